@@ -1,0 +1,19 @@
+"""The host side of mvscn: an associative memory that recalls a stored message from part of it.
+
+>>> memory = Memory(Config(clusters=4))
+>>> memory.store([3, 7, 0, 15]).status
+'ok'
+>>> memory.retrieve([3, None, 0, None]).message
+(3, 7, 0, 15)
+
+The names in `__all__` are the stable interface; the modules behind them may change.
+"""
+
+from mvscn.config import Config
+from mvscn.driver import Memory
+from mvscn.errors import CoreError, InputError, MvscnError
+from mvscn.operations import Result
+from mvscn.transport import Reply, Transport
+from mvscn.version import VERSION as __version__
+
+__all__ = ["Config", "CoreError", "InputError", "Memory", "MvscnError", "Reply", "Result", "Transport", "__version__"]

@@ -1,0 +1,156 @@
+"""One checked description of a network, shared by the model, the hardware, the driver and the data sheet."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cached_property
+from itertools import combinations
+from numbers import Integral, Real
+
+from mvscn.errors import InputError, quoted
+
+ARCHITECTURES = ("I", "II", "III")
+MAX_TOTAL_NODES = 32768  # the model keeps a byte for each ordered pair of nodes: 1 GiB here
+
+RANGES = {
+    "clusters": (2, 32),
+    "nodes": (2, 4096),
+    "max_weight": (1, 255),
+    "iterations": (1, 255),
+    "sigma": (1, 65535),
+    "checks": (0, 16),
+    "in_flight": (1, 16),
+    "fold": (1, 512),
+}
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` as a plain int, or refuse it in the name of the option `name`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name.replace('_', '-')} must be a whole number from {low} to {high}, not {quoted(value)}")
+    return int(value)
+
+
+def architecture(name: object) -> str:
+    """Return 'I', 'II' or 'III' for any accepted spelling."""
+    text = str(name).strip().upper()
+    text = {"1": "I", "2": "II", "3": "III"}.get(text, text)
+    if text not in ARCHITECTURES:
+        raise InputError(f"arch must be I, II or III (or 1, 2, 3), not {quoted(name)}")
+    return text
+
+
+def is_power_of_two(number: int) -> bool:
+    return number & (number - 1) == 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The shape of a network and the options of its decoder. A bad value raises `InputError`.
+
+    clusters     c: symbols in a message, not counting `checks`
+    nodes        l: nodes in a cluster; hardware needs a power of two
+    max_weight   wMAX: where a link's counter stops
+    arch         the global decoder: 'I', 'II' or 'III'
+    iterations   the most iterations that a retrieval runs
+    gamma        γ: what an active node adds to its own score (I and II)
+    sigma        σ: the lowest score that can win (I and II)
+    sticky       a weight that has reached `max_weight` is never lowered
+    erased_vote  wholly erased clusters start all active and vote at once
+    checks       more clusters, which hold a hash of the message
+    in_flight    retrievals that the hardware overlaps; changes speed and area only
+    fold         slices that the hardware reads a row in; changes speed and area only
+    """
+
+    clusters: int = 8
+    nodes: int = 16
+    max_weight: int = 3
+    arch: str = "II"
+    iterations: int = 4
+    gamma: float = 1.0
+    sigma: int = 1
+    sticky: bool = False
+    erased_vote: bool = False
+    checks: int = 0
+    in_flight: int = 12
+    fold: int = 1
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in RANGES.items():
+            object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
+        object.__setattr__(self, "arch", architecture(self.arch))
+        gamma: object = self.gamma
+        if isinstance(gamma, bool) or not isinstance(gamma, Real) or not 0 <= self.gamma <= 255:
+            raise InputError(f"gamma must be a number from 0 to 255, not {quoted(gamma)}")
+        object.__setattr__(self, "gamma", float(self.gamma))
+        for name in ("sticky", "erased_vote"):
+            if getattr(self, name) not in (False, True):
+                raise InputError(f"{name.replace('_', '-')} must be True or False, not {quoted(getattr(self, name))}")
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        if self.sticky and self.max_weight < 2:
+            raise InputError("sticky needs a max-weight of 2 or more: at 1, nothing could ever be deleted")
+        if not is_power_of_two(self.fold) or (self.fold > 1 and self.nodes % (2 * self.fold)):
+            raise InputError(f"fold must be a power of two, at most half the {self.nodes} nodes, not {self.fold}")
+        if self.total_nodes > MAX_TOTAL_NODES:
+            raise InputError(
+                f"{self.total_clusters} clusters of {self.nodes} nodes are too large: the model would need "
+                f"{self.total_nodes**2 / 2**30:.1f} GiB; keep clusters × nodes at or below {MAX_TOTAL_NODES}"
+            )
+
+    @cached_property
+    def total_clusters(self) -> int:
+        """The clusters that the core has: the message's, then the checks."""
+        return self.clusters + self.checks
+
+    @cached_property
+    def total_nodes(self) -> int:
+        return self.total_clusters * self.nodes
+
+    @cached_property
+    def symbol_bits(self) -> int:
+        return (self.nodes - 1).bit_length()
+
+    @cached_property
+    def message_bits(self) -> int:
+        """K, check clusters included."""
+        return self.total_clusters * self.symbol_bits
+
+    @cached_property
+    def weight_bits(self) -> int:
+        return self.max_weight.bit_length()
+
+    @cached_property
+    def link_bits(self) -> int:
+        """The bits of a weight that the decoder reads: II and III need only 'linked or not'."""
+        return self.weight_bits if self.arch == "I" else 1
+
+    @cached_property
+    def pairs(self) -> tuple[tuple[int, int], ...]:
+        """Every pair of clusters, in the order (0, 1), (0, 2), ..., (1, 2), ... that numbers a message's links."""
+        return tuple(combinations(range(self.total_clusters), 2))
+
+    @cached_property
+    def memory_bits(self) -> int:
+        """The core's weight memory: a counter for each link, and the decoder's view of it in both directions."""
+        return len(self.pairs) * self.nodes**2 * (self.weight_bits + 2 * self.link_bits)
+
+    @cached_property
+    def gamma_halves(self) -> int:
+        """γ in halves. Scores are otherwise whole, so every fraction acts as one half does."""
+        return math.floor(self.gamma) + math.ceil(self.gamma)
+
+
+def messages_at(density: float, nodes: int) -> int:
+    """Return the number of random messages that link the share `density` of all pairs of nodes."""
+    if not 0 <= density < 1:
+        raise InputError(f"density must be at least 0 and below 1, not {density}")
+    return math.floor(math.log1p(-density) / math.log1p(-1 / nodes**2) + 0.5)
+
+
+def density_of(messages: int, nodes: int) -> float:
+    return 1 - (1 - 1 / nodes**2) ** messages
+
+
+def share_of(count: int, share: float) -> int:
+    """Return `share` of `count`, rounded half up as the share is written in decimal."""
+    return int((Decimal(str(share)) * count).to_integral_value(ROUND_HALF_UP))

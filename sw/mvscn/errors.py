@@ -1,0 +1,23 @@
+"""The errors a user can meet. Each carries one line that names the cause."""
+
+
+class MvscnError(Exception):
+    """The base of every error raised on purpose."""
+
+
+class InputError(MvscnError, ValueError):
+    """An option, a message or a file is wrong. The commands exit with status 2."""
+
+
+class CoreError(MvscnError):
+    """The core hung, broke the handshake or differs from the model. The commands exit with status 1."""
+
+
+class ToolError(MvscnError):
+    """An outside tool is missing or failed. The commands exit with status 1."""
+
+
+def quoted(text: object) -> str:
+    """Return a user's text fit for one line of an error: escaped, and cut if it is long."""
+    shown = repr(text)
+    return shown if len(shown) <= 50 else f"{shown[:46]}...{shown[-1]}"

@@ -1,0 +1,130 @@
+"""The words on the core's two streams. The hardware, the driver and the data sheet all take the layout from here."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from mvscn.config import Config
+
+WORD = 32
+
+# The lowest bit of each byte of word 0.
+CODE = 0  # a command's opcode, a response's status
+ARGUMENT = 8  # a command's iteration limit or page, a response's iterations run
+ECHO = 16  # 0 in a command, the command's opcode in a response
+TAG = 24
+
+
+class Opcode(IntEnum):
+    STORE = 1
+    DELETE = 2
+    DISCARD = 3
+    CONTAINS = 4
+    RETRIEVE = 5
+    CLEAR = 6
+    READ_WEIGHTS = 16
+    WRITE_WEIGHTS = 17
+    IDENTIFY = 18
+
+
+STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid")  # by their codes
+
+
+class Command(NamedTuple):
+    opcode: int
+    message: int = 0
+    extra: int = 0  # retrieve: the erased bits; write_weights: a page of weights
+    argument: int = 0
+    tag: int = 0
+    reserved: int = 0
+
+
+class Response(NamedTuple):
+    status: int
+    opcode: int
+    tag: int
+    data: int = 0  # retrieve: the bits that all active nodes have; read_weights and identify: the page
+    unsure: int = 0  # retrieve: the bits on which the active nodes disagree
+    iterations: int = 0
+
+
+def join(values: Iterable[int], bits: int) -> int:
+    """Return the number whose digits of `bits` bits are `values`, the first the most significant."""
+    number = 0
+    for value in values:
+        number = number << bits | value
+    return number
+
+
+def split(number: int, bits: int, count: int) -> tuple[int, ...]:
+    """Return the low `count` digits of `number`, the most significant first."""
+    mask = (1 << bits) - 1
+    return tuple([number >> shift & mask for shift in range((count - 1) * bits, -1, -bits)])
+
+
+class Layout:
+    """Where the fields lie in `tdata` for one configuration."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.message_words = -(-config.message_bits // WORD)
+        self.field_bits = self.message_words * WORD
+        self.first_field = WORD
+        self.second_field = WORD + self.field_bits
+        self.used_words = 1 + 2 * self.message_words
+        self.data_bits = WORD << (self.used_words - 1).bit_length()
+        self.page_weights = self.field_bits // config.weight_bits
+        self.pages = -(-len(config.pairs) // self.page_weights)
+        self._field_mask = (1 << self.field_bits) - 1
+
+    def symbols(self, message: int) -> tuple[int, ...]:
+        return split(message, self.config.symbol_bits, self.config.total_clusters)
+
+    def message(self, symbols: Iterable[int]) -> int:
+        return join(symbols, self.config.symbol_bits)
+
+    def page_links(self, page: int) -> slice:
+        """The links, numbered as in `Config.pairs`, that a page of weights holds."""
+        return slice(page * self.page_weights, min((page + 1) * self.page_weights, len(self.config.pairs)))
+
+    def pack_page(self, weights: Sequence[int]) -> int:
+        """Return a page of weights as a field, the first in the low bits."""
+        return join(reversed(weights), self.config.weight_bits)
+
+    def unpack_page(self, field: int, page: int) -> tuple[int, ...]:
+        links = self.page_links(page)
+        return split(field, self.config.weight_bits, links.stop - links.start)[::-1]
+
+    def pack_command(self, command: Command) -> int:
+        opcode, message, extra, argument, tag, reserved = command
+        return self._pack(opcode, argument, reserved, tag, message, extra)
+
+    def unpack_command(self, word: int) -> Command:
+        opcode, argument, reserved, tag, message, extra = self._unpack(word)
+        return Command(opcode, message, extra, argument, tag, reserved)
+
+    def pack_response(self, response: Response) -> int:
+        status, opcode, tag, data, unsure, iterations = response
+        return self._pack(status, iterations, opcode, tag, data, unsure)
+
+    def unpack_response(self, word: int) -> Response:
+        status, iterations, opcode, tag, data, unsure = self._unpack(word)
+        return Response(status, opcode, tag, data, unsure, iterations)
+
+    def active_nodes(self, tuser: int) -> tuple[tuple[int, ...], ...]:
+        """Return the active nodes of each cluster."""
+        clusters: list[list[int]] = [[] for _ in range(self.config.total_clusters)]
+        tuser &= (1 << self.config.total_nodes) - 1
+        while tuser:
+            cluster, node = divmod((tuser & -tuser).bit_length() - 1, self.config.nodes)
+            clusters[cluster].append(node)
+            tuser &= tuser - 1
+        return tuple(map(tuple, clusters))
+
+    def _pack(self, code: int, argument: int, echo: int, tag: int, first: int, second: int) -> int:
+        head = code << CODE | argument << ARGUMENT | echo << ECHO | tag << TAG
+        return head | first << self.first_field | second << self.second_field
+
+    def _unpack(self, word: int) -> tuple[int, int, int, int, int, int]:
+        first, second = word >> self.first_field & self._field_mask, word >> self.second_field & self._field_mask
+        return word >> CODE & 255, word >> ARGUMENT & 255, word >> ECHO & 255, word >> TAG & 255, first, second

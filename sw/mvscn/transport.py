@@ -1,0 +1,24 @@
+"""What the driver needs from whatever stands between it and a core."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+
+class Reply(NamedTuple):
+    """One response. A transport gives None for what it cannot see."""
+
+    tdata: int
+    tuser: int | None = None
+    accepted: int | None = None  # the clock edge that accepted the command
+    offered: int | None = None  # the first edge at which the response could be taken
+    taken: int | None = None  # the edge that took it
+
+
+class Transport(Protocol):
+    """Carries words to a core and back: the model, a simulator or a board."""
+
+    def exchange(self, commands: Sequence[int]) -> Iterable[Reply]:
+        """Send each `s_axis_tdata` word, and give one reply for each, in order."""
+
+    def close(self) -> None:
+        """Release whatever the transport holds."""

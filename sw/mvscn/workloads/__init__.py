@@ -1,0 +1,1 @@
+"""Workload files and files of messages: reading them, and making them."""

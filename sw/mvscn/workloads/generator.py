@@ -1,0 +1,107 @@
+"""Making a workload: store, delete a share, add a share, then probe what is left."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from mvscn.codecs import Codec
+from mvscn.config import messages_at, share_of, whole
+from mvscn.errors import InputError
+from mvscn.operations import Operation
+from mvscn.protocol import join
+
+MAX_COUNT = 10_000_000  # of messages, and of queries
+MAX_ADD = 1000
+DEFAULT_DENSITY = 0.4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """What a workload does. `delete` and `add` are shares of the messages first stored."""
+
+    messages: int | None = None
+    density: float | None = None
+    delete: float = 0.0
+    add: float = 0.0
+    queries: int = 100
+    erase: int | None = None  # half of a message by default
+    corrupt: int = 0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.messages is not None and self.density is not None:
+            raise InputError("give either --messages or --density, not both")
+        if self.messages is not None:
+            whole("messages", self.messages, 0, MAX_COUNT)
+        whole("queries", self.queries, 0, MAX_COUNT)
+        whole("seed", self.seed, 0, 2**63 - 1)
+        if not 0 <= self.delete <= 1:
+            raise InputError(f"delete must be a share from 0 to 1, such as 0.6, not {self.delete}")
+        if not 0 <= self.add <= MAX_ADD:
+            raise InputError(f"add must be a share from 0 to {MAX_ADD}, such as 0.5, not {self.add}")
+
+    def counts(self, nodes: int, available: int | None = None) -> tuple[int, int, int]:
+        """Return how many messages are stored, deleted and added. `available` is the size of the user's file."""
+        if self.messages is not None:
+            stored = self.messages
+        elif self.density is None and available is not None:
+            stored = available
+        else:
+            stored = messages_at(DEFAULT_DENSITY if self.density is None else self.density, nodes)
+        deleted, added = share_of(stored, self.delete), share_of(stored, self.add)
+        if stored + added > MAX_COUNT:
+            raise InputError(f"this would store {stored + added:,} messages, and the limit is {MAX_COUNT:,}")
+        if available is not None and stored + added > available:
+            raise InputError(
+                f"this needs {stored + added} messages ({stored} to store, {added} to add), "
+                f"but the file has {available}; lower --messages"
+            )
+        if self.queries and stored - deleted + added == 0:
+            raise InputError("no message is left to retrieve; store more, delete fewer, or give --queries 0")
+        return stored, deleted, added
+
+    def damage(self, width: int) -> tuple[int, int]:
+        """Return how many units of a probe are erased, and how many wrong."""
+        erase = whole("erase", width // 2 if self.erase is None else self.erase, 0, width)
+        if whole("corrupt", self.corrupt, 0, width) + erase > width:
+            raise InputError(f"{erase} erased and {self.corrupt} wrong symbols do not fit a message of {width}")
+        return erase, self.corrupt
+
+
+def random_message(codec: Codec, rng: random.Random) -> int:
+    return join(rng.choices(codec.alphabet, k=codec.width), codec.unit_bits)
+
+
+def random_probe(codec: Codec, message: int, erase: int, corrupt: int, rng: random.Random) -> Operation:
+    """Return a retrieval of `message` with `erase` units erased and `corrupt` others wrong."""
+    units, masks = list(codec.units(message)), [0] * codec.width
+    places = rng.sample(range(codec.width), erase + corrupt)
+    for place in places[:erase]:
+        units[place], masks[place] = 0, (1 << codec.unit_bits) - 1
+    for place in places[erase:]:
+        right = units[place]
+        while units[place] == right:
+            units[place] = rng.choice(codec.alphabet)
+    return Operation("retrieve", join(units, codec.unit_bits), join(masks, codec.unit_bits), message)
+
+
+def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None) -> Iterator[Operation]:
+    """Return the operations of a recipe, on messages from `pool` or on random ones. A bad recipe raises at once."""
+    stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
+    erase, corrupt = recipe.damage(codec.width)
+    rng = random.Random(recipe.seed)
+    if pool is None:
+        messages = [random_message(codec, rng) for _ in range(stored + added)]
+    else:
+        messages = list(pool) if stored == len(pool) else rng.sample(pool, stored + added)
+    doomed = rng.sample(range(stored), deleted)
+    gone = set(doomed)
+    live = [message for index, message in enumerate(messages) if index not in gone]
+
+    def operations() -> Iterator[Operation]:
+        yield from (Operation("store", message) for message in messages[:stored])
+        yield from (Operation("delete", messages[index]) for index in doomed)
+        yield from (Operation("store", message) for message in messages[stored:])
+        yield from (random_probe(codec, rng.choice(live), erase, corrupt, rng) for _ in range(recipe.queries))
+
+    return operations()

@@ -1,0 +1,52 @@
+"""Reading a workload file. All of it is checked before any operation runs."""
+
+from itertools import chain
+from typing import Any, NamedTuple
+
+from mvscn.codecs import Codec
+from mvscn.errors import InputError
+from mvscn.files import StrPath, read_lines, source_name
+from mvscn.image import Image
+from mvscn.operations import Operation
+from mvscn.settings import Settings, override, select, settings_of
+from mvscn.workloads.statements import parse_network, parse_statement, split_keyword
+
+
+class Workload(NamedTuple):
+    name: str
+    codec: Codec
+    operations: list[Operation]
+
+
+def settle(given: Settings, image: Image | None) -> Codec:
+    """Return the network that `given` selects, with the settings of a saved image as defaults."""
+    if image is None:
+        return select(given)
+    image.check_agrees(given)
+    return select({**settings_of(image.codec), **given})
+
+
+def read_workload(path: StrPath, given: Settings | None = None, image: Image | None = None) -> Workload:
+    """Read a workload. `given` wins over its `network` line, and that over the settings of `image`."""
+    name, lines = source_name(path), read_lines(path)
+    first = next(lines, None)
+    declared: dict[str, Any] = {}
+    where = ""
+    try:
+        if first and split_keyword(first[1])[0] == "network":
+            where = f"{name}:{first[0]}: "
+            declared = parse_network(split_keyword(first[1])[1])
+        elif first:
+            lines = chain([first], lines)
+        codec = settle(override(declared, given or {}), image)
+    except InputError as error:
+        raise InputError(f"{where}{error}") from None
+    operations = []
+    for line, text in lines:
+        try:
+            operations.append(parse_statement(text, codec, line))
+        except InputError as error:
+            raise InputError(f"{name}:{line}: {error}") from None
+    if first is None and image is None:
+        raise InputError(f"{name} is empty; expected statements such as 'store 3 7 0 15'")
+    return Workload(name, codec, operations)
