@@ -1,0 +1,72 @@
+"""Compiling Verilog and a C++ harness into a shared library, with a cache keyed on their content."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from mvscn.errors import ToolError
+from mvscn_cosim import tools
+
+_VERILATE = ("--cc", "--prefix", "Vtop", "--Mdir", "obj", "-O3", "--x-initial", "unique", "--no-timing", "-Wno-fatal")
+_COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0")
+_RUNTIME = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp")
+
+
+def cache_folder() -> Path:
+    """$MVSCN_CACHE, else mvscn in the user's cache. Anything in it may be deleted while nothing is being built."""
+    base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(os.environ.get("MVSCN_CACHE") or Path(base, "mvscn")).absolute()
+
+
+def _cached(suffix: str, inputs: list[str], build: Callable[[Path], Path]) -> Path:
+    """Return the file that `build` makes from `inputs`. Each build has its own folder, and ends in one rename."""
+    key = hashlib.sha256("\0".join(inputs).encode()).hexdigest()[:32]
+    target = cache_folder() / f"{key}{suffix}"
+    if not target.exists():
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(prefix="build-", dir=target.parent) as folder:
+                build(Path(folder)).replace(target)
+        except OSError as error:
+            raise ToolError(
+                f"cannot build in {target.parent}: {error.strerror}; set MVSCN_CACHE to another folder"
+            ) from None
+    return target
+
+
+def build_library(verilog: str, harness: str, trace: bool = False) -> Path:
+    """Return a shared library of `harness` and the module in `verilog`, whose class is `Vtop`."""
+    verilator, compiler = tools.verilator(), tools.compiler()
+    include = Path(verilator.run("--getenv", "VERILATOR_ROOT").strip(), "include")
+    flags = (*_COMPILE, f"-I{include}", f"-I{include / 'vltstd'}")
+    toolchain = [tools.verilator_version(), compiler.run("-dumpfullversion", "-dumpmachine"), *_VERILATE, *_COMPILE]
+
+    def compile_together(folder: Path, stem: str, sources: list[Path], *options: str) -> Path:
+        (folder / f"{stem}.cc").write_bytes(b"\n".join(source.read_bytes() for source in sources))
+        compiler.run(*flags, *options, "-c", f"{stem}.cc", cwd=folder)
+        return folder / f"{stem}.o"
+
+    def runtime(folder: Path) -> Path:
+        return compile_together(folder, "runtime", [include / name for name in _RUNTIME], "-O1")
+
+    def library(folder: Path) -> Path:
+        (folder / "top.v").write_text(verilog, encoding="utf-8")
+        (folder / "harness.cpp").write_text(harness, encoding="utf-8")
+        verilator.run(*_VERILATE, *(["--trace"] if trace else []), "top.v", cwd=folder)
+        sources = sorted((folder / "obj").glob("*.cpp"))
+        slow = [source for source in sources if source.stem.endswith("__Slow")]  # run once, so not worth optimising
+        fast = [source for source in sources if source not in slow] + [folder / "harness.cpp"]
+        options = ("-Iobj", f"-DVM_TRACE={trace:d}")
+        with ThreadPoolExecutor(2) as pool:
+            jobs = [
+                pool.submit(compile_together, folder, "fast", fast, "-O1", *options),
+                pool.submit(compile_together, folder, "slow", slow, "-O0", *options),
+                pool.submit(_cached, ".o", toolchain, runtime),
+            ]
+        compiler.run("-shared", "-pthread", *(str(job.result()) for job in jobs), "-o", "top.so", cwd=folder)
+        return folder / "top.so"
+
+    return _cached(".so", [*toolchain, verilog, harness, str(trace)], library)

@@ -1,0 +1,106 @@
+"""What all simulations of the hardware share."""
+
+import shutil
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mvscn.config import Config, whole
+from mvscn.errors import CoreError, InputError
+from mvscn.files import StrPath, check_writable, replacing
+from mvscn.protocol import ARGUMENT, Opcode
+from mvscn.transport import Reply
+from mvscn_hw.geometry import Geometry
+from mvscn_hw.timing import patience
+
+MAX_STALL = 0.99
+TRACE = "trace.vcd"
+
+# By the codes that cycle_loop.cpp gives them, from 1.
+FAULTS = (
+    "the core hung: expected a response, but none came in {patience} cycles",
+    "the core broke the handshake: expected a waiting response to stay as it was, but it changed",
+    "the core broke the handshake: expected no response, as no command was waiting, but one came",
+    "the core broke the handshake: expected the command's tlast in its response, but it differs",
+)
+HANG, UNSTABLE, UNASKED, WRONG_LAST = range(1, len(FAULTS) + 1)
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """How the bench drives the streams. One seed gives the same stalls on every back end."""
+
+    serial: bool = False
+    stall: float = 0.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.stall <= MAX_STALL:
+            raise InputError(f"stall must be a probability from 0 to {MAX_STALL}, not {self.stall}")
+        whole("seed", self.seed, 0, 2**63 - 1)
+
+    @property
+    def stall_below(self) -> int:
+        """A side idles when its 32-bit draw is below this."""
+        return int(self.stall * 2**32)
+
+    @property
+    def first_draw(self) -> int:
+        return (self.seed + 1) * 0x9E3779B9 % (2**32 - 1) + 1
+
+
+class Simulator(ABC):
+    """A core under a clock, as a `Transport`. It starts just out of reset, and sets `tlast` on a batch's last command."""
+
+    def __init__(self, config: Config, pacing: Pacing, vcd: StrPath | None = None) -> None:
+        self.config = config
+        self.geometry = Geometry(config)
+        self.pacing = pacing
+        self.vcd = vcd
+        if vcd is not None:
+            check_writable(vcd)
+        self._folder = tempfile.TemporaryDirectory(prefix="mvscn-")
+        self.folder = Path(self._folder.name)
+        self._open = True
+        try:
+            self._start()
+        except BaseException:
+            self._folder.cleanup()
+            raise
+
+    def exchange(self, commands: Sequence[int], cycles: int | None = None) -> Iterator[Reply]:
+        """Yield the replies. Given `cycles`, stop after that many with whatever is in flight; then `reset`."""
+        if not self._open:
+            raise InputError("this simulation is closed")
+        limits = (word >> ARGUMENT & 255 for word in commands if word & 255 == Opcode.RETRIEVE)
+        limit = max(max(limits, default=0), self.config.iterations)
+        return self._drive(commands, patience(self.geometry, limit), cycles)
+
+    def close(self) -> None:
+        if not self._open:
+            return
+        self._open = False
+        with self._folder:
+            self._stop()
+            if self.vcd is not None and (self.folder / TRACE).exists():
+                with open(self.folder / TRACE, "rb") as trace, replacing(self.vcd, binary=True) as target:
+                    shutil.copyfileobj(trace, target)
+
+    @staticmethod
+    def fault(code: int, patience: int) -> CoreError:
+        return CoreError(FAULTS[code - 1].format(patience=patience))
+
+    @abstractmethod
+    def reset(self) -> None:
+        """Hold `aresetn` low for one cycle."""
+
+    @abstractmethod
+    def _start(self) -> None: ...
+
+    @abstractmethod
+    def _drive(self, commands: Sequence[int], patience: int, cycles: int | None) -> Iterator[Reply]: ...
+
+    @abstractmethod
+    def _stop(self) -> None: ...

@@ -1,0 +1,22 @@
+"""The child process of `conversion.convert_design`: writes NAME.v in the current directory."""
+
+import gc
+import json
+import sys
+
+from myhdl import toVerilog
+
+from mvscn.config import Config
+from mvscn_hw.designs import DESIGNS
+
+
+def main(options: str, design: str, name: str, *sizes: str) -> None:
+    gc.disable()  # nothing made here dies before the process does
+    top = DESIGNS[design](Config(**json.loads(options)), *map(int, sizes))
+    # Not `top.convert`, which elaborates the design a second time.
+    toVerilog.name, toVerilog.no_myhdl_header, toVerilog.no_testbench = name, True, True
+    toVerilog(top)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,1 @@
+"""The path that changes and inspects weights: every command but `retrieve`."""

@@ -1,0 +1,47 @@
+"""What a core may be called. The name goes into Verilog, C, file names and tool scripts as it is."""
+
+import re
+
+from mvscn.errors import InputError, quoted
+
+DEFAULT_NAME = "mvscn_core"
+MAX_LENGTH = 100
+
+# Verilog's and SystemVerilog's, since tools often read .v files as the latter; then those that Icarus and Verilator add.
+_KEYWORDS = """
+accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind bins
+binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config const
+constraint context continue cover covergroup coverpoint cross deassign default defparam design disable dist do edge
+else end endcase endchecker endclass endclocking endconfig endfunction endgenerate endgroup endinterface endmodule
+endpackage endprimitive endprogram endproperty endsequence endspecify endtable endtask enum event eventually expect
+export extends extern final first_match for force foreach forever fork forkjoin function generate genvar global highz0
+highz1 if iff ifnone ignore_bins illegal_bins implements implies import incdir include initial inout input inside
+instance int integer interconnect interface intersect join join_any join_none large let liblist library local
+localparam logic longint macromodule matches medium modport module nand negedge nettype new nexttime nmos nor
+noshowcancelled not notif0 notif1 null or output package packed parameter pmos posedge primitive priority program
+property protected pull0 pull1 pulldown pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase
+randsequence rcmos real realtime ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1
+s_always s_eventually s_nexttime s_until s_until_with scalared sequence shortint shortreal showcancelled signed small
+soft solve specify specparam static string strong strong0 strong1 struct super supply0 supply1 sync_accept_on
+sync_reject_on table tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand
+trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void
+wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
+bool wone wreal mailbox process semaphore std
+"""
+KEYWORDS = frozenset(_KEYWORDS.split())
+
+
+def check_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) or len(name) > MAX_LENGTH:
+        raise InputError(
+            f"the name {quoted(name)} is no plain Verilog identifier; expected up to {MAX_LENGTH} letters, digits and "
+            "underscores, not starting with a digit"
+        )
+    if name in KEYWORDS:
+        raise InputError(f"the name {name!r} is a Verilog or SystemVerilog keyword; choose another")
+
+
+def check_unused(name: str, verilog: str) -> None:
+    """Refuse a name that the module also gives to a signal, which some tools take for a clash."""
+    if re.search(rf"^\s*(?:input|output|reg|wire|integer|localparam) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE):
+        raise InputError(f"the name {name!r} is taken by a signal of the core; choose another")

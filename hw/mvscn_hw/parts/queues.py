@@ -1,0 +1,111 @@
+"""Counting, queueing and buffering for short queues."""
+
+from myhdl import always, always_comb, block, concat, intbv
+
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits, named
+
+
+@block
+def gauge(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
+    """Count from 0 to len(level) as a thermometer, so that 'any' (the low bit) and 'full' (the top) need no logic."""
+    depth = len(level)
+
+    @always(aclk.posedge)
+    def count() -> None:
+        framed = intbv(0)[depth + 2 :]
+        framed[:] = concat("0", level, "1")
+        if down:
+            framed[:] = framed >> 2
+        if not aresetn:
+            level.next = 0
+        elif up != down:
+            level.next = framed[depth:]
+
+    return count
+
+
+@block
+def pointer(aclk: Sig, aresetn: Sig, step: Sig, position: Sig, depth: int) -> Block:
+    """Go round 0 .. depth − 1."""
+    last = depth - 1
+
+    @always(aclk.posedge)
+    def advance() -> None:
+        if not aresetn:
+            position.next = 0
+        elif step:
+            if position == last:
+                position.next = 0
+            else:
+                position.next = position + 1
+
+    return advance
+
+
+@block
+def table(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig, chosen: Sig, depth: int) -> Block:
+    """A register file with a combinational read: LUT RAM on an FPGA."""
+    entries = [bus(len(entry)) for _ in range(depth)]
+
+    @always(aclk.posedge)
+    def keep() -> None:
+        if write:
+            entries[write_index].next = entry
+
+    @always_comb
+    def look() -> None:
+        chosen.next = entries[read_index]
+
+    return keep, look
+
+
+@block
+def fifo(aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, waiting: Sig, depth: int) -> Block:
+    """`oldest` is valid while `waiting`, from the cycle after its push. The caller never overfills or overdraws it.
+
+    The free place is written in every cycle and `push` only keeps it, so `push` may settle late.
+    """
+    head, tail, level, room = bus(index_bits(depth)), bus(index_bits(depth)), bus(depth), bit()
+
+    @always_comb
+    def report() -> None:
+        waiting.next = level[0]
+        room.next = not level[depth - 1]
+
+    return report, named(
+        store=table(aclk, room, tail, entry, head, oldest, depth),
+        head=pointer(aclk, aresetn, pop, head, depth),
+        tail=pointer(aclk, aresetn, push, tail, depth),
+        level=gauge(aclk, aresetn, push, pop, level),
+    )
+
+
+@block
+def skid(
+    aclk: Sig, aresetn: Sig, enable: Sig, offered: Sig, ready: Sig, word: Sig, valid: Sig, take: Sig, held: Sig
+) -> Block:
+    """Register a stream at full rate with a registered `ready`, which stays low until `enable`. Latency: 1 cycle."""
+    spare, spare_valid = bus(len(word)), bit()
+
+    @always(aclk.posedge)
+    def move() -> None:
+        arrives = bool(offered and ready)
+        if ready:
+            spare.next = word
+        if take or not valid:
+            if spare_valid:
+                held.next = spare
+            else:
+                held.next = word
+            valid.next = spare_valid or arrives
+            spare_valid.next = False
+            ready.next = enable
+        elif arrives:
+            spare_valid.next = True
+            ready.next = False
+        if not aresetn:
+            valid.next = False
+            spare_valid.next = False
+            ready.next = False
+
+    return move

@@ -1,0 +1,97 @@
+"""What several test modules share."""
+
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from mvscn import Config
+from mvscn.errors import ToolError
+from mvscn.protocol import Command, Layout, Opcode
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "examples"
+VECTORS = sorted((DATA / "vectors").glob("*.txt"))
+
+
+def missing(reason):
+    """Skip for a missing tool, except in CI."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def need(*finders):
+    for finder in finders:
+        try:
+            finder()
+        except ToolError as error:
+            missing(str(error))
+
+
+def mvscn(*arguments, stdin="", cwd=None, env=None, status=0):
+    """Run the command in a process of its own, as a user does."""
+    done = subprocess.run(
+        [sys.executable, "-m", "mvscn_cosim", *map(str, arguments)],
+        input=stdin,
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert "Traceback" not in done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+@st.composite
+def configs(draw, nodes=(2, 4, 8), most_clusters=5):
+    max_weight, size = draw(st.sampled_from([1, 2, 3, 5, 8, 255])), draw(st.sampled_from(nodes))
+    return Config(
+        clusters=draw(st.integers(2, most_clusters)),
+        nodes=size,
+        max_weight=max_weight,
+        arch=draw(st.sampled_from(["I", "II", "III"])),
+        iterations=draw(st.integers(1, 5)),
+        gamma=draw(st.sampled_from([1, 0, 0.25, 2, 2.5, 255])),
+        sigma=draw(st.sampled_from([1, 1, 2, 3, 5, 65535])),
+        sticky=max_weight > 1 and draw(st.booleans()),
+        erased_vote=draw(st.booleans()),
+        in_flight=draw(st.sampled_from([12, 1, 2, 3, 16])),
+        fold=draw(st.sampled_from([fold for fold in (1, 2, 4, 8) if fold == 1 or size % (2 * fold) == 0])),
+    )
+
+
+def traffic(config, seed, count):
+    """Command words of every kind, in bursts, on a few messages that share links. Unused bits hold noise."""
+    rng, layout, bits = random.Random(seed), Layout(config), config.symbol_bits
+    clusters = range(config.total_clusters)
+    usual = [rng.sample(range(config.nodes), min(config.nodes, 3)) for _ in clusters]
+    pool = [layout.message(rng.choice(usual[i] if k % 2 else range(config.nodes)) for i in clusters) for k in range(10)]
+    odds = {1: 30, 2: 14, 3: 6, 4: 5, 5: 35, 6: 0.4, 16: 5, 17: 3, 18: 1.5, 0: 0.5, 7: 0.5, 19: 0.5, 133: 0.5}
+    spare = ~((1 << config.message_bits) - 1) & (1 << layout.field_bits) - 1
+    words, opcode, message = [], Opcode.STORE, pool[0]
+    for _ in range(count):
+        if rng.random() < 0.5 or opcode == Opcode.CLEAR:
+            (opcode,) = rng.choices(list(odds), list(odds.values()))
+        if rng.random() < 0.7:
+            message = rng.choice(pool) if rng.random() < 0.9 else rng.getrandbits(config.message_bits)
+        extra, argument = rng.getrandbits(layout.field_bits), rng.getrandbits(8)
+        if opcode == Opcode.RETRIEVE:
+            masks = (rng.choice([0, 0, 0, config.nodes - 1, config.nodes - 1, rng.getrandbits(bits)]) for _ in clusters)
+            extra, argument = layout.message(masks) | extra & spare, rng.choice([0, 0, 0, 1, 2, 7])
+        elif opcode >= Opcode.READ_WEIGHTS:
+            argument = rng.randint(0, 6 if opcode == Opcode.IDENTIFY else layout.pages)
+        reserved = rng.getrandbits(8) if rng.random() < 0.02 else 0
+        noisy = message | rng.getrandbits(layout.field_bits) & spare
+        padding = rng.getrandbits(layout.data_bits) >> 32 * layout.used_words << 32 * layout.used_words
+        words.append(
+            layout.pack_command(Command(opcode, noisy, extra, argument, rng.getrandbits(8), reserved)) | padding
+        )
+    return words
