@@ -63,7 +63,7 @@ def configs(draw, nodes=(2, 4, 8), most_clusters=5):
         sigma=draw(st.sampled_from([1, 1, 2, 3, 5, 65535])),
         sticky=max_weight > 1 and draw(st.booleans()),
         erased_vote=draw(st.booleans()),
-        in_flight=draw(st.sampled_from([12, 1, 2, 3, 16])),
+        in_flight=draw(st.sampled_from([8, 1, 2, 3, 16])),
         fold=draw(st.sampled_from([fold for fold in (1, 2, 4, 8) if fold == 1 or size % (2 * fold) == 0])),
     )
 

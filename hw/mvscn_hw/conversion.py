@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from mvscn_hw.geometry import Geometry
 from mvscn_hw.names import DEFAULT_NAME, check_name, check_unused
 
 BUSES = ("stream", "axi-lite")
+BLOCK_RAM_DEPTH = 256
 
 
 def child_python(module: str, config: Config, *arguments: str) -> tuple[list[str], dict[str, str]]:
@@ -41,6 +43,16 @@ def convert_design(design: str, config: Config, name: str, *arguments: str) -> s
         return Path(folder, f"{name}.v").read_text(encoding="utf-8")
 
 
+def _hint_block_ram(verilog: str) -> str:
+    """Ask for the counters in block RAM, with an attribute, which MyHDL cannot write. It changes no logic.
+
+    Yosys otherwise prices a narrow memory as LUT RAM and spends a third of the core's LUTs on them. The attribute is
+    the one that Yosys and Lattice's tools know; for other tools, LUT RAM this narrow is cheap.
+    """
+    declaration = r"^reg \S+ \w*_counters\d+_\d+_ram_words \["
+    return re.sub(declaration, r'(* syn_ramstyle = "block_ram" *)\n\g<0>', verilog, flags=re.MULTILINE)
+
+
 def convert_command(config: Config, name: str, bus: str) -> str:
     """Return the command line that makes this core."""
     extras = (f" --name {name}" if name != DEFAULT_NAME else "") + (f" --bus {bus}" if bus != "stream" else "")
@@ -52,8 +64,10 @@ def to_verilog(config: Config, name: str = DEFAULT_NAME, bus: str = "stream") ->
     check_name(name)
     if bus not in BUSES:
         raise InputError(f"bus must be stream or axi-lite, not {quoted(bus)}")
-    Geometry(config)  # refuses what cannot be built
+    geometry = Geometry(config)
     verilog = convert_design(bus, config, name)
+    if geometry.counters.depth >= BLOCK_RAM_DEPTH:
+        verilog = _hint_block_ram(verilog)
     check_unused(name, verilog)
     options = " ".join(f"{key.replace('_', '-')}={spell_setting(value)}" for key, value in asdict(config).items())
     header = [

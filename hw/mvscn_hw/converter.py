@@ -8,6 +8,7 @@ from myhdl import toVerilog
 
 from mvscn.config import Config
 from mvscn_hw.designs import DESIGNS
+from mvscn_hw.labels import label_signals
 
 
 def main(options: str, design: str, name: str, *sizes: str) -> None:
@@ -15,7 +16,7 @@ def main(options: str, design: str, name: str, *sizes: str) -> None:
     top = DESIGNS[design](Config(**json.loads(options)), *map(int, sizes))
     # Not `top.convert`, which elaborates the design a second time.
     toVerilog.name, toVerilog.no_myhdl_header, toVerilog.no_testbench = name, True, True
-    toVerilog(top)
+    toVerilog(label_signals(top))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ Saved weights depend on these constants, so they can never change.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from mvscn.config import Config
 from mvscn.protocol import join, split
@@ -13,15 +14,18 @@ MULTIPLIERS = (0x85EBCA6B, 0xC2B2AE35)
 _WORD = 0xFFFFFFFF
 
 
-def _stir(state: int, value: int) -> int:
+def _stir(state: Any, value: Any) -> Any:
     state = (state + value + STEP) & _WORD
     state = (state ^ state >> 16) * MULTIPLIERS[0] & _WORD
     state = (state ^ state >> 13) * MULTIPLIERS[1] & _WORD
     return state ^ state >> 16
 
 
-def check_symbols(config: Config, symbols: Sequence[int]) -> list[int]:
-    """Return the symbols of the check clusters for the `config.clusters` symbols of a message."""
+def check_symbols(config: Config, symbols: Sequence[Any]) -> list[Any]:
+    """Return the symbols of the check clusters for the `config.clusters` symbols of a message.
+
+    Each symbol is an int, or a uint64 array to hash many messages at once.
+    """
     state, checks = 0, []
     for symbol in symbols:
         state = _stir(state, symbol)

@@ -72,7 +72,7 @@ class Config:
     sticky: bool = False
     erased_vote: bool = False
     checks: int = 0
-    in_flight: int = 12
+    in_flight: int = 8
     fold: int = 1
 
     def __post_init__(self) -> None:

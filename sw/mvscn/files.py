@@ -84,6 +84,15 @@ def _writing(path: StrPath) -> Iterator[None]:
         raise InputError(f"cannot write {source_name(path)}: {error.strerror}") from None
 
 
+def check_directory(path: StrPath) -> None:
+    """Refuse now an output folder that `make_directory` would refuse after the work is done."""
+    if os.fspath(path) in ("", "-"):
+        raise InputError(f"this command writes several files; expected a folder, not {os.fspath(path)!r}")
+    nearest = next(folder for folder in (Path(path), *Path(path).absolute().parents) if os.path.exists(folder))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"cannot write to {source_name(path)}: {source_name(nearest)} is no writable folder")
+
+
 def make_directory(path: StrPath) -> Path:
     with _writing(path):
         os.makedirs(path, exist_ok=True)

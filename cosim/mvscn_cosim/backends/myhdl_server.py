@@ -9,6 +9,7 @@ from myhdl import StopSimulation, block, delay, instance
 
 from mvscn.config import Config
 from mvscn_hw.core import core
+from mvscn_hw.labels import label_signals
 from mvscn_hw.parts.wiring import Block, bit, named
 from mvscn_hw.ports import stream_ports
 
@@ -40,7 +41,7 @@ def main(options: str, trace: str = "") -> None:
     gc.freeze()  # the design lives as long as the process, so the collector need not walk it
     gc.enable()
     if trace:
-        top.config_sim(trace=True, tracelists=False, filename=trace.removesuffix(".vcd"))
+        label_signals(top).config_sim(trace=True, tracelists=False, filename=trace.removesuffix(".vcd"))
     top.run_sim(quiet=1)
 
 

@@ -59,6 +59,8 @@ class Graph:
 
     def ranked(self, cliques: list[Clique]) -> list[Clique]:
         """Return the cliques likeliest first: by Π weight / Π usage^(c−2), exactly, and then lowest message first."""
+        if len(cliques) < 2:
+            return cliques
         return sorted(cliques, key=lambda clique: (-self._likelihood(clique), clique))
 
     def _likelihood(self, clique: Clique) -> Fraction:

@@ -85,8 +85,11 @@ def random_probe(codec: Codec, message: int, erase: int, corrupt: int, rng: rand
     return Operation("retrieve", join(units, codec.unit_bits), join(masks, codec.unit_bits), message)
 
 
-def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None) -> Iterator[Operation]:
-    """Return the operations of a recipe, on messages from `pool` or on random ones. A bad recipe raises at once."""
+def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None, updates: int = 0) -> Iterator[Operation]:
+    """Return the operations of a recipe, on messages from `pool` or on random ones. A bad recipe raises at once.
+
+    Before the retrievals, `updates` live messages are replaced by random ones.
+    """
     stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
     erase, corrupt = recipe.damage(codec.width)
     rng = random.Random(recipe.seed)
@@ -102,6 +105,10 @@ def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None) ->
         yield from (Operation("store", message) for message in messages[:stored])
         yield from (Operation("delete", messages[index]) for index in doomed)
         yield from (Operation("store", message) for message in messages[stored:])
+        for _ in range(updates):
+            index = rng.randrange(len(live))
+            old, live[index] = live[index], random_message(codec, rng)
+            yield Operation("update", old, other=live[index])
         yield from (random_probe(codec, rng.choice(live), erase, corrupt, rng) for _ in range(recipe.queries))
 
     return operations()

@@ -1,0 +1,96 @@
+"""`mvscn figures`."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import click
+
+from mvscn.experiments.intervals import Estimate
+from mvscn.experiments.trials import MAX_TRIALS, Experiment, run_experiment
+from mvscn.files import check_directory, make_directory
+from mvscn_cosim import tools
+from mvscn_cosim.commands.options import options, progress
+from mvscn_cosim.commands.sweep import jobs_option
+from mvscn_cosim.reports.tables import write_csv
+from mvscn_cosim.research.curves import plot_curves
+from mvscn_cosim.research.figures import FIGURES
+from mvscn_cosim.research.on_hardware import batches, measure_batch
+from mvscn_cosim.research.sweep import table_row
+from mvscn_cosim.research.workers import run_tasks
+
+_TRIALS = click.IntRange(1, MAX_TRIALS)
+
+
+@click.command(short_help="Draw the paper's figures 2 to 9, and three more.")
+@click.option("-o", "--output", required=True, metavar="DIR", help="The folder for the PNG and CSV files.")
+@click.option(
+    "--only",
+    multiple=True,
+    type=click.Choice([figure.name for figure in FIGURES]),
+    metavar="NAME",
+    help="Just this figure, such as fig8; may be repeated.",
+)
+@click.option("--trials", type=_TRIALS, default=40_000, show_default=True, metavar="N", help="Retrievals a point.")
+@click.option(
+    "--backend",
+    type=click.Choice(["model", "verilator"], case_sensitive=False),
+    default="model",
+    show_default=True,
+    help="With verilator, add points measured on the Verilog.",
+)
+@click.option(
+    "--hardware-trials",
+    type=_TRIALS,
+    default=1000,
+    show_default=True,
+    metavar="N",
+    help="Retrievals a point on the Verilog, at most.",
+)
+@options("seed")
+@jobs_option
+def figures(
+    output: str,
+    only: tuple[str, ...],
+    trials: int,
+    backend: str,
+    hardware_trials: int,
+    seed: int | None,
+    jobs: int | None,
+) -> None:
+    """Write fig2 to fig9, wrong_symbols, churn and resolve, each as PNG and CSV.
+
+    \b
+    Example:
+      mvscn figures -o figures --only fig8
+    """
+    check_directory(output)
+    if backend == "verilator":
+        tools.verilator(), tools.compiler()  # say what is missing before the long part
+    plans = [(figure, figure.experiments(trials, seed or 0)) for figure in FIGURES if not only or figure.name in only]
+    points = list(dict.fromkeys(experiment for _, experiments in plans for experiment in experiments))
+    with closing(
+        run_tasks(run_experiment, points[::-1], jobs)
+    ) as results:  # the slow figures come last, so start there
+        modelled = dict(progress(results, len(points), "Model"))
+
+    def shortened(experiment: Experiment) -> Experiment:
+        return replace(experiment, trials=min(experiment.trials, hardware_trials))
+
+    measured: dict[Experiment, Estimate] = {}
+    if backend != "model":
+        cores = batches([shortened(point) for point in points], backend)
+        with closing(run_tasks(measure_batch, cores, jobs)) as batch_results:
+            for batch, estimates in progress(batch_results, len(cores), "Verilog"):
+                measured.update(zip(batch.experiments, estimates, strict=True))
+
+    folder = make_directory(output)
+    for figure, experiments in plans:
+        rows = [table_row(each, modelled[each]) | {"backend": "model"} for each in experiments]
+        marks = [
+            table_row(each, measured[each]) | {"backend": backend}
+            for each in map(shortened, experiments)
+            if each in measured
+        ]
+        write_csv(folder / f"{figure.name}.csv", rows + marks)
+        plot_curves(folder / f"{figure.name}.png", figure.title, rows, figure.across, figure.apart, marks)
+        click.echo(folder / f"{figure.name}.png")

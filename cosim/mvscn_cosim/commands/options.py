@@ -1,0 +1,124 @@
+"""The options that several commands share. One that is not given is None, so that a file's value can stand."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from mvscn.errors import InputError, quoted
+from mvscn.settings import DEFAULTS, NAMES, parse_setting, spell_setting
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+DECODING = ("clusters", "nodes", "max_weight", "arch", "iterations", "gamma", "sigma", "sticky", "erased_vote")
+HARDWARE = ("checks", "in_flight", "fold")
+CODING = ("codec", "width")
+RECIPE = ("messages", "density", "delete", "add", "queries", "erase", "corrupt", "seed")
+
+_HELP = {
+    "clusters": ("C", "Symbols in a message, 2 to 32."),
+    "nodes": ("L", "Nodes in a cluster; in hardware a power of two."),
+    "max_weight": ("W", "Where a link's counter stops, 1 to 255."),
+    "arch": ("I|II|III", "The global decoder."),
+    "iterations": ("N", "The most iterations of a retrieval."),
+    "gamma": ("G", "What an active node adds to its own score."),
+    "sigma": ("S", "The lowest score that can win."),
+    "sticky": ("", "Never lower a weight that has reached its maximum."),
+    "erased_vote": ("", "Erased clusters start all active and vote at once."),
+    "checks": ("N", "More clusters that hold a hash, for skewed keys."),
+    "in_flight": ("N", "Retrievals that the core overlaps, 1 to 16."),
+    "fold": ("N", "Slices that a row is read in: less area, more cycles."),
+    "codec": ("NAME", "How messages are written: numbers, hex or letters.  [default: numbers]"),
+    "width": ("N", "Characters in a message, where the shape does not tell."),
+    "messages": ("N", "Messages to store."),
+    "density": ("D", "Store as many messages as give this density.  [default: 0.4]"),
+    "delete": ("SHARE", "The share of them then deleted.  [default: 0]"),
+    "add": ("SHARE", "The share then added.  [default: 0]"),
+    "churn": ("N", "Then replace a live message N times for each one first stored.  [default: 0]"),
+    "queries": ("N", "Retrievals from a network.  [default: 100]"),
+    "erase": ("N", "Erased symbols (hex and letters: characters) in a probe.  [default: half]"),
+    "corrupt": ("N", "Wrong symbols in a probe.  [default: 0]"),
+    "seed": ("N", "The seed of all random choices.  [default: 0]"),
+    "ties": ("error|random", "Count a tie as an error, or break it at random.  [default: error]"),
+    "resolve": ("", "Answer with the likeliest clique that fits the probe."),
+}
+_SWITCHES = ("sticky", "erased_vote", "resolve")
+
+
+def _parse(name: str, text: str) -> Any:
+    text = text.strip()
+    if name in NAMES:
+        return parse_setting(name, text)
+    if name == "resolve":
+        return click.BOOL.convert(text, None, None)
+    if name == "ties":
+        return text.lower()
+    if name in ("density", "delete", "add", "churn"):
+        try:
+            return float(text) + 0.0  # which turns -0.0 into 0.0
+        except ValueError:
+            raise InputError(f"{name} must be a number, such as 0.5, not {quoted(text)}") from None
+    if not re.fullmatch(r"[0-9]{1,20}", text):
+        raise InputError(f"{name} must be a whole number of 0 or more, not {quoted(text)}")
+    return int(text)
+
+
+def _option(name: str, several: bool) -> Callable[[F], F]:
+    flag, (metavar, text) = name.replace("_", "-"), _HELP[name]
+    if name in DEFAULTS and name not in _SWITCHES:
+        text += f"  [default: {spell_setting(DEFAULTS[name])}]"
+
+    def convert(_context: click.Context, _parameter: click.Parameter, value: str | None) -> Any:
+        if value is None:
+            return None
+        return list(dict.fromkeys(_parse(name, item) for item in value.split(","))) if several else _parse(name, value)
+
+    if name not in _SWITCHES:
+        return click.option(f"--{flag}", metavar=metavar, help=text, callback=convert)
+    if several:
+        return click.option(
+            f"--{flag}", is_flag=False, flag_value="true", metavar="[false,true]", help=text, callback=convert
+        )
+    return click.option(f"--{flag}/--no-{flag}", default=None, help=text)
+
+
+def options(*names: str, several: bool = False) -> Callable[[F], F]:
+    """Add the named options. With `several`, each takes a comma-separated list."""
+
+    def decorate(command: F) -> F:
+        for name in reversed(names):
+            command = _option(name, several)(command)
+        return command
+
+    return decorate
+
+
+def given(values: dict[str, Any], names: Sequence[str] = NAMES) -> dict[str, Any]:
+    """Return those of `names` that the user gave."""
+    return {name: values[name] for name in names if values.get(name) is not None}
+
+
+def one_standard_output(**files: str | None) -> bool:
+    """Say whether one of the files is standard output; refuse two that are the same."""
+    names = [name for name, path in files.items() if path is not None]
+    for index, name in enumerate(names):
+        for other in names[:index]:
+            if files[name] == files[other]:
+                raise InputError(f"--{other} and --{name} cannot both go to {quoted(files[name])}")
+    return "-" in files.values()
+
+
+def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
+    """Pass `items` on, with a progress bar on standard error if that is a terminal."""
+    hidden = not sys.stderr.isatty()
+    with click.progressbar(
+        items, length, label, hidden, show_pos=True, file=sys.stderr, update_min_steps=length // 2000 + 1
+    ) as bar:
+        yield from bar
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)

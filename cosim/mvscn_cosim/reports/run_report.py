@@ -1,0 +1,171 @@
+"""The account of one run: gathered result by result, then given as a summary, as JSON or as a plot."""
+
+import json
+import shutil
+from array import array
+from collections import Counter, defaultdict
+from dataclasses import asdict
+from typing import IO, Any
+
+import numpy as np
+
+from mvscn.codecs import Codec, text_of
+from mvscn.files import StrPath, replacing
+from mvscn.operations import WITH_PROBE, Operation, Result
+from mvscn.settings import notable, settings_of, spell_setting
+from mvscn.workloads.statements import format_statement
+from mvscn_cosim.reports.latency import spread
+from mvscn_cosim.reports.style import ARCH_COLOURS, OTHER_COLOURS, plot
+from mvscn_cosim.reports.tables import aligned
+
+ANSWERS_SHOWN = 20
+MESSAGES_SHOWN = 8
+_ANSWERING = (*WITH_PROBE, "contains", "discard", "list")
+
+
+class RunReport:
+    """`spool` is a scratch file for the JSON entries, if they are wanted. `everything` shows every answer in full."""
+
+    def __init__(self, codec: Codec, backend: str, spool: IO[str] | None = None, everything: bool = False) -> None:
+        self.codec, self.backend, self._spool, self._everything = codec, backend, spool, everything
+        self.operations = self.expected = self.errors = self.unshown = self.extra_cycles = 0
+        self.seconds = 0.0
+        self.transfers: dict[str, int] = {}  # the cycles of --load and --save
+        self.statuses: Counter[str] = Counter()
+        self.latencies: defaultdict[str, Counter[int]] = defaultdict(Counter)
+        self._answers: list[tuple[str, str, str]] = []
+        self._start: int | None = None
+        self._ends = array("q")
+
+    def add(self, operation: Operation, result: Result) -> None:
+        self.operations += 1
+        self.statuses[result.status] += 1
+        self.extra_cycles += result.extra_cycles or 0
+        missed = None
+        if operation.kind == "retrieve" and operation.other is not None:
+            self.expected += 1
+            if result.message != (expected := self.codec.native(operation.other)):
+                self.errors, missed = self.errors + 1, text_of(expected)
+        if result.latency is not None:
+            self.latencies[result.op][result.latency] += 1
+        if result.end is not None:
+            self._start = result.start if self._start is None else self._start
+            self._ends.append(result.end)
+        if operation.kind in _ANSWERING:
+            if self._everything or len(self._answers) < ANSWERS_SHOWN:
+                asked = format_statement(operation._replace(other=None), self.codec)
+                self._answers.append((f"{operation.line}:", asked, self._answer(result, missed)))
+            else:
+                self.unshown += 1
+        if self._spool:
+            self._spool.write(("," if self.operations > 1 else "") + "\n  " + json.dumps(_entry(operation, result)))
+
+    @property
+    def cycles(self) -> int | None:
+        if self._start is None:
+            return None if self.backend == "model" else 0
+        return self._ends[-1] - self._start
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "operations": self.operations,
+            "mer": self.errors / self.expected if self.expected else None,
+            "mismatches": 0,  # the first one ends a run, and no report is made
+            "cycles": self.cycles,
+            "seconds": round(self.seconds, 6),
+            "errors": self.errors,
+            "retrievals": self.expected,
+            "overflows": self.statuses["overflow"],
+            "underflows": self.statuses["underflow"],
+            "extra_cycles": None if self.cycles is None else self.extra_cycles,
+            **{f"{name}_cycles": cycles for name, cycles in self.transfers.items()},
+        }
+
+    def write_json(self, path: StrPath) -> None:
+        assert self._spool
+        config = {**asdict(self.codec.config), "codec": self.codec.name, "width": self.codec.width}
+        with replacing(path) as stream:
+            stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{self.backend}",\n "results": [')
+            self._spool.seek(0)
+            shutil.copyfileobj(self._spool, stream)
+            stream.write(f'],\n "summary": {json.dumps(self.summary())}}}\n')
+
+    def text(self) -> str:
+        parts = [aligned(self._answers, left=3)] if self._answers else []
+        if self.unshown:
+            parts[0] += f"\n... and {self.unshown:,} more answers; --all shows them"
+        checked = "" if self.backend == "model" else ", every response equal to the model's"
+        facts = [("Network", self._network()), ("Back end", self.backend + checked)]
+        facts.append(("Operations", f"{self.operations:,}"))
+        if self.expected:
+            facts.append(
+                ("MER", f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)")
+            )
+        facts.append(
+            ("Warnings", f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows")
+        )
+        if self.cycles:
+            extra = f", {self.extra_cycles:,} of them for the host's searches" if self.extra_cycles else ""
+            facts.append(("Cycles", f"{self.cycles:,} ({self.cycles / self.operations:.2f} an operation){extra}"))
+        facts += [(name.capitalize(), f"{cycles:,} more cycles") for name, cycles in self.transfers.items()]
+        parts.append(aligned(facts, left=2))
+        if self.latencies:
+            rows: list[tuple[object, ...]] = [("Latency (cycles)", "count", "mean", "median", "99%", "worst")]
+            for name, counts in self.latencies.items():
+                mean, *ranks = spread(counts)
+                rows.append((name, f"{counts.total():,}", f"{mean:.1f}", *ranks))
+            parts.append(aligned(rows))
+        return "\n\n".join(parts)
+
+    def write_plot(self, path: StrPath) -> None:
+        with plot(path, f"{self._network()}, on {self.backend}", columns=2, size=(11, 4.2)) as (histogram, rate):
+            longest = max((max(counts) for counts in self.latencies.values()), default=1)
+            bins = np.arange(0, longest + 1 + (step := longest // 80 + 1), step) - 0.5
+            arch_colour = ARCH_COLOURS[self.codec.config.arch]
+            for index, (name, counts) in enumerate(self.latencies.items()):
+                colour = arch_colour if name == "retrieve" else OTHER_COLOURS[index % len(OTHER_COLOURS)]
+                heights, _ = np.histogram(list(counts), bins, weights=list(counts.values()))
+                hatch = (None, "////", "\\\\\\\\", "....", "xxxx")[index % 5]
+                histogram.stairs(
+                    heights, bins, fill=True, facecolor=(colour, 0.3), edgecolor=colour, hatch=hatch, lw=1.2, label=name
+                )
+            histogram.set(xlabel="Latency (cycles)", ylabel="Operations (count)", xlim=(0, None))
+            if self._ends:
+                histogram.set(yscale="log", ylim=(0.7, None))
+                histogram.legend()
+                span = self.cycles or 1
+                window = max(span // 40, min(16, span))
+                edges = np.append(np.arange(0, span - window + 1, window), span) + 0.5
+                done, _ = np.histogram(np.asarray(self._ends) - (self._start or 0), edges)
+                rate.stairs(done / np.diff(edges), edges, baseline=None, color=arch_colour, lw=1.8)
+            rate.set(xlabel="Time (cycles)", ylabel="Throughput (operations a cycle)", ylim=(0, 1.05))
+
+    def _network(self) -> str:
+        shown = notable(settings_of(self.codec))
+        return " ".join(f"{name.replace('_', '-')}={spell_setting(value)}" for name, value in shown.items())
+
+    def _answer(self, result: Result, missed: str | None) -> str:
+        text = f"-> {result.status}"
+        if result.message is not None:
+            text += f" {text_of(result.message)}"
+        if result.candidates and result.candidates > 1:
+            text += f" (likeliest of {result.candidates})"
+        if result.messages:
+            shown = result.messages if self._everything else result.messages[:MESSAGES_SHOWN]
+            text += f", {len(result.messages):,}: {', '.join(map(text_of, shown))}"
+            text += ", ... (--all shows them)" if len(shown) < len(result.messages) else ""
+        return text if missed is None else f"{text}  [expected {missed}]"
+
+
+def _entry(operation: Operation, result: Result) -> dict[str, Any]:
+    entry: dict[str, Any] = {"line": operation.line, "op": result.op, "status": result.status}
+    if result.op == "retrieve":
+        entry["message"] = None if result.message is None else text_of(result.message)
+        entry |= {"active": result.active, "iterations": result.iterations}
+    if result.messages is not None:
+        entry["messages"] = [text_of(message) for message in result.messages]
+    if result.candidates is not None:
+        entry["candidates"] = result.candidates
+    if result.extra_cycles is not None:
+        entry["extra_cycles"] = result.extra_cycles
+    return entry | {"latency": result.latency}

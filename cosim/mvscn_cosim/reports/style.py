@@ -1,0 +1,58 @@
+"""The one style of every plot. Nothing here needs a display."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from mvscn.errors import InputError
+from mvscn.files import StrPath, check_writable, replacing, source_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which the colour-blind can tell apart. A marker goes with each colour, for print.
+ARCH_COLOURS = {"I": "#E69F00", "II": "#0072B2", "III": "#009E73"}
+ARCH_MARKERS = {"I": "^", "II": "o", "III": "s"}
+OTHER_COLOURS = ("#333333", "#CC79A7", "#D55E00", "#56B4E9", "#999999")  # for what is no architecture
+DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3)))
+FORMATS = ("png", "svg", "pdf")
+
+
+def plot_format(path: StrPath) -> str:
+    """Return the format that a file's name asks for, once it is known that the file can be written."""
+    suffix = os.path.splitext(path)[1].lower().removeprefix(".") or "png"
+    if suffix not in FORMATS:
+        raise InputError(f"cannot write the plot {source_name(path)}: expected a name ending in .png, .svg or .pdf")
+    check_writable(path)
+    return suffix
+
+
+@contextmanager
+def plot(
+    path: StrPath, title: str, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 5)
+) -> Iterator[list["Axes"]]:
+    """Give the axes of a new figure, row by row, and then write it to `path`."""
+    # Imported here because it takes longer than most commands do.
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    suffix = plot_format(path)
+    look = {
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "grid.color": "#e4e4e4",
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+        "legend.handlelength": 3,
+        "lines.markersize": 4,
+        "text.parse_math": True,
+    }
+    with rc_context(look):  # type: ignore[arg-type, unused-ignore]
+        figure = Figure(figsize=size, layout="constrained")
+        figure.suptitle(title.replace("$", r"\$"), fontsize=11)
+        yield list(figure.subplots(rows, columns, squeeze=False).flat)
+        with replacing(path, binary=True) as stream:
+            figure.savefig(stream, format=suffix, dpi=110)

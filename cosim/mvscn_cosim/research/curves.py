@@ -1,0 +1,79 @@
+"""Plotting error rates against one option, with a curve for each combination of the others."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from mvscn.files import StrPath
+from mvscn.settings import spell_setting
+from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, DASHES, plot
+
+Rows = Sequence[dict[str, Any]]  # as `sweep.table_row` gives them
+
+AXIS_LABELS = {
+    "density": "Density d (share of links set)",
+    "messages": "Stored (messages)",
+    "delete": "Deleted (share of messages)",
+    "add": "Added (share of messages)",
+    "churn": "Churn (updates for each stored message)",
+    "corrupt": "Wrong (symbols)",
+    "erase": "Erased (symbols)",
+    "max_weight": "wMAX (largest weight)",
+    "nodes": "Cluster size l (nodes)",
+    "clusters": "Message length c (clusters)",
+    "checks": "Checks (clusters)",
+    "iterations": "Iteration limit (iterations)",
+    "gamma": "γ (score)",
+    "sigma": "σ (score)",
+}
+_SHORT = {"max_weight": "wMAX", "nodes": "l", "clusters": "c", "iterations": "it", "density": "d", "messages": "M"}
+
+
+def _label(names: Sequence[str], row: dict[str, Any]) -> str:
+    words = [row["arch"]]
+    for name in names:
+        if isinstance(row[name], bool):
+            words += [name.replace("_", "-")] * row[name]
+        else:
+            words.append(f"{_SHORT.get(name, name)} {spell_setting(row[name])}")
+    return ", ".join(words)
+
+
+def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Sequence[str], hardware: Rows = ()) -> None:
+    """Draw MER on a log scale with its intervals: a colour for each architecture, a dash for each value of `apart`.
+
+    A point without errors is drawn as an arrowhead at its upper bound, and `hardware` points as rings.
+    """
+    apart = [name for name in apart if name not in ("arch", across)]
+    variants = list(dict.fromkeys(tuple(row[name] for name in apart) for row in rows))
+    curves = defaultdict(list)
+    for row in rows:
+        curves[row["arch"], variants.index(tuple(row[name] for name in apart))].append(row)
+    with plot(path, title, size=(9, 5.2)) as (axes,):
+        for (arch, variant), points in sorted(curves.items()):
+            points.sort(key=lambda row: row[across])
+            colour, places = ARCH_COLOURS[arch], [row[across] for row in points]
+            rates = [row["mer"] or float("nan") for row in points]
+            look: dict[str, Any] = {"linestyle": DASHES[variant % len(DASHES)], "marker": ARCH_MARKERS[arch]}
+            look |= {"mfc": "white" if variant % 2 else colour, "lw": 1.5 + variant // len(DASHES)}
+            axes.plot(places, rates, color=colour, label=_label(apart, points[0]), **look)
+            seen, clean = ([row for row in points if bool(row["mer"]) == erred] for erred in (True, False))
+            axes.vlines(
+                [row[across] for row in seen], [row["low"] for row in seen], [row["high"] for row in seen], colour, lw=1
+            )
+            axes.plot(
+                [row[across] for row in clean], [row["high"] for row in clean], "v", color=colour, ms=7, mfc="none"
+            )
+        if any(not row["mer"] for row in rows):
+            axes.plot([], [], "v", color="#333333", ms=7, mfc="none", label="no errors: upper bound")
+        ring: dict[str, Any] = {"ms": 9, "mfc": "none", "mew": 0.8}
+        for row in hardware:
+            axes.plot(row[across], row["mer"] or float("nan"), "o", color=ARCH_COLOURS[row["arch"]], **ring)
+        if hardware:
+            axes.plot([], [], "o", color="#333333", label="measured on the Verilog", **ring)
+        ticks = sorted({row[across] for row in rows})
+        if all(isinstance(tick, int) for tick in ticks) and len(ticks) <= 12:
+            axes.set_xticks(ticks)
+        axes.set(yscale="log", xlabel=AXIS_LABELS[across], ylabel="MER (share of retrievals; bars: 95% interval)")
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.3))
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))

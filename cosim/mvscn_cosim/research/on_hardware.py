@@ -1,0 +1,53 @@
+"""The points of an error-rate curve, measured on the simulated core."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from mvscn.codecs import Numbers
+from mvscn.config import Config, is_power_of_two, share_of
+from mvscn.engine import Engine
+from mvscn.experiments.intervals import Estimate, Tally
+from mvscn.experiments.trials import Experiment
+from mvscn.operations import Operation
+from mvscn.workloads.generator import generate
+from mvscn_cosim.backends import simulate
+
+
+class Batch(NamedTuple):
+    """The experiments that one build of the core can run: each command carries its own iteration limit."""
+
+    config: Config
+    backend: str
+    experiments: list[Experiment]
+
+
+def batches(experiments: Sequence[Experiment], backend: str) -> list[Batch]:
+    """Group the experiments by core, leaving out the sizes that hardware cannot have."""
+    groups: dict[Config, Batch] = {}
+    for experiment in dict.fromkeys(experiments):
+        if is_power_of_two(experiment.config.nodes):
+            config = replace(experiment.config, iterations=Config().iterations)
+            groups.setdefault(config, Batch(config, backend, [])).experiments.append(experiment)
+    return sorted(groups.values(), key=lambda batch: -len(batch.experiments))
+
+
+def measure_batch(batch: Batch) -> list[Estimate]:
+    codec = Numbers(batch.config)
+    with closing(simulate(batch.config, batch.backend)) as core:
+        return [_measure(experiment, Engine(codec, core, experiment.resolve)) for experiment in batch.experiments]
+
+
+def _measure(experiment: Experiment, engine: Engine) -> Estimate:
+    recipe, codec, tally = experiment.recipe, engine.codec, Tally()
+    stored, deleted, added = recipe.counts(codec.config.nodes)
+    seeds = Random(recipe.seed)
+    for done in range(0, experiment.trials, recipe.queries):
+        one = replace(recipe, queries=min(recipe.queries, experiment.trials - done), seed=seeds.getrandbits(63))
+        steps = generate(codec, one, updates=share_of(stored, experiment.churn))
+        operations = [Operation("clear"), *(step._replace(limit=experiment.config.iterations) for step in steps)]
+        answers = list(zip(operations, engine.run(operations), strict=True))[-one.queries :]
+        tally.add(sum(result.message != codec.native(asked.other or 0) for asked, result in answers), one.queries)
+    return tally.estimate(stored - deleted + added)

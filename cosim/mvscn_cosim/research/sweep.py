@@ -1,0 +1,97 @@
+"""A grid of experiments, its table, and going on from a table that is partly filled."""
+
+import csv
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+from mvscn.config import Config, density_of
+from mvscn.errors import InputError
+from mvscn.experiments.intervals import Estimate
+from mvscn.experiments.trials import Experiment
+from mvscn.files import StrPath, read_lines
+from mvscn.settings import DEFAULTS
+from mvscn.workloads.generator import Recipe
+from mvscn_cosim.reports.tables import cell
+
+MAX_POINTS = 10_000
+CONFIG_COLUMNS = (
+    "arch",
+    "max_weight",
+    "nodes",
+    "iterations",
+    "clusters",
+    "gamma",
+    "sigma",
+    "sticky",
+    "erased_vote",
+    "checks",
+)
+_OWN = ("trials", "churn", "ties", "resolve")
+
+
+def experiment_of(**values: Any) -> Experiment:
+    """Return the checked experiment for options of the network, of a workload and of `Experiment` itself."""
+    config = Config(**{name: value for name, value in values.items() if name in DEFAULTS})
+    recipe = Recipe(**{name: value for name, value in values.items() if name not in DEFAULTS and name not in _OWN})
+    recipe.damage(config.clusters)
+    return Experiment(config=config, recipe=recipe, **{name: values[name] for name in _OWN if name in values})
+
+
+def grid(choices: Mapping[str, Sequence[Any]]) -> list[Experiment]:
+    """Return an experiment for every combination; the last option changes fastest."""
+    if (count := prod(map(len, choices.values()))) > MAX_POINTS:
+        raise InputError(f"this sweep has {count:,} points, and the limit is {MAX_POINTS:,}")
+    return [experiment_of(**dict(zip(choices, values, strict=True))) for values in product(*choices.values())]
+
+
+def describe(experiment: Experiment) -> dict[str, Any]:
+    """Return the columns that say what was measured."""
+    config, recipe = experiment.config, experiment.recipe
+    messages = recipe.counts(config.nodes)[0]
+    return {
+        **{name: getattr(config, name) for name in CONFIG_COLUMNS},
+        "messages": messages,
+        "density": round(density_of(messages, config.nodes), 4) if recipe.density is None else recipe.density,
+        "delete": float(recipe.delete),
+        "add": float(recipe.add),
+        "churn": float(experiment.churn),
+        "erase": recipe.damage(config.clusters)[0],
+        "corrupt": recipe.corrupt,
+        "ties": experiment.ties,
+        "resolve": experiment.resolve,
+        "queries": recipe.queries,
+        "seed": recipe.seed,
+        "trials": experiment.trials,
+    }
+
+
+def rounded(estimate: Estimate) -> Estimate:
+    """Return the figures as a table keeps them, so that a resumed sweep writes the same file."""
+    mer, low, high, error = (float(f"{value:.6g}") for value in estimate[:4])
+    return estimate._replace(mer=mer, low=low, high=high, standard_error=error)
+
+
+def table_row(experiment: Experiment, estimate: Estimate) -> dict[str, Any]:
+    return describe(experiment) | rounded(estimate)._asdict()
+
+
+def finished_points(path: StrPath, experiments: Sequence[Experiment]) -> Iterator[tuple[Experiment, Estimate]]:
+    """Yield those of `experiments` that the table in `path` already holds. Any other file holds none."""
+    if not os.path.isfile(path):
+        return
+    wanted = {tuple(map(cell, describe(experiment).values())): experiment for experiment in experiments}
+    columns = list(describe(experiments[0]))
+    try:
+        rows = list(csv.DictReader(text for _, text in read_lines(path)))
+    except (InputError, csv.Error):
+        return
+    for row in rows:
+        if experiment := wanted.get(tuple(row.get(name, "") for name in columns)):
+            try:
+                mer, low, high, error, errors, networks = (float(row[name]) for name in Estimate._fields)
+                yield experiment, Estimate(mer, low, high, error, int(errors), int(networks))
+            except (KeyError, TypeError, ValueError, OverflowError):
+                continue  # a damaged row is measured again
