@@ -4,13 +4,9 @@ from importlib.resources import files
 
 from mvscn_cosim import tools
 from mvscn_cosim.backends.piped import PipedSimulator
-from mvscn_hw.conversion import to_verilog
 
 
 class IcarusSimulator(PipedSimulator):
-    def verilog(self) -> str:
-        return to_verilog(self.config)
-
     def _start(self) -> None:
         compiler, runner = tools.iverilog(), tools.vvp()
         (self.folder / "core.v").write_text(self.verilog(), encoding="utf-8")

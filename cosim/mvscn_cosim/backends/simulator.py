@@ -12,6 +12,7 @@ from mvscn.errors import CoreError, InputError
 from mvscn.files import StrPath, check_writable, replacing
 from mvscn.protocol import ARGUMENT, Opcode
 from mvscn.transport import Reply
+from mvscn_hw.conversion import to_verilog
 from mvscn_hw.geometry import Geometry
 from mvscn_hw.timing import patience
 
@@ -54,7 +55,9 @@ class Pacing:
 class Simulator(ABC):
     """A core under a clock, as a `Transport`. It starts just out of reset, and sets `tlast` on a batch's last command."""
 
-    def __init__(self, config: Config, pacing: Pacing, vcd: StrPath | None = None) -> None:
+    def __init__(self, config: Config, pacing: Pacing, vcd: StrPath | None = None, verilog: str | None = None) -> None:
+        """`verilog` takes the place of the core's, on the back ends that run Verilog."""
+        self._verilog = verilog
         self.config = config
         self.geometry = Geometry(config)
         self.pacing = pacing
@@ -87,6 +90,9 @@ class Simulator(ABC):
             if self.vcd is not None and (self.folder / TRACE).exists():
                 with open(self.folder / TRACE, "rb") as trace, replacing(self.vcd, binary=True) as target:
                     shutil.copyfileobj(trace, target)
+
+    def verilog(self) -> str:
+        return self._verilog or to_verilog(self.config)
 
     @staticmethod
     def fault(code: int, patience: int) -> CoreError:

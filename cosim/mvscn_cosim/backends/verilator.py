@@ -11,14 +11,13 @@ from mvscn.transport import Reply
 from mvscn_cosim import tools
 from mvscn_cosim.backends.builds import build_library
 from mvscn_cosim.backends.simulator import TRACE, Simulator
-from mvscn_hw.conversion import to_verilog
 
 
 class VerilatorSimulator(Simulator):
     def _start(self) -> None:
         tools.verilator(), tools.compiler()  # say what is missing before the conversion
         harness = (files(__package__) / "cycle_loop.cpp").read_text(encoding="utf-8")
-        path = build_library(to_verilog(self.config), harness, trace=self.vcd is not None)
+        path = build_library(self.verilog(), harness, trace=self.vcd is not None)
         try:
             self._library = library = ctypes.CDLL(str(path))
         except OSError as error:

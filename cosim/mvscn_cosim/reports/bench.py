@@ -18,7 +18,6 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.reports.latency import Spread, spread
 
-NETWORKS = 5  # drawn for each point
 AXES = {
     "density": "Density (share of links set)",
     "erase": "Erased (symbols)",
@@ -60,13 +59,13 @@ def bench_points(base: Config) -> list[Point]:
     return points
 
 
-def measure(point: Point, checker: Checker, operations: int, seed: int = 0) -> Measurement:
+def measure(point: Point, checker: Checker, operations: int, seed: int = 0, networks: int = 10) -> Measurement:
     """Run `operations` on `checker` twice: streamed, and one at a time."""
     codec = Numbers(point.config)
     engine, latencies = Engine(codec, checker), Counter[int]()
     cycles = reads = 0
-    for network in range(NETWORKS):
-        setup, load = _workload(point, codec, -(-operations // NETWORKS), seed * NETWORKS + network)
+    for network in range(networks):
+        setup, load = _workload(point, codec, -(-operations // networks), seed * networks + network)
         list(engine.run(setup))
         streamed = list(engine.run(load))
         assert streamed[0].start is not None and streamed[-1].end is not None

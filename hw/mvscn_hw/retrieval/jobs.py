@@ -11,10 +11,11 @@ class Job:
         self.valid = bit()
         self.state = bus(geometry.config.total_nodes)  # bit i·l + j: node j of cluster i is active
         self.many = bus(geometry.clusters)  # the clusters with several nodes that vote
+        self.single = bit()  # there is none; worked out ahead, since much waits on it
         self.slot = bus(index_bits(geometry.config.in_flight))  # where its result goes
         self.iterations = bus(8)  # run so far
         self.limit = bus(8)
-        self.fields = (self.state, self.many, self.slot, self.iterations, self.limit)
+        self.fields = (self.state, self.many, self.single, self.slot, self.iterations, self.limit)
 
 
 class Beat:

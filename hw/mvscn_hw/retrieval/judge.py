@@ -24,6 +24,10 @@ def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry
         incomplete.next = needs_all_votes and beat.silent != 0
 
     @always_comb
+    def count() -> None:
+        decided.single.next = decided.many == 0
+
+    @always_comb
     def rule() -> None:
         done.next = decided.iterations == decided.limit or (decided.state == previous and not was_incomplete)
 
@@ -35,7 +39,7 @@ def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry
         iterations=delay(aclk, beat.iterations, decided.iterations, cycles),
         limit=delay(aclk, beat.limit, decided.limit, cycles),
         clusters=scatter(decided.state, states),
-        count=[at_least(states[i], manies[i], 2) for i in clusters],
+        cluster=[at_least(states[i], manies[i], 2) for i in clusters],
         many=field(gather(manies), decided.many, 0),
     )
-    return notice, rule, parts
+    return notice, count, rule, parts

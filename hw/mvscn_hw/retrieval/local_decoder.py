@@ -70,6 +70,7 @@ def local_decoder(
         if ready and command.retrieves:
             probe.state.next = active
             probe.many.next = many
+            probe.single.next = many == 0
             silent.next = quiet
             probe.slot.next = next_slot
             probe.iterations.next = 0

@@ -12,11 +12,11 @@ from mvscn_hw.retrieval.jobs import Beat, Job
 
 @block
 def cluster_scanner(
-    aclk: Sig, load: Sig, step: Sig, job: Job, node: Sig, reading: Sig, many: Sig, cluster: int, size: int
+    aclk: Sig, load: Sig, step: Sig, job: Job, node: Sig, reading: Sig, more: Sig, cluster: int, size: int
 ) -> Block:
-    """Give the number of each active node of one cluster in turn. `many` says that more follow this one."""
+    """Give the number of each active node of one cluster in turn. `more` says that two or more follow this one."""
     low, high = cluster * size, (cluster + 1) * size
-    pending, lowest, others, three = bus(size), bus(size), bus(size), bit()
+    pending, lowest, others, many, three = bus(size), bus(size), bus(size), bit(), bit()
 
     @always(aclk.posedge)
     def walk() -> None:
@@ -25,11 +25,12 @@ def cluster_scanner(
             many.next = job.many[cluster]
         elif step:
             pending.next = others
-            many.next = many[0] and three
+            many.next = many and three
 
     @always_comb
     def report() -> None:
         reading.next = pending != 0
+        more.next = many and three
 
     parts = named(
         split=split_lowest(pending, lowest, others), number=encode(lowest, node), count=at_least(pending, three, 3)
@@ -58,15 +59,15 @@ def scanner(
     A job takes `fold` cycles for each voting node of its fullest cluster, and at least `fold`.
     """
     clusters, last_turn = range(geometry.clusters), geometry.config.fold - 1
-    readings, manies = [bus(1) for _ in clusters], [bus(1) for _ in clusters]
-    reading, many = gather(readings), gather(manies)
-    busy, first, step = bit(), bit(), bit()
+    readings, mores = [bus(1) for _ in clusters], [bus(1) for _ in clusters]
+    reading, more = gather(readings), gather(mores)
+    busy, first, last, step = bit(), bit(), bit(), bit()
     state, silent, slot, iterations, limit = map(like, (job.state, job_silent, job.slot, job.iterations, job.limit))
 
     @always_comb
     def pace() -> None:
         step.next = turn == last_turn
-        free.next = not busy or (turn == last_turn and many == 0)
+        free.next = not busy or (turn == last_turn and last)
 
     @always(aclk.posedge)
     def hold() -> None:
@@ -77,6 +78,9 @@ def scanner(
             slot.next = job.slot
             iterations.next = job.iterations
             limit.next = job.limit
+            last.next = job.single
+        elif step:
+            last.next = more == 0
         first.next = free or (first and not step)
         if busy:
             turn.next = (turn + 1) & last_turn
@@ -101,6 +105,6 @@ def scanner(
         beat.limit.next = limit
 
     walkers = [
-        cluster_scanner(aclk, free, step, job, nodes[i], readings[i], manies[i], i, geometry.nodes) for i in clusters
+        cluster_scanner(aclk, free, step, job, nodes[i], readings[i], mores[i], i, geometry.nodes) for i in clusters
     ]
     return pace, hold, announce, named(cluster=walkers)
