@@ -5,7 +5,7 @@ from myhdl import always_comb, block, concat, intbv
 from mvscn import identity
 from mvscn.protocol import ARGUMENT, CODE, ECHO, TAG, Opcode
 from mvscn_hw.geometry import Geometry
-from mvscn_hw.parts.queues import skid
+from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, named, scatter
 from mvscn_hw.ports import Stream
 
@@ -32,8 +32,9 @@ class Command:
 
 @block
 def intake(aclk: Sig, aresetn: Sig, enable: Sig, s_axis: Stream, command: Command, geometry: Geometry) -> Block:
-    """Hold each command in `command` until its `take`. `s_axis.tready` is registered, and low until `enable`.
+    """Hold each command in `command` until its `take`. `s_axis.tready` is low until `enable`.
 
+    The buffer has two places, so that neither `tready` nor the loading of its flip-flops waits for `take`.
     Latency: 1 cycle. Throughput: a command a cycle.
     """
     layout = geometry.layout
@@ -43,6 +44,7 @@ def intake(aclk: Sig, aresetn: Sig, enable: Sig, s_axis: Stream, command: Comman
     fields = [command.opcode, command.argument, command.tag, command.last, command.message, command.extra]
     fields += [command.known, command.retrieves, command.changes, command.two_pass]
     word, held = bus(sum(map(len, fields))), bus(sum(map(len, fields)))
+    room, arrives = bit(), bit()
     unused_bits = bus(layout.data_bits)  # the padding, which commands may fill with anything
 
     @always_comb
@@ -73,7 +75,16 @@ def intake(aclk: Sig, aresetn: Sig, enable: Sig, s_axis: Stream, command: Comman
         )
         unused_bits.next = s_axis.tdata
 
-    return sort, named(
-        buffer=skid(aclk, aresetn, enable, s_axis.tvalid, s_axis.tready, word, command.valid, command.take, held),
-        unpack=scatter(held, fields),
+    @always_comb
+    def admit() -> None:
+        s_axis.tready.next = enable and room
+        arrives.next = enable and room and s_axis.tvalid
+
+    return (
+        sort,
+        admit,
+        named(
+            buffer=fifo(aclk, aresetn, arrives, word, command.take, held, command.valid, 2, room),
+            unpack=scatter(held, fields),
+        ),
     )

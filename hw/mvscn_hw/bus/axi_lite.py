@@ -38,9 +38,9 @@ def axi_lite_core(aclk: Sig, aresetn: Sig, s_axi: AxiLite, irq: Sig, config: Con
     at_interrupt, at_overflows, at_underflows = at["INTERRUPT"], at["OVERFLOWS"], at["UNDERFLOWS"]
     unused_index = indices[writable.index("ACTION")]  # noqa: F841 (the name tells lint that one word needs none)
 
-    status, interrupt, overflows, underflows = bus(REFUSED + 1), bus(ENABLE + 1), bus(WORD), bus(WORD)
+    status, irq_control, overflows, underflows = bus(REFUSED + 1), bus(ENABLE + 1), bus(WORD), bus(WORD)
     command, response, active = bus(used_bits), bus(used_bits), bus(config.total_nodes)
-    submit, release, refused, counted, overflowed, underflowed = (bit() for _ in range(6))
+    submitted, released, refused, counted, overflowed, underflowed = (bit() for _ in range(6))
     owed = bus((2 * QUEUE_DEPTH).bit_length())  # the core holds a few commands more than its queue does
     unused_bits = bus(data_bits + 1)
     never = Constant(False)
@@ -52,21 +52,21 @@ def axi_lite_core(aclk: Sig, aresetn: Sig, s_axi: AxiLite, irq: Sig, config: Con
         mapped = bool(at_action or at_command or at_interrupt or at_overflows or at_underflows)
         too_early = bool(((submits or at_command) and commands.tvalid) or (releases and not responses.tvalid))
         access.allowed.next = mapped and not too_early
-        submit.next = access.write and submits and not too_early
-        release.next = access.write and releases and not too_early
+        submitted.next = access.write and submits and not too_early
+        released.next = access.write and releases and not too_early
 
     @always(aclk.posedge)
     def act() -> None:
         fresh = bool(responses.tvalid and not counted)
-        commands.tvalid.next = submit or (commands.tvalid and not commands.tready)
-        responses.tready.next = release
+        commands.tvalid.next = submitted or (commands.tvalid and not commands.tready)
+        responses.tready.next = released
         counted.next = responses.tvalid and not responses.tready
         overflowed.next = fresh and responses.tdata[CODE + 8 : CODE] == OVERFLOW
         underflowed.next = fresh and responses.tdata[CODE + 8 : CODE] == UNDERFLOW
-        irq.next = interrupt[ENABLE] and responses.tvalid and not responses.tready and not release
-        if submit and not release:
+        irq.next = irq_control[ENABLE] and responses.tvalid and not responses.tready and not released
+        if submitted and not released:
             owed.next = owed + 1
-        if release and not submit:
+        if released and not submitted:
             owed.next = owed - 1
         if access.write and not access.allowed:
             refused.next = True
@@ -100,7 +100,7 @@ def axi_lite_core(aclk: Sig, aresetn: Sig, s_axi: AxiLite, irq: Sig, config: Con
             active.next = responses.tuser
         unused_bits.next = concat(responses.tlast, responses.tdata)
 
-    stored = {"INTERRUPT": interrupt, "OVERFLOWS": overflows, "UNDERFLOWS": underflows, "COMMAND": command}
+    stored = {"INTERRUPT": irq_control, "OVERFLOWS": overflows, "UNDERFLOWS": underflows, "COMMAND": command}
     bumps = {"OVERFLOWS": overflowed, "UNDERFLOWS": underflowed}
     values = stored | {
         "ID": constant(pages[0], WORD),

@@ -64,9 +64,9 @@ def storage(aclk: Sig, aresetn: Sig, access: Access, selected: Sig, index: Sig, 
             padded[:] = padded + 1
         for low in range(0, padded_bits, WORD):
             word[:] = padded[low + WORD : low]
-            for byte in range(0, WORD, 8):
-                if access.write and access.allowed and selected and index == number and access.strobes[byte // 8]:
-                    word[byte + 8 : byte] = access.data[byte + 8 : byte]
+            for lane in range(0, WORD, 8):
+                if access.write and access.allowed and selected and index == number and access.strobes[lane // 8]:
+                    word[lane + 8 : lane] = access.data[lane + 8 : lane]
             padded[low + WORD : low] = word
             number[:] = number + 1
         value.next = padded[bits:]

@@ -1,4 +1,4 @@
-"""Counting, queueing and buffering for short queues."""
+"""Counters and short queues."""
 
 from myhdl import always, always_comb, block, concat, intbv
 
@@ -60,12 +60,15 @@ def table(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig, 
 
 
 @block
-def fifo(aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, waiting: Sig, depth: int) -> Block:
+def fifo(
+    aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, waiting: Sig, depth: int, room: Sig = None
+) -> Block:
     """`oldest` is valid while `waiting`, from the cycle after its push. The caller never overfills or overdraws it.
 
     The free place is written in every cycle and `push` only keeps it, so `push` may settle late.
     """
-    head, tail, level, room = bus(index_bits(depth)), bus(index_bits(depth)), bus(depth), bit()
+    head, tail, level = bus(index_bits(depth)), bus(index_bits(depth)), bus(depth)
+    room = bit() if room is None else room
 
     @always_comb
     def report() -> None:
@@ -78,34 +81,3 @@ def fifo(aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, 
         tail=pointer(aclk, aresetn, push, tail, depth),
         level=gauge(aclk, aresetn, push, pop, level),
     )
-
-
-@block
-def skid(
-    aclk: Sig, aresetn: Sig, enable: Sig, offered: Sig, ready: Sig, word: Sig, valid: Sig, take: Sig, held: Sig
-) -> Block:
-    """Register a stream at full rate with a registered `ready`, which stays low until `enable`. Latency: 1 cycle."""
-    spare, spare_valid = bus(len(word)), bit()
-
-    @always(aclk.posedge)
-    def move() -> None:
-        arrives = bool(offered and ready)
-        if ready:
-            spare.next = word
-        if take or not valid:
-            if spare_valid:
-                held.next = spare
-            else:
-                held.next = word
-            valid.next = spare_valid or arrives
-            spare_valid.next = False
-            ready.next = enable
-        elif arrives:
-            spare_valid.next = True
-            ready.next = False
-        if not aresetn:
-            valid.next = False
-            spare_valid.next = False
-            ready.next = False
-
-    return move
