@@ -18,7 +18,7 @@ def reporter(
 ) -> Block:
     """Give an `outcome` 4 cycles after each `command.take`.
 
-    weights3, limits3  in  for each link of the command in step 3: its counter as it was, and whether that was at a limit
+    weights3, limits3  in  for each link in step 3: its counter as it was, and whether that was at a limit
     """
     page_bits, answer_bits = geometry.page_bits, geometry.answer_bits
     identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)

@@ -13,7 +13,7 @@ def bit_masks(nodes: int, value: int = 1) -> int:
 
 @block
 def encode(members: Sig, seen: Sig, value: int = 1) -> Block:
-    """Set bit k of `seen` if a member's number has `value` in bit k. For one member and `value` 1, that is its number."""
+    """Set bit k of `seen` if a member's number has `value` in bit k. A lone member gives its number."""
     size, bits = len(members), len(seen)
     masks, masks_bits = bit_masks(size, value), size * bits
 

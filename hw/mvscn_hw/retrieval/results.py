@@ -20,7 +20,7 @@ class Recalled:
 def results(
     aclk: Sig, aresetn: Sig, decided: Job, done: Sig, finished: Sig, take: Sig, oldest: Recalled, geometry: Geometry
 ) -> Block:
-    """Keep each retrieval's latest state in its slot. `finished` pulses, and the slot is ready, a cycle after `done`."""
+    """Keep each retrieval's latest state in its slot. A cycle after `done` it is ready, and `finished` pulses."""
     slots = geometry.config.in_flight
     latest = gather([decided.state, decided.iterations])
     chosen, head, ready = bus(len(latest)), like(decided.slot), bus(slots)

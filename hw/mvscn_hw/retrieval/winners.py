@@ -25,13 +25,22 @@ def heat(
         bar = intbv(threshold)[bits:]
         alive = intbv(0)[field_size:]
         ones = intbv(0)[field_size:]
+        plane = intbv(0)[field_size:]
         alive[:] = entrants
+        ones[:] = entrants
+        contested = False
         for low in downrange(top_plane, lower_bits, size):
-            ones[size:] = scores[low + size : low]
-            ones[size] = bar[low // size]
-            ones[:] = ones & alive
-            if ones != 0:
+            plane[size:] = scores[low + size : low]
+            plane[size] = bar[low // size]
+            # Look at this plane for both outcomes of the one above, so as not to wait for that outcome.
+            if_contested = bool((ones & plane) != 0)
+            if_not = bool((alive & plane) != 0)
+            if contested:
                 alive[:] = ones
+            contested = bool(if_contested or (if_not and not contested))
+            ones[:] = alive & plane
+        if contested:
+            alive[:] = ones
         survivors.next = alive[kept:]
 
     if not lower_bits:
