@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from benchmarks.area import measured, streamed_cycles
 from mvscn.codecs import Numbers
@@ -120,7 +121,7 @@ def main(folder: Path) -> None:
             cams.append((capacity, bits, luts := measured(verilog, folder, route=False).luts))
         else:
             count, width, largest = max(cams)
-            guessed.append((capacity, bits, luts := round(largest / (count * width) * capacity * bits, -3)))
+            guessed.append((capacity, bits, luts := round(largest * capacity * bits // (count * width), -3)))
         cam = f"{luts:,.0f}" + " (extrapolated)" * (capacity > LARGEST_CAM)
         rows.append((nodes, fold, f"{capacity:,} × {bits}", f"{core.luts:,}", f"{core.ffs:,}", core.brams, cam))
     print(markdown(("l", "Fold", "Messages × bits", "LUTs", "Flip-flops", "Block RAMs", "CAM's LUTs"), rows))
@@ -137,7 +138,7 @@ def main(folder: Path) -> None:
     with plot(folder / "cam.png", f"Area against capacity (ECP5; the core at MER {TARGET_MER}, half erased)") as (
         axes,
     ):
-        look = {"color": ARCH_COLOURS["III"], "marker": ARCH_MARKERS["III"]}
+        look: dict[str, Any] = {"color": ARCH_COLOURS["III"], "marker": ARCH_MARKERS["III"]}
         axes.plot(
             [each[0] for each in cores],
             [each[2].luts for each in cores],

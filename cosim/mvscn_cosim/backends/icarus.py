@@ -1,4 +1,4 @@
-"""The `icarus` back end: the converted Verilog in a four-state simulator, where an x or z on a valid output is an error."""
+"""The `icarus` back end: the Verilog in four states, where an x or z on a valid output is an error."""
 
 from importlib.resources import files
 

@@ -53,7 +53,7 @@ class Pacing:
 
 
 class Simulator(ABC):
-    """A core under a clock, as a `Transport`. It starts just out of reset, and sets `tlast` on a batch's last command."""
+    """A core under a clock, as a `Transport`. It starts just out of reset; `tlast` marks the end of a batch."""
 
     def __init__(self, config: Config, pacing: Pacing, vcd: StrPath | None = None, verilog: str | None = None) -> None:
         """`verilog` takes the place of the core's, on the back ends that run Verilog."""

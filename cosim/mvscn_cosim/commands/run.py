@@ -13,6 +13,7 @@ from mvscn.errors import CoreError, InputError
 from mvscn.files import check_writable, source_name, write_text
 from mvscn.image import Image, read_image, write_image
 from mvscn.operations import Result
+from mvscn.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
 from mvscn.workloads.reader import Workload, read_workload, settle
@@ -96,10 +97,9 @@ def run(
         if image and (cycles := engine.write_weights(image.weights)):
             report.transfers["load"] = cycles
 
-        clock = (lambda: transport.seconds) if isinstance(transport, Checker) else time.perf_counter
-        began = clock()
+        began = _seconds(transport)
         listed = _execute(workload, engine, report, Ledger(known=image is None))
-        report.seconds = clock() - began
+        report.seconds = _seconds(transport) - began
 
         if save is not None:
             weights, cycles = engine.read_weights()
@@ -116,6 +116,11 @@ def run(
     click.echo(report.text(), err=stdout_taken)
     if vcd not in (None, "-"):
         note(f"The waveform is in {source_name(vcd or '')}")
+
+
+def _seconds(transport: Transport) -> float:
+    """A stopwatch on the simulation: the hardware's, without the model that checks it."""
+    return transport.seconds if isinstance(transport, Checker) else time.perf_counter()
 
 
 def _workload(source: str | None, settings: dict[str, Any], image: Image | None, seed: int) -> Workload:
@@ -146,9 +151,7 @@ def _execute(workload: Workload, engine: Engine, report: RunReport, ledger: Ledg
         failed = operations[report.operations]
         raise CoreError(f"{workload.name}:{failed.line}: {failed.kind}: {error}") from None
     for line in strays[:WARNINGS_SHOWN]:
-        note(
-            f"Warning: {workload.name}:{line}: this deletes a message that was never stored, or is gone already, which damages others"
-        )
+        note(f"Warning: {workload.name}:{line}: deleting a message that was never stored, or is gone, damages others")
     if len(strays) > WARNINGS_SHOWN:
         note(f"Warning: {len(strays) - WARNINGS_SHOWN:,} more lines do the same")
     return listed

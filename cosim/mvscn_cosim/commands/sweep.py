@@ -67,9 +67,7 @@ def sweep(
         else {}
     )
     if rows and journal:
-        note(
-            f"{len(rows)} of {len(experiments)} points are already in {source_name(journal)}; --no-resume measures them again"
-        )
+        note(f"{len(rows)} of {len(experiments)} points are in {source_name(journal)}; --no-resume would redo them")
     left = [experiment for experiment in experiments if experiment not in rows]
     try:
         with closing(run_tasks(run_experiment, left, jobs, dask)) as results:
@@ -80,7 +78,7 @@ def sweep(
     except KeyboardInterrupt:
         if journal and rows:
             note(
-                f"\n{len(rows)} of {len(experiments)} points are in {source_name(journal)}; the same command goes on from them"
+                f"\n{len(rows)} of {len(experiments)} points are in {source_name(journal)}; repeat the command to go on"
             )
         elif rows:
             _show([rows[each] for each in experiments if each in rows], varied, stdout_taken)

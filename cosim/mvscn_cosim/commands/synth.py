@@ -76,5 +76,6 @@ def synth(bus: str, family: str, route: bool, seed: int, output: str, json_file:
     click.echo(aligned(facts, left=2), err=json_file == "-")
     if result.exceeded:
         raise ToolError(
-            f"the design does not fit the ECP5-85F: it needs {' and '.join(result.exceeded)}; try --fold, --arch III or a smaller shape"
+            f"the design does not fit the ECP5-85F: it needs {' and '.join(result.exceeded)}; "
+            "try --fold, --arch III or a smaller shape"
         )

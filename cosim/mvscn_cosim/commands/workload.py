@@ -20,9 +20,8 @@ skip_invalid_option = click.option(
 def load_messages(source: str, settings: Settings, skip_invalid: bool) -> Messages:
     messages = read_messages(source, settings, skip_invalid)
     if count := len(messages.skipped):
-        note(
-            f"Skipped {count} invalid line{'s' * (count > 1)} of {source_name(source)}, starting at line {messages.skipped[0]}"
-        )
+        lines = "line" if count == 1 else "lines"
+        note(f"Skipped {count} invalid {lines} of {source_name(source)}, starting at line {messages.skipped[0]}")
     return messages
 
 

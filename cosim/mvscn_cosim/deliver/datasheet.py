@@ -25,6 +25,10 @@ _OPCODES = {
     Opcode.WRITE_WEIGHTS: ("Set a page of the message's weights; values above wMAX are cut to it", "ok, overflow"),
     Opcode.IDENTIFY: ("Give a page of the core's identity", "ok"),
 }
+_CHECKS = (
+    "\nCheck clusters make up the last {} of them: the host fills them with mvscn's hash of the others, "
+    "and erases them in a partial probe."
+)
 _LITE_OUTPUTS = ("awready", "wready", "bvalid", "bresp", "arready", "rvalid", "rdata", "rresp")
 
 
@@ -98,8 +102,7 @@ def datasheet(config: Config, name: str, bus: str) -> str:
         nodes=config.nodes,
         symbol_bits=config.symbol_bits,
         message_bits=config.message_bits,
-        checks=f" The last {config.checks} are checks: the host fills them with mvscn's hash of the others, and erases them in a partial probe."
-        * bool(config.checks),
+        checks=_CHECKS.format(config.checks) if config.checks else "",
         used_words=layout.used_words,
         word=WORD,
         first=span(layout.first_field),

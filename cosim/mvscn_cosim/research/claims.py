@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from mvscn.experiments.trials import run_experiment
@@ -43,7 +44,7 @@ def _shown(rates: Sequence[float], between: str) -> str:
 
 def _rising(*rates: float) -> Finding:
     """Each rate is clearly above the one before: by a twentieth, which chance does not give at these trial counts."""
-    return _shown(rates, ", "), all(later > 1.05 * earlier for earlier, later in zip(rates, rates[1:], strict=False))
+    return _shown(rates, ", "), all(later > 1.05 * earlier for earlier, later in pairwise(rates))
 
 
 def _alike(first: float, second: float) -> Finding:

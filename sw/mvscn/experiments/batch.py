@@ -39,16 +39,16 @@ class BatchDecoder:
                 16 * max(_CHUNK_CELLS // config.total_nodes // config.total_clusters * 4, 8),
             )
         else:
-            active &= ~silent
             iterate, chunk = self._compete, max(_CHUNK_CELLS // config.total_nodes, _LEAST_CHUNK)
         for first in range(0, len(symbols), chunk):
             part = np.s_[..., first : first + chunk]
             active[part] = iterate(active[part], silent[part])
         return active
 
-    def _compete(self, active: Active, _silent: Active) -> Active:
+    def _compete(self, active: Active, silent: Active) -> Active:
         """I and II: one matrix product an iteration. A settled probe stays as it is, so all run alike."""
         config = self.config
+        active = active & ~silent
         state, scores = np.empty(active.shape, np.float32), np.empty(active.shape, np.float32)
         for iteration in range(config.iterations):
             state[...] = active.view(np.uint8)

@@ -28,7 +28,7 @@ class Networks:
         self._change(messages, -1)
 
     def churn(self, rng: Generator, source: Source, live: Symbols, spare: Symbols, updates: int) -> None:
-        """Replace a random live message `updates` times, in `live` too: by a `spare` one, or a new one if there is none."""
+        """Replace a random message of `live`, `updates` times: by a `spare` one, or a new one if there is none."""
         rows, weights, top = np.arange(self.count), self._weights, self.config.max_weight
         for _ in range(updates):
             place = rows, rng.integers(live.shape[1], size=self.count)
@@ -60,7 +60,7 @@ class Networks:
         return links
 
     def _change(self, messages: Symbols, step: int) -> None:
-        """Counters that only rise, or only fall, end the same in any order; so each link is changed once, by its count."""
+        """Counters that only rise, or only fall, end the same in any order; so each is changed once, by its count."""
         top = self.config.max_weight
         for first in range(0, messages.shape[1], self._chunk):
             links, times = np.unique(self._links(messages[:, first : first + self._chunk]), return_counts=True)

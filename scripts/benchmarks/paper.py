@@ -1,0 +1,80 @@
+"""The paper's claims under each reading, its headline ratio, and the reference points."""
+
+import csv
+from math import hypot
+from pathlib import Path
+
+from mvscn.config import density_of
+from mvscn.experiments.trials import run_experiment
+from mvscn_cosim.reports.tables import markdown
+from mvscn_cosim.research.claims import CLAIMS, READINGS, Finding, headline, measurer
+from mvscn_cosim.research.sweep import experiment_of
+from mvscn_cosim.research.workers import run_tasks
+
+OCTAVE = {10_000: 0.0018, 15_000: 0.020, 20_000: 0.17}  # lrq3000/gbnn-matlab at c = 8, l = 256, four iterations
+
+
+def findings(reading: str) -> list[Finding]:
+    mer = measurer(200_000, **READINGS[reading])
+    return [claim.check(mer) for claim in CLAIMS]
+
+
+def _claims() -> None:
+    found = dict(run_tasks(findings, list(READINGS)))
+    rows = [
+        (
+            claim.figure,
+            claim.text,
+            *(f"{'yes' if found[name][k][1] else '**no**'}: {found[name][k][0]}" for name in READINGS),
+        )
+        for k, claim in enumerate(CLAIMS)
+    ]
+    print(markdown(("Figure", "Claim", *READINGS), rows), end="\n\n")
+    mer = measurer(2_000_000)
+    pairs = {nodes: [headline(mer, nodes, ties) for ties in ("error", "random")] for nodes in (23, 22)}
+    ratios = [
+        (f"l = {nodes}", *(f"{a / b:.1f}× ({a:.3g} / {b:.3g})" for a, b in each)) for nodes, each in pairs.items()
+    ]
+    print(markdown(("Binary network", "Ties are errors", "A tie is broken at random"), ratios), end="\n\n")
+
+
+def _reference() -> None:
+    with open("tests/data/mer.csv", newline="") as stream:
+        rows = list(csv.DictReader(stream))
+    points = {}
+    for row in rows:
+        counts = {name: int(row[name]) for name in ("max_weight", "nodes", "iterations", "messages")}
+        points[
+            experiment_of(arch=row["arch"], delete=float(row["delete"]), add=float(row["add"]), trials=40_000, **counts)
+        ] = row
+    shares = []
+    for experiment, estimate in run_tasks(run_experiment, list(points)):
+        row = points[experiment]
+        allowed = 4 * hypot(estimate.standard_error, float(row["standard_error"])) + 3 / experiment.trials
+        shares.append(abs(estimate.mer - float(row["mer"])) / allowed)
+    print(
+        f"{sum(share <= 1 for share in shares)} of {len(rows)} reference points agree; "
+        f"the furthest uses {max(shares):.0%} of its allowance.\n"
+    )
+
+
+def _outside() -> None:
+    points = {
+        (count, limit): experiment_of(nodes=256, max_weight=1, messages=count, iterations=limit, trials=20_000)
+        for count in OCTAVE
+        for limit in (4, 1)
+    }
+    found, rows = dict(run_tasks(run_experiment, list(points.values()))), []
+    for count, octave in OCTAVE.items():
+        four, one = (
+            f"{each.mer:.3g} ± {each.standard_error:.1g}" for each in (found[points[count, limit]] for limit in (4, 1))
+        )
+        rows.append((f"{count:,}", four, octave, one, f"{1 - (1 - density_of(count, 256) ** 4) ** (4 * 255):.3g}"))
+    print(markdown(("Messages", "Four iterations", "gbnn-matlab", "One iteration", "Formula"), rows))
+
+
+def main(_folder: Path) -> None:
+    _reference()
+    _outside()
+    print()
+    _claims()

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from mvscn import Config, InputError
+from mvscn.config import density_of, messages_at, share_of
+from mvscn.identity import identified_config, identity_pages
+from mvscn.settings import parse_setting, spell_setting
+from support import configs
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"clusters": 1}, "clusters must be a whole number from 2 to 32"),
+        ({"clusters": 8.0}, "clusters must be"),
+        ({"nodes": 4097}, "nodes must be"),
+        ({"max_weight": 0}, "max-weight must be"),
+        ({"max_weight": True}, "max-weight must be"),
+        ({"arch": "IV"}, "arch must be I, II or III"),
+        ({"gamma": float("nan")}, "gamma must be"),
+        ({"gamma": "1"}, "gamma must be"),
+        ({"sigma": 65536}, "sigma must be"),
+        ({"sticky": "no"}, "sticky must be True or False"),
+        ({"sticky": True, "max_weight": 1}, "sticky needs"),
+        ({"fold": 3}, "fold must be a power of two"),
+        ({"fold": 16}, "at most half"),
+        ({"clusters": 32, "nodes": 4096}, "16.0 GiB"),
+    ],
+)
+def test_a_bad_option_is_refused_with_its_cause(options, cause):
+    with pytest.raises(InputError, match=cause):
+        Config(**options)
+
+
+def test_spellings_and_numpy_numbers_become_plain_values():
+    config = Config(arch="iii", nodes=np.int64(32), gamma=np.float32(0.5))
+    assert config == Config(arch=3, nodes=32, gamma=0.5)
+    assert (type(config.nodes), type(config.gamma)) == (int, float)
+
+
+def test_density_and_shares_round_as_the_paper_does():
+    assert [messages_at(d, 16) for d in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)] == [27, 57, 91, 131, 177, 234]
+    assert density_of(131, 16) == pytest.approx(0.4, abs=0.002)
+    assert [share_of(131, 0.5), share_of(5, 0.5), share_of(50, 0.29), share_of(131, 0.6)] == [66, 3, 15, 79]
+
+
+def test_the_default_weight_memory_is_28672_bits():
+    assert Config().memory_bits == Config(arch=3).memory_bits == 28_672
+
+
+@given(configs())
+def test_a_configuration_survives_text_and_identity_pages(config):
+    assert (
+        Config(
+            **{name: parse_setting(name, spell_setting(getattr(config, name))) for name in config.__dataclass_fields__}
+        )
+        == config
+    )
+    again = identified_config(identity_pages(config))
+    assert again.gamma_halves == config.gamma_halves
+    assert again == Config(
+        **{name: getattr(config, name) for name in config.__dataclass_fields__} | {"gamma": again.gamma}
+    )

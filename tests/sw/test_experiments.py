@@ -1,0 +1,135 @@
+import csv
+import random
+import tracemalloc
+from math import hypot
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mvscn import Config
+from mvscn.config import density_of
+from mvscn.experiments.batch import BatchDecoder
+from mvscn.experiments.intervals import Tally
+from mvscn.experiments.networks import Networks
+from mvscn.experiments.sources import Source
+from mvscn.experiments.trials import Experiment, run_experiment
+from mvscn.model import Network
+from mvscn.workloads.generator import Recipe
+from support import DATA, configs
+
+REFERENCE = list(csv.DictReader((DATA / "mer.csv").read_text().splitlines()))
+
+
+def mer(config, trials, churn=0, ties="error", resolve=False, **recipe):
+    return run_experiment(
+        Experiment(config=config, recipe=Recipe(**recipe), trials=trials, churn=churn, ties=ties, resolve=resolve)
+    )
+
+
+@given(
+    configs(nodes=(2, 3, 8, 16, 23), most_clusters=8), st.integers(1, 60), st.sampled_from([1, 9]), st.integers(0, 999)
+)
+def test_the_batch_equals_the_model_probe_for_probe(config, count, longer, seed):
+    config = Config(
+        **{name: getattr(config, name) for name in config.__dataclass_fields__}
+        | {"iterations": config.iterations * longer}
+    )
+    rng, model, networks = np.random.default_rng(seed), Network(config), Networks(config, 2)
+    messages = Source(config).draw(rng, 2, count)
+    for step, part in (("store", np.s_[:]), ("delete", np.s_[::2]), ("store", np.s_[::3]), ("delete", np.s_[::4])):
+        getattr(networks, step)(messages[:, part])
+        for message in messages[1, part]:
+            getattr(model, step)(message)
+    assert np.array_equal(networks.matrix(1), model.weights)
+    ones = (1 << config.symbol_bits) - 1
+    symbols = np.where(rng.random((41, config.clusters)) < 0.1, 1, messages[1, rng.integers(count, size=41)])
+    erased = rng.choice([0, 0, ones, ones, 1, ones - 1], symbols.shape)
+    active = BatchDecoder(config, model.weights).decode(symbols, erased)
+    for probe in range(41):
+        assert np.array_equal(active[..., probe], model.retrieve(symbols[probe], erased[probe]).active)
+
+
+@pytest.mark.parametrize("arch", ["II", "III"])
+def test_a_batch_longer_than_a_chunk_equals_its_parts(arch):
+    config, rng = Config(arch=arch), np.random.default_rng(0)
+    networks, messages = Networks(config, 1), Source(config).draw(rng, 1, 131)
+    networks.store(messages)
+    decoder = BatchDecoder(config, networks.matrix(0))
+    symbols, erased = Source(config).damage(rng, messages[0, rng.integers(131, size=9001)], 4, 0)
+    assert np.array_equal(decoder.decode(symbols, erased)[..., -77:], decoder.decode(symbols[-77:], erased[-77:]))
+
+
+def test_churn_without_saturation_leaves_exactly_the_live_messages():
+    config, rng = Config(max_weight=255), np.random.default_rng(0)
+    churned, fresh, live = Networks(config, 3), Networks(config, 3), Source(config).draw(rng, 3, 50)
+    before = live.copy()
+    churned.store(live)
+    churned.churn(rng, Source(config), live, live[:, :0], 200)
+    fresh.store(live)
+    assert np.array_equal(churned.matrix(2), fresh.matrix(2)) and not np.array_equal(live, before)
+
+
+@pytest.mark.parametrize(
+    "row", random.Random(0).sample(REFERENCE, 16), ids=lambda row: "-".join(list(row.values())[:7])
+)
+def test_reference_points_agree(row):
+    config = Config(arch=row["arch"], **{name: int(row[name]) for name in ("max_weight", "nodes", "iterations")})
+    found = mer(config, 20_000, messages=int(row["messages"]), delete=float(row["delete"]), add=float(row["add"]))
+    assert (
+        abs(found.mer - float(row["mer"])) <= 4 * hypot(found.standard_error, float(row["standard_error"])) + 3 / 20_000
+    )
+
+
+@pytest.mark.parametrize(("messages", "octave"), [(15_000, 0.020), (20_000, 0.17)])
+def test_the_outside_checks_at_256_nodes_agree(messages, octave):
+    formula = 1 - (1 - density_of(messages, 256) ** 4) ** (4 * 255)
+    for iterations, expected in ((4, octave), (1, formula)):
+        found = mer(Config(nodes=256, max_weight=1, iterations=iterations), 3000, messages=messages)
+        assert abs(found.mer - expected) <= 4 * found.standard_error + 3 / 3000
+
+
+def test_saturating_counters_wear_out_and_sticky_ones_collapse():
+    rates = [
+        mer(Config(max_weight=weight, sticky=sticky), 4000, churn=20).mer
+        for weight, sticky in ((7, False), (3, False), (3, True))
+    ]
+    assert rates == pytest.approx([0.30, 0.37, 0.99], abs=0.04)
+
+
+def test_breaking_ties_at_random_wins_half_of_the_two_way_ties():
+    config = Config(clusters=2, nodes=2, iterations=1)  # every link is set, so the erased symbol is always a tie
+    assert mer(config, 4000, messages=200).mer == 1
+    assert mer(config, 4000, ties="random", messages=200).mer == pytest.approx(0.5, abs=0.03)
+
+
+def test_two_corrects_wrong_symbols_and_three_cannot():
+    assert mer(Config(arch=2), 2000, erase=0, corrupt=1, delete=0.6).mer < 0.05
+    assert mer(Config(arch=3), 2000, erase=0, corrupt=1, delete=0.6).mer == 1
+
+
+def test_the_interval_covers_the_rate_when_networks_differ_widely():
+    rng, covered = np.random.default_rng(0), 0
+    for _ in range(400):
+        tally = Tally()
+        for rate in rng.beta(2, 8, size=40):
+            tally.add(int(rng.binomial(100, rate)), 100)
+        estimate = tally.estimate(live=100)
+        covered += estimate.low <= 0.2 <= estimate.high
+    assert 0.92 <= covered / 400 <= 0.98
+
+
+def test_a_point_without_errors_has_an_upper_bound():
+    found = mer(Config(), 1000, messages=30, erase=0)
+    assert (found.mer, found.low, found.networks) == (0, 0, 40) and 3 / 1000 < found.high < 10 / 1000
+
+
+def test_memory_does_not_grow_with_trials():
+    peaks = []
+    for trials in (20_000, 20_000, 100_000):  # the first warms numpy up
+        tracemalloc.start()
+        mer(Config(), trials)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.1 * peaks[1]

@@ -1,0 +1,67 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from mvscn import InputError
+from mvscn.files import read_lines, replacing, write_text
+from mvscn.workloads.messages import read_messages
+
+CLEAN = "3 7 0 15\n1 2 3 4\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("utf-32"),
+        b"3 7 0 15\r\n\r\n  1  2 3 4  \r\n\x1a",
+        b"3 7 0 15\r1 2 3 4",
+        b"3\t7\t0\t15\n1;2;3;4;;\n;;;;\n",
+        b'sep=,\n"3","7","0","15"\n"1 2 3 4"\n',
+        "# café\n3\u00a07 0 15\n\ufeff1, 2, 3, 4 # second\n".encode(),
+        "# café\n3 7 0 15\n1 2 3 4\n".encode("cp1252"),
+    ],
+)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, content):
+    (tmp_path / "keys").write_bytes(content)
+    assert read_messages(tmp_path / "keys", {}).values == [0x370F, 0x1234]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"), [(b"ab\ncd\0\1\2", ":2: this is binary"), (b"7" * 10**6, ":1: the line is too long")]
+)
+def test_what_is_no_text_is_refused(tmp_path, content, cause):
+    (tmp_path / "keys").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        list(read_lines(tmp_path / "keys"))
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
+    write_text(tmp_path / "out", "old")
+    with pytest.raises(ZeroDivisionError), replacing(tmp_path / "out") as stream:
+        stream.write(f"new{1 / 0}")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out", "old")]
+
+
+def test_a_save_that_is_killed_leaves_the_old_file_whole(tmp_path):
+    write_text(tmp_path / "weights", "old")
+    program = "import os, mvscn; os.fsync = lambda _: os.kill(os.getpid(), 9); mvscn.Memory().save('weights')"
+    assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=False).returncode == -signal.SIGKILL
+    assert (tmp_path / "weights").read_text() == "old"
+
+
+def test_links_and_pipes_are_written_through_not_replaced(tmp_path):
+    (tmp_path / "link").symlink_to(tmp_path / "real")
+    write_text(tmp_path / "link", "text")
+    assert (tmp_path / "link").is_symlink() and (tmp_path / "real").read_text() == "text"
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    write_text(tmp_path / "pipe", "text")
+    assert os.read(reader, 10) == b"text"
+    os.close(reader)

@@ -1,0 +1,70 @@
+import pytest
+
+from mvscn import Config
+from mvscn.emulator import Emulator
+from mvscn.model import Network
+from mvscn.protocol import Command, Layout, Opcode
+
+
+def test_counters_saturate_at_both_ends():
+    network, message = Network(Config(clusters=3, max_weight=2)), (1, 2, 3)
+    assert [network.store(message) for _ in range(3)] == ["ok", "ok", "overflow"]
+    assert network.links(message).tolist() == [2, 2, 2]
+    assert [network.delete(message) for _ in range(3)] == ["ok", "ok", "underflow"]
+    assert not network.weights.any()
+
+
+def test_delete_lowers_what_it_can_but_discard_changes_nothing():
+    network = Network(Config(clusters=3))
+    network.store((1, 2, 3))
+    assert network.discard((1, 2, 4)) == "not_found"
+    assert network.contains((1, 2, 3)) == "found"
+    assert network.delete((1, 2, 4)) == "underflow"
+    assert network.links((1, 2, 3)).tolist() == [0, 1, 1]
+
+
+def test_a_sticky_weight_stays_at_its_maximum():
+    network = Network(Config(clusters=3, max_weight=2, sticky=True))
+    network.store((1, 2, 3))
+    network.store((1, 2, 4))
+    assert network.delete((1, 2, 3)) == "ok"
+    assert network.links((1, 2, 3)).tolist() == [2, 0, 0]
+
+
+@pytest.mark.parametrize(("arch", "status"), [("I", "found"), ("II", "found"), ("III", "not_found")])
+def test_only_the_scoring_decoders_correct_a_wrong_symbol(arch, status):
+    network = Network(Config(clusters=5, arch=arch))
+    network.store((1, 2, 3, 4, 5))
+    decoding = network.retrieve((1, 2, 9, 4, 5), (0,) * 5)
+    assert (decoding.status, decoding.active[2, 3]) == (status, status == "found")
+
+
+@pytest.mark.parametrize(("gamma", "winners"), [(0, [1]), (1, [0, 1]), (1 + 1e-12, [0]), (0.99, [1])])
+def test_a_fraction_in_gamma_only_breaks_ties(gamma, winners):
+    network = Network(Config(clusters=2, gamma=gamma, iterations=1))
+    network.store((1, 5))
+    assert network.retrieve((0, 5), (0, 0)).active[0].nonzero()[0].tolist() == winners
+
+
+def test_the_words_on_the_wire_are_laid_out_as_documented():
+    model = Emulator(Config())
+    assert model.answer(0x12345678_AB000001).tdata == 0xAB010000
+    reply = model.answer(0x000000FF_12345600_CD000005)
+    assert reply.tdata == 0x00000000_12345678_CD050201
+    assert reply.tuser == sum(1 << 16 * cluster + cluster + 1 for cluster in range(8))
+    assert model.answer(0x12345678_00010002).tdata == 0x00020006
+    assert model.answer(0x12345678_00000010).tdata == 0x55555555_00100000
+    assert model.answer(0x00000012).tdata == 0x4D565343_00120000
+
+
+@pytest.mark.parametrize(("clusters", "nodes", "bits"), [(2, 2, 128), (8, 16, 128), (8, 32, 256), (13, 256, 512)])
+def test_tdata_is_padded_to_a_power_of_two(clusters, nodes, bits):
+    assert Layout(Config(clusters=clusters, nodes=nodes)).data_bits == bits
+
+
+def test_an_empty_cluster_has_all_ones_in_both_fields():
+    model = Emulator(Config(clusters=2))
+    response = model.layout.unpack_response(
+        model.answer(model.layout.pack_command(Command(Opcode.RETRIEVE, 0x30, 0x0F))).tdata
+    )
+    assert (response.data, response.unsure) == (0x3F, 0x0F)

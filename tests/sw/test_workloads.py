@@ -1,0 +1,133 @@
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mvscn import InputError, Result
+from mvscn.operations import Operation
+from mvscn.settings import select, settings_of
+from mvscn.workloads.generator import Recipe, generate
+from mvscn.workloads.ledger import Ledger
+from mvscn.workloads.messages import read_messages
+from mvscn.workloads.reader import read_workload
+from mvscn.workloads.statements import format_network, format_statement, parse_statement
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "in.txt").write_text(text)
+        return tmp_path / "in.txt"
+
+    return write
+
+
+def test_the_command_line_wins_over_the_network_line(file):
+    text = "# title\nNETWORK nodes=32 Max-Weight = 15 sticky=false codec=letters\nUpdate absolute => obsolete # why\n"
+    workload = read_workload(file(text), {"max_weight": 7})
+    assert (workload.codec.config.nodes, workload.codec.config.max_weight) == (32, 7)
+    assert [(each.line, format_statement(each, workload.codec)) for each in workload.operations] == [
+        (3, "update absolute => obsolete")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "in.txt is empty"),
+        ("clear\nstroe 1 2", "in.txt:2: unknown statement 'stroe'; expected one of store"),
+        ("clear\nnetwork nodes=4", "in.txt:2: a network line can only be the first"),
+        ("network colour=red", "in.txt:1: unknown option 'colour'"),
+        ("network nodes", "has no value"),
+        ("network nodes=4 nodes=8", "repeats an option"),
+        ("network nodes=many", "nodes must be a whole number from 2 to 4096, not 'many'"),
+        ("network sticky=true max-weight=1", "in.txt:1: sticky needs"),
+        ("network clusters=2\nstore 1 ?", "in.txt:2: '1 \\?' has an erased part"),
+        ("network clusters=2\nstore 1 2 => 3 4", "=> belongs to retrieve and update"),
+        ("network clusters=2\nupdate 1 2", "expected update OLD => NEW"),
+        ("network clusters=2\nretrieve 1 ? =>", "expected 2 symbols, found 0"),
+        ("clear all", "clear takes no message"),
+    ],
+)
+def test_a_bad_line_is_named_with_its_cause(file, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_workload(file(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "shape"),
+    [
+        ("3 7 0 16\n", {}, (4, 32)),
+        ("0 0\n", {}, (2, 2)),
+        ("00:1B:63\n", {"codec": "hex"}, (6, 16)),
+        ("00:1B:63\n", {"codec": "hex", "nodes": 32}, (5, 32)),
+        ("cat\nhorse\n", {"codec": "letters"}, (5, 32)),
+        ("cat\nhorse\n", {"codec": "letters", "clusters": 7}, (7, 32)),
+    ],
+)
+def test_a_file_of_messages_sets_the_shape(file, text, settings, shape):
+    config = read_messages(file(text), settings).codec.config
+    assert (config.clusters, config.nodes) == shape
+
+
+def test_invalid_lines_are_refused_or_skipped(file):
+    path = file("My keys\n2026\n90 99\n1 2 3\n4 5 6\n")
+    with pytest.raises(InputError, match=r"in\.txt:1: 'My' is no symbol.*--skip-invalid"):
+        read_messages(path, {})
+    codec, values, skipped = read_messages(path, {}, skip_invalid=True)
+    assert (codec.config.nodes, values, skipped) == (8, [0o123, 0o456], [1, 2, 3])
+
+
+@given(st.sampled_from(["numbers", "hex", "letters"]), st.integers(0, 4), st.integers(0, 4), st.integers(0, 99))
+def test_a_recipe_probes_only_live_messages_with_the_damage_asked_for(name, erase, corrupt, seed):
+    codec = select({"codec": name})
+    operations = list(
+        generate(codec, Recipe(messages=21, delete=0.5, add=0.1, queries=9, erase=erase, corrupt=corrupt, seed=seed))
+    )
+    assert [each.kind for each in operations] == ["store"] * 21 + ["delete"] * 11 + ["store"] * 2 + ["retrieve"] * 9
+    stored, deleted = (Counter(each.value for each in operations if each.kind == kind) for kind in ("store", "delete"))
+    assert deleted <= stored
+    for probe in operations[-9:]:
+        assert probe.other in stored - deleted
+        assert probe.erased.bit_count() == erase * codec.unit_bits
+        assert sum(map(bool, codec.units((probe.value ^ probe.other) & ~probe.erased))) == corrupt
+    assert [parse_statement(format_statement(each, codec), codec) for each in operations] == operations
+
+
+def test_the_network_line_keeps_every_setting(file):
+    codec = select({"codec": "hex", "width": 5, "nodes": 256, "gamma": 0.25, "sticky": True, "checks": 2, "fold": 4})
+    assert settings_of(read_workload(file(format_network(settings_of(codec)))).codec) == settings_of(codec)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"delete": 60}, "delete must be a share"),
+        ({"delete": 1}, "no message is left"),
+        ({"density": 1}, "density must be"),
+        ({"messages": 5, "density": 0.2}, "not both"),
+        ({"messages": 10**12}, "messages must be"),
+        ({"erase": 9}, "erase must be"),
+        ({"erase": 6, "corrupt": 3}, "do not fit"),
+    ],
+)
+def test_a_bad_recipe_is_refused_before_anything_is_made(options, cause):
+    with pytest.raises(InputError, match=cause):
+        generate(select({}), Recipe(**options))
+
+
+def test_the_ledger_notices_deletes_of_what_is_not_stored():
+    steps = [
+        ("store", 1),
+        ("delete", 1),
+        ("delete", 1),
+        ("update", 2, 0, 3),
+        ("discard", 3),
+        ("store", 4),
+        ("clear",),
+        ("discard", 4),
+    ]
+    ledger = Ledger()
+    strays = [ledger.is_stray_delete(Operation(*step), Result(op=step[0], status="ok")) for step in steps]
+    assert strays == [False, False, True, True, False, False, False, True]
