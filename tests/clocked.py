@@ -1,0 +1,29 @@
+"""A clock for testing one MyHDL block at a time."""
+
+from myhdl import Simulation, StopSimulation, delay
+
+from mvscn_hw.parts.wiring import bit
+
+
+def clocked(build, script):
+    """Reset `build(aclk, aresetn)`, then run the generator `script`. Each `yield` is a clock edge, after which all settles."""
+    aclk, aresetn = bit(), bit()
+
+    def edge():
+        for level in (True, False):
+            yield delay(1)
+            aclk.next = level
+        yield delay(1)
+
+    def bench():
+        yield edge()
+        aresetn.next = True
+        for _ in script():
+            yield edge()
+        raise StopSimulation
+
+    Simulation(build(aclk, aresetn), bench()).run(quiet=1)
+
+
+def as_bits(flags):
+    return sum(1 << index for index, flag in enumerate(flags) if flag)

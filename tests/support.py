@@ -16,6 +16,7 @@ from mvscn.protocol import Command, Layout, Opcode
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
+TOOL_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # the venv need not be active
 VECTORS = sorted((DATA / "vectors").glob("*.txt"))
 
 

@@ -15,7 +15,7 @@ from mvscn.errors import InputError, ToolError, quoted
 from mvscn.settings import as_flags, spell_setting
 from mvscn.version import VERSION
 from mvscn_hw.geometry import Geometry
-from mvscn_hw.names import DEFAULT_NAME, check_name, check_unused
+from mvscn_hw.names import DEFAULT_NAME, check_name, rename_module
 
 BUSES = ("stream", "axi-lite")
 BLOCK_RAM_DEPTH = 256
@@ -32,15 +32,15 @@ def child_python(module: str, config: Config, *arguments: str) -> tuple[list[str
     return command, {**os.environ, "PYTHONHASHSEED": "0", "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
 
 
-def convert_design(design: str, config: Config, name: str, *arguments: str) -> str:
+def convert_design(design: str, config: Config, *arguments: str) -> str:
     """Return the Verilog of one of `designs.DESIGNS`, as MyHDL writes it."""
-    command, environment = child_python("mvscn_hw.converter", config, design, name, *arguments)
+    command, environment = child_python("mvscn_hw.converter", config, design, *arguments)
     with tempfile.TemporaryDirectory(prefix="mvscn-") as folder:
         run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
         if run.returncode:
             cause = run.stderr.strip().splitlines()[-1:] or [f"it ended with status {run.returncode}"]
             raise ToolError(f"MyHDL could not convert the design: {cause[0]}")
-        return Path(folder, f"{name}.v").read_text(encoding="utf-8")
+        return Path(folder, f"{DEFAULT_NAME}.v").read_text(encoding="utf-8")
 
 
 def _hint_block_ram(verilog: str) -> str:
@@ -65,10 +65,9 @@ def to_verilog(config: Config, name: str = DEFAULT_NAME, bus: str = "stream") ->
     if bus not in BUSES:
         raise InputError(f"bus must be stream or axi-lite, not {quoted(bus)}")
     geometry = Geometry(config)
-    verilog = convert_design(bus, config, name)
+    verilog = convert_design(bus, config)
     if geometry.counters.depth >= BLOCK_RAM_DEPTH:
         verilog = _hint_block_ram(verilog)
-    check_unused(name, verilog)
     options = " ".join(f"{key.replace('_', '-')}={spell_setting(value)}" for key, value in asdict(config).items())
     header = [
         f"{name}: an associative memory (multiple-valued sparse clustered network)",
@@ -78,4 +77,4 @@ def to_verilog(config: Config, name: str = DEFAULT_NAME, bus: str = "stream") ->
         "To make this file again:",
         f"    {convert_command(config, name, bus)}",
     ]
-    return "".join(f"// {line}".rstrip() + "\n" for line in header) + verilog
+    return "".join(f"// {line}".rstrip() + "\n" for line in header) + rename_module(verilog, name)

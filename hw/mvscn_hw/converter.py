@@ -1,4 +1,4 @@
-"""The child process of `conversion.convert_design`: writes NAME.v in the current directory."""
+"""The child process of `conversion.convert_design`: writes one Verilog file in the current directory."""
 
 import gc
 import json
@@ -9,13 +9,14 @@ from myhdl import toVerilog
 from mvscn.config import Config
 from mvscn_hw.designs import DESIGNS
 from mvscn_hw.labels import label_signals
+from mvscn_hw.names import DEFAULT_NAME
 
 
-def main(options: str, design: str, name: str, *sizes: str) -> None:
+def main(options: str, design: str, *sizes: str) -> None:
     gc.disable()  # nothing made here dies before the process does
     top = DESIGNS[design](Config(**json.loads(options)), *map(int, sizes))
     # Not `top.convert`, which elaborates the design a second time.
-    toVerilog.name, toVerilog.no_myhdl_header, toVerilog.no_testbench = name, True, True
+    toVerilog.name, toVerilog.no_myhdl_header, toVerilog.no_testbench = DEFAULT_NAME, True, True
     toVerilog(label_signals(top))
 
 

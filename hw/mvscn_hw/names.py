@@ -26,7 +26,7 @@ soft solve specify specparam static string strong strong0 strong1 struct super s
 sync_reject_on table tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand
 trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void
 wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
-bool wone wreal mailbox process semaphore std
+bool wone wreal mailbox process semaphore std TOP
 """
 KEYWORDS = frozenset(_KEYWORDS.split())
 
@@ -38,10 +38,17 @@ def check_name(name: str) -> None:
             "underscores, not starting with a digit"
         )
     if name in KEYWORDS:
-        raise InputError(f"the name {name!r} is a Verilog or SystemVerilog keyword; choose another")
+        raise InputError(f"the name {name!r} is a keyword of Verilog, SystemVerilog or a simulator; choose another")
 
 
-def check_unused(name: str, verilog: str) -> None:
-    """Refuse a name that the module also gives to a signal, which some tools take for a clash."""
-    if re.search(rf"^\s*(?:input|output|reg|wire|integer|localparam) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE):
-        raise InputError(f"the name {name!r} is taken by a signal of the core; choose another")
+def rename_module(verilog: str, name: str) -> str:
+    """Give the module `DEFAULT_NAME` another name. An inner signal of that name, which would hide it, gets a `_`."""
+
+    def declared(kinds: str) -> bool:
+        return bool(re.search(rf"^\s*(?:{kinds}) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE))
+
+    if declared("input|output"):
+        raise InputError(f"the name {name!r} is taken by a port of the core; choose another")
+    if declared("reg|wire|integer|localparam"):
+        verilog = re.sub(rf"//.*|\b({name})\b", lambda found: f"{name}_" if found[1] else found[0], verilog)
+    return verilog.replace(f"module {DEFAULT_NAME} (", f"module {name} (", 1)

@@ -17,6 +17,10 @@ def clear_latency(geometry: Geometry) -> int:
     return PLAIN_LATENCY + 1 + geometry.clear_cycles
 
 
+def clear_interval(geometry: Geometry) -> int:
+    return 2 + geometry.clear_cycles
+
+
 def iteration_overhead(geometry: Geometry) -> int:
     """The cycles that an iteration adds to those in which it reads rows."""
     return 1 + geometry.decoder_cycles

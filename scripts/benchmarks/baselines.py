@@ -21,7 +21,6 @@ from mvscn_cosim.reports.synthesis import Synthesis
 from mvscn_cosim.reports.tables import markdown
 from mvscn_cosim.research.sweep import experiment_of
 from mvscn_hw.conversion import convert_design, to_verilog
-from mvscn_hw.names import DEFAULT_NAME
 
 CONFIG = Config(arch="III")
 MESSAGES = 131
@@ -31,7 +30,7 @@ LARGEST_CAM = 300  # messages; beyond this its area is extrapolated
 
 
 def baseline_verilog(design: str, config: Config, capacity: int) -> str:
-    return convert_design(design, config, DEFAULT_NAME, *([str(capacity)] if design == "cam" else []))
+    return convert_design(design, config, *([str(capacity)] if design == "cam" else []))
 
 
 def check_baseline(

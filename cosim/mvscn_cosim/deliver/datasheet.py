@@ -68,7 +68,7 @@ def _cycles(geometry: Geometry) -> str:
         ("store, delete, contains, read_weights, write_weights, identify, invalid", timing.PLAIN_LATENCY, 1),
         ("update (delete, then store)", timing.PLAIN_LATENCY + 1, 2),
         ("discard", timing.DISCARD_LATENCY, timing.DISCARD_INTERVAL),
-        ("clear", timing.clear_latency(geometry), timing.clear_latency(geometry) - timing.PLAIN_LATENCY + 1),
+        ("clear", timing.clear_latency(geometry), timing.clear_interval(geometry)),
         ("retrieve", f"{timing.RETRIEVE_BASE} + {overhead}·n + {reads}", f"{reads} at best"),
     ]
     return markdown(("Operation", "Latency (cycles)", "Streamed (cycles each)"), rows)

@@ -1,0 +1,162 @@
+"""The whole core against the model. `simulate` raises at the first response that differs in any bit."""
+
+import json
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from mvscn import Config, CoreError, Memory
+from mvscn.engine import Engine
+from mvscn.workloads.reader import read_workload
+from mvscn_cosim import simulate, tools
+from mvscn_cosim.backends import BACKENDS, SIMULATORS
+from mvscn_cosim.backends.icarus import IcarusSimulator
+from mvscn_cosim.backends.simulator import Pacing
+from mvscn_hw import to_verilog
+from support import ROOT, VECTORS, configs, mvscn, need, traffic
+
+SMALL = Config(clusters=3, nodes=4)
+
+
+@pytest.fixture(autouse=True)
+def simulators():
+    need(tools.verilator, tools.compiler, tools.iverilog)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("vector", VECTORS, ids=lambda path: path.stem)
+def test_reference_vectors_give_their_expected_results(vector, backend):
+    workload = read_workload(vector)
+    expected = [json.loads(line) for line in vector.with_suffix(".jsonl").read_text().splitlines()]
+    with closing(simulate(workload.codec.config, backend)) as core:
+        results = zip(Engine(workload.codec, core).run(workload.operations), expected, strict=True)
+        assert [
+            json.loads(json.dumps({key: getattr(result, key) for key in keys})) for result, keys in results
+        ] == expected
+
+
+def agrees_across_resets(config, backend, stall, seed, count):
+    with closing(simulate(config, backend, stall=stall, seed=seed)) as checker:
+        for round_number in range(3):
+            words = traffic(config, seed + round_number, count)
+            assert len(list(checker.exchange(words))) == count
+            assert len(list(checker.core.exchange(words, cycles=1 + seed * (round_number + 1) % 50))) < count
+            checker.core.reset()
+            checker.model.network.clear()
+
+
+@pytest.mark.parametrize(("backend", "count"), [("myhdl", 100), ("icarus", 200), ("verilator", 5000)])
+@settings(max_examples=8)
+@given(config=configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
+@example(config=Config(clusters=2, nodes=2, max_weight=1, in_flight=1), stall=0, seed=11)
+@example(config=Config(clusters=3, nodes=8, max_weight=5, arch=3, fold=2), stall=0, seed=12)
+@example(config=Config(clusters=4, nodes=4, max_weight=255, arch=1, gamma=0.5, checks=1), stall=0.5, seed=13)
+def test_random_traffic_equals_the_model_under_stalls_and_resets(backend, count, config, stall, seed):
+    agrees_across_resets(config, backend, stall, seed, count)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        Config(arch=1),
+        Config(clusters=3, nodes=128, arch=3, fold=4),
+        Config(clusters=5, nodes=256, max_weight=5, fold=2),
+        Config(clusters=17, nodes=4, max_weight=200),
+    ],
+    ids=["default-I", "folded", "wide", "long"],
+)
+def test_large_shapes_equal_the_model(config):
+    agrees_across_resets(config, "verilator", 0.1, 7, 2000)
+
+
+def test_every_simulator_counts_the_same_cycles():
+    traces = []
+    for backend in SIMULATORS:
+        with closing(simulate(SMALL, backend, stall=0.3, seed=5)) as core:
+            traces.append(list(core.exchange(traffic(SMALL, 0, 100))))
+    assert traces[0] == traces[1] == traces[2]
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_same_calls_work_on_two_cores_at_once(backend, tmp_path):
+    with (
+        Memory(SMALL, simulate(SMALL, backend)) as first,
+        Memory(SMALL, simulate(SMALL, backend), resolve=True) as second,
+    ):
+        first.run(["store 1 2 3", "store 0 2 1", "store 3 3 3", "delete 3 3 3"])
+        first.save(tmp_path / "weights")
+        second.load(tmp_path / "weights")
+        assert first.retrieve([1, None, 3]).message == second.retrieve([1, None, None]).message == (1, 2, 3)
+        assert second.list().messages == ((0, 2, 1), (1, 2, 3)) and second.identify() == SMALL
+
+
+@pytest.mark.parametrize("backend", SIMULATORS)
+@pytest.mark.parametrize(
+    ("file", "right", "wrong", "report"),
+    [
+        ("learning/counters.py", "weight - 1", "weight", ["in.txt:4: contains", "expected not_found", "got found"]),
+        ("retrieval/results.py", "] = done", "] = False", ["in.txt:5: retrieve", "hung", "the model answers"]),
+        (
+            "responder.py",
+            "tuser.next = state",
+            "tuser.next = state ^ 8",
+            ["in.txt:5: retrieve", "nodes [[1], []", "nodes [[1, 3], []"],
+        ),
+    ],
+    ids=["counter", "hang", "active-nodes"],
+)
+def test_a_fault_planted_in_the_hardware_stops_the_run(tmp_path, backend, file, right, wrong, report):
+    source = shutil.copytree(ROOT / "hw" / "mvscn_hw", tmp_path / "faulty" / "mvscn_hw") / file
+    assert right in source.read_text()
+    source.write_text(source.read_text().replace(right, wrong))
+    (tmp_path / "in.txt").write_text("network clusters=2 nodes=4\nstore 1 2\ndelete 1 2\ncontains 1 2\nretrieve 1 ?\n")
+    faulty = {"PYTHONPATH": str(tmp_path / "faulty")}
+    done = mvscn("run", "in.txt", "--backend", backend, "--json", "out.json", cwd=tmp_path, env=faulty, status=1)
+    assert all(part in done.stderr for part in report) and done.stderr.count("\n") == 1
+    assert not (tmp_path / "out.json").exists()
+
+
+@pytest.mark.parametrize("backend", ["icarus", "verilator"])
+@pytest.mark.parametrize(
+    ("right", "wrong", "cause"),
+    [
+        ("moves = ((m_axis_tready", "moves = ((1'b1", "stay as it was"),
+        ("intake_room && s_axis_tvalid)", "intake_room)", "no command was waiting"),
+        ("m_axis_tlast <= responder_staged_last", "m_axis_tlast <= 0", "tlast"),
+    ],
+)
+def test_the_bench_notices_a_broken_handshake(backend, right, wrong, cause):
+    config = Config(clusters=2, nodes=2)
+    verilog = to_verilog(config)
+    assert right in verilog
+    with (
+        closing(
+            SIMULATORS[backend](config, Pacing(serial=True, stall=0.5), verilog=verilog.replace(right, wrong))
+        ) as core,
+        pytest.raises(CoreError, match=cause),
+    ):
+        list(core.exchange([4] * 20))
+
+
+def test_icarus_reports_weights_that_were_never_cleared():
+    verilog = to_verilog(SMALL).replace("(controller_write1 || steps_wipe1)", "controller_write1")
+    with closing(IcarusSimulator(SMALL, Pacing(), verilog=verilog)) as core, pytest.raises(CoreError, match="x or z"):
+        list(core.exchange([16]))
+
+
+def test_two_runs_share_a_new_cache_and_a_third_builds_nothing(tmp_path):
+    def run(_):
+        text = "network clusters=2 nodes=2\nstore 1 0\nretrieve 1 ?\n"
+        return mvscn(
+            "run", "-", "--backend", "verilator", stdin=text, env={"MVSCN_CACHE": str(tmp_path / "a cache")}
+        ).stdout
+
+    with ThreadPoolExecutor() as pool:
+        assert all("found 1 0" in output for output in pool.map(run, range(2)))
+    built = {file: file.stat().st_mtime_ns for file in (tmp_path / "a cache").iterdir()}
+    assert sorted(file.suffix for file in built) == [".o", ".so"] and "found 1 0" in run(2)
+    assert {file: file.stat().st_mtime_ns for file in (tmp_path / "a cache").iterdir()} == built

@@ -1,0 +1,119 @@
+"""The controller and the weight bank, without the rest of the core."""
+
+import random
+
+import pytest
+
+from clocked import as_bits, clocked
+from mvscn import Config
+from mvscn.model import Network
+from mvscn.protocol import Opcode
+from mvscn_hw.dispatcher import Traffic
+from mvscn_hw.geometry import Geometry
+from mvscn_hw.intake import Command
+from mvscn_hw.learning.controller import controller
+from mvscn_hw.learning.steps import Steps
+from mvscn_hw.learning.weight_bank import weight_bank
+from mvscn_hw.parts.wiring import bit, bus, index_bits
+
+
+class Learning:
+    def __init__(self, config):
+        self.geometry = geometry = Geometry(config)
+        self.command, self.traffic, self.steps, self.cleared = Command(geometry), Traffic(), Steps(geometry), bit()
+        self.weights, self.limits = bus(len(config.pairs) * config.weight_bits), bus(len(config.pairs))
+        self.nodes, self.turn = [bus(config.symbol_bits) for _ in range(config.clusters)], bus(index_bits(config.fold))
+        self.rows = [[bus(geometry.links.width) for _ in self.nodes] for _ in self.nodes[1:]]
+
+    def controller(self, aclk, aresetn):
+        return controller(
+            aclk, aresetn, self.command, self.traffic, self.steps, self.limits, self.cleared, self.geometry
+        )
+
+    def both(self, aclk, aresetn):
+        ports = self.command.message, self.steps, self.weights, self.limits, self.nodes, self.turn, self.rows
+        return self.controller(aclk, aresetn), weight_bank(aclk, *ports, self.geometry)
+
+
+def test_the_controller_sweeps_every_address_after_reset():
+    bench = Learning(Config(clusters=2, nodes=4))
+
+    def script():
+        swept = []
+        while not bench.cleared:
+            assert bench.traffic.preparing and bench.steps.wipe1
+            swept.append(int(bench.steps.sweep1))
+            yield
+        assert swept == list(range(16)) and not bench.traffic.preparing and not bench.traffic.prepared
+
+    clocked(bench.controller, script)
+
+
+@pytest.mark.parametrize("missing_link", [0, 0b010])
+def test_the_controller_lets_a_discard_write_only_if_no_link_is_missing(missing_link):
+    bench = Learning(Config(clusters=3, nodes=2))
+    command, traffic = bench.command, bench.traffic
+
+    def script():
+        yield from range(4)
+        command.opcode.next, command.changes.next, command.two_pass.next = Opcode.DISCARD.value, True, True
+        traffic.prepare.next, bench.limits.next = True, missing_link
+        yield
+        traffic.prepare.next = False
+        for _ in range(3):
+            yield
+            assert not bench.steps.write2
+        assert traffic.prepared
+        command.take.next = True
+        yield
+        command.take.next = False
+        yield
+        assert (bench.steps.write2, bench.steps.lower2) == (not missing_link, True)
+
+    clocked(bench.controller, script)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        Config(clusters=3, nodes=4),
+        Config(clusters=3, nodes=8, arch=1, max_weight=5, fold=2, sticky=True),
+        Config(clusters=2, nodes=64, arch=1, fold=4),  # several counters a word
+    ],
+    ids=["links", "weights", "packed"],
+)
+def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
+    bench, model, rng = Learning(config), Network(config), random.Random(0)
+    command, lanes = bench.command, bench.geometry.lanes
+
+    def script():
+        yield from range(bench.geometry.clear_cycles)
+        command.take.next = command.changes.next = True
+        for _ in range(200):
+            kind, message = (
+                rng.choice(["store", "store", "delete"]),
+                [rng.choice([0, 1, config.nodes - 1]) for _ in bench.nodes],
+            )
+            command.opcode.next, command.message.next = (
+                Opcode[kind.upper()].value,
+                bench.geometry.layout.message(message),
+            )
+            getattr(model, kind)(message)
+            yield
+        command.take.next = False
+        yield from range(2)
+        seen = model.weights.reshape(config.clusters, config.nodes, config.clusters, config.fold, lanes).clip(
+            0, 2**config.link_bits - 1
+        )
+        for node in range(config.nodes):
+            for turn in range(config.fold):
+                for address in bench.nodes:
+                    address.next = node
+                bench.turn.next = turn
+                yield
+                for k, targets in enumerate(bench.rows):
+                    for j, row in enumerate(targets):
+                        links = seen[(j + k + 1) % config.clusters, node, j, turn].tolist()
+                        assert row == as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in links)
+
+    clocked(bench.both, script)

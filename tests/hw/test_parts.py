@@ -1,0 +1,94 @@
+import random
+from collections import deque
+
+import pytest
+
+from clocked import as_bits, clocked
+from mvscn_hw.parts.adders import adder_tree
+from mvscn_hw.parts.queues import fifo
+from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.sets import at_least, encode, split_lowest
+from mvscn_hw.parts.wiring import bit, bus
+
+
+def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
+    write, write_address, data, read_address, read = bit(), bus(2), bus(8), bus(2), bus(8)
+
+    def script():
+        rng, words = random.Random(0), [0] * 4
+        for _ in range(100):
+            inputs = rng.getrandbits(1), rng.randrange(4), rng.randrange(256), rng.randrange(4)
+            write.next, write_address.next, data.next, read_address.next = inputs
+            if inputs[0]:
+                words[inputs[1]] = inputs[2]
+            yield
+            assert read == words[inputs[3]]
+
+    clocked(lambda aclk, _: ram(aclk, write, write_address, data, read_address, read), script)
+
+
+@pytest.mark.parametrize("depth", [1, 3, 16])
+def test_a_fifo_keeps_order_from_empty_to_full(depth):
+    push, entry, pop, oldest, waiting, room = bit(), bus(8), bit(), bus(8), bit(), bit()
+
+    def script():
+        rng, queue, seen = random.Random(0), deque(), set()
+        for cycle in range(400):
+            assert (waiting, room) == (bool(queue), len(queue) < depth) and (not queue or oldest == queue[0])
+            filling = 0.8 if cycle % 200 < 100 else 0.2
+            pushes, pops = bool(room) and rng.random() < filling, bool(queue) and rng.random() > filling
+            push.next, pop.next, entry.next = pushes, pops, cycle % 256
+            queue.extend([cycle % 256] * pushes)
+            if pops:
+                queue.popleft()
+            seen.add(len(queue))
+            yield
+        assert seen == set(range(depth + 1))
+
+    clocked(lambda aclk, aresetn: fifo(aclk, aresetn, push, entry, pop, oldest, waiting, depth, room), script)
+
+
+@pytest.mark.parametrize("size", [2, 8])
+def test_set_logic_on_every_set(size):
+    members, lowest, others, number, two, three = (
+        bus(size),
+        bus(size),
+        bus(size),
+        bus(size.bit_length() - 1),
+        bit(),
+        bit(),
+    )
+
+    def script():
+        for value in range(1, 2**size):
+            members.next = value
+            yield
+            assert (lowest, others, 1 << int(number)) == (value & -value, value & (value - 1), value & -value)
+            assert (two, three) == (value.bit_count() >= 2, value.bit_count() >= 3)
+
+    parts = [
+        split_lowest(members, lowest, others),
+        encode(lowest, number),
+        at_least(members, two, 2),
+        at_least(members, three, 3),
+    ]
+    clocked(lambda *_: parts, script)
+
+
+@pytest.mark.parametrize(("terms", "top"), [(1, 1), (2, 1), (7, 1), (4, 5), (3, 255)])
+def test_the_adder_tree_adds_every_lane(terms, top):
+    columns = [[bus(4) for _ in range(terms)] for _ in range(top.bit_length())]
+    sums = [bus(4) for _ in range((terms * top).bit_length())]
+
+    def script():
+        rng = random.Random(0)
+        for _ in range(50):
+            numbers = [[top, *(rng.randint(0, top) for _ in range(3))] for _ in range(terms)]
+            for k, column in enumerate(columns):
+                for plane, lanes in zip(column, numbers, strict=True):
+                    plane.next = as_bits(number >> k & 1 for number in lanes)
+            yield
+            totals = [sum(plane[lane] << k for k, plane in enumerate(sums)) for lane in range(4)]
+            assert totals == [sum(lanes) for lanes in zip(*numbers, strict=True)]
+
+    clocked(lambda *_: adder_tree(columns, sums), script)

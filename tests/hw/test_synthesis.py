@@ -1,0 +1,84 @@
+import json
+from contextlib import closing
+from importlib import import_module
+
+import pytest
+from click.testing import CliRunner
+
+from mvscn import Config
+from mvscn_cosim import tools
+from mvscn_cosim.backends.checker import Checker
+from mvscn_cosim.backends.icarus import IcarusSimulator
+from mvscn_cosim.backends.simulator import Pacing
+from mvscn_cosim.commands import main
+from mvscn_hw import to_verilog
+from support import mvscn, need, traffic
+
+
+@pytest.mark.parametrize(
+    ("config", "flow", "cells", "ram"),
+    [
+        (Config(clusters=3, nodes=4, in_flight=2), "synth_ecp5", "-I +/ecp5 +/ecp5/cells_sim.v", "TRELLIS_DPR16X4"),
+        # The ECP5's block RAM has no model to simulate; the iCE40's has.
+        (
+            Config(clusters=2, nodes=16, arch=3, in_flight=2),
+            "synth_ice40",
+            "-DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v",
+            "SB_RAM40_4K",
+        ),
+    ],
+    ids=["lut-ram", "block-ram"],
+)
+def test_the_netlist_gives_the_models_answers(tmp_path, config, flow, cells, ram):
+    need(tools.yosys, tools.iverilog)
+    (tmp_path / "core.v").write_text(to_verilog(config))
+    script = f"read_verilog core.v; {flow} -top mvscn_core; splitnets; write_verilog -noattr netlist.v"
+    tools.yosys().run("-q", "-p", script, cwd=tmp_path)
+    library = tools.yosys().run("-Q", "-p", f"read_verilog -ppdump -defer {cells}", cwd=tmp_path)
+    library = library.partition("-- Verilog code after preprocessor --")[2].partition("-- END OF DUMP --")[0]
+    library = "\n".join(line for line in library.splitlines() if not line.lstrip().startswith(("`file_", "`line")))
+    netlist = (tmp_path / "netlist.v").read_text()
+    assert ram in netlist
+    with closing(Checker(config, IcarusSimulator(config, Pacing(stall=0.1), verilog=netlist + library))) as core:
+        assert len(list(core.exchange(traffic(config, 0, 300)))) == 300
+
+
+def test_the_default_core_keeps_its_weights_in_ram_and_meets_its_area(tmp_path):
+    need(tools.yosys, tools.nextpnr)
+    area = json.loads(mvscn("synth", "--arch", "III", "--no-route", "--json", "-", cwd=tmp_path).stdout)
+    assert area["brams"] == 28 and area["lut_rams"] * 64 >= 14_336  # the counters, and the links
+    assert area["ffs"] < 4000 and area["luts"] <= 8000 and area["fmax_mhz"] is None
+
+
+def test_synth_routes_and_keeps_its_logs(tmp_path):
+    need(tools.yosys, tools.nextpnr)
+    done = mvscn(
+        "synth", "--clusters", 2, "--nodes", 2, "--in-flight", 1, "-o", "a b", "--json", "area.json", cwd=tmp_path
+    )
+    area = json.loads((tmp_path / "area.json").read_text())
+    routed = (tmp_path / "a b" / "nextpnr.log").read_text().rpartition("Max frequency")[2]
+    assert (
+        f"{area['fmax_mhz']:.2f} MHz" in routed
+        and f"{area['fmax_mhz']} MHz" in done.stdout
+        and "routing" in done.stderr
+    )
+
+
+def test_xilinx_figures_are_labelled_an_estimate(tmp_path):
+    need(tools.yosys)
+    done = mvscn("synth", "--clusters", 2, "--nodes", 4, "--family", "xc7", "--json", "-", cwd=tmp_path)
+    area = json.loads(done.stdout)
+    assert area["estimate"] and area["luts"] > 0 and area["ffs"] > 0 and "an estimate" in done.stderr
+
+
+def test_a_design_that_does_not_fit_is_said_so(tmp_path, monkeypatch):
+    """A core that large takes minutes to synthesise, so a bare memory of 256 blocks stands in for it."""
+    need(tools.yosys, tools.nextpnr)
+    memory = """module mvscn_core(input clk, we, input [17:0] a, d, output reg [17:0] q);
+        reg [17:0] words [0:262143];
+        always @(posedge clk) if (we) words[a] <= d; else q <= words[a];
+    endmodule"""
+    monkeypatch.setattr(import_module("mvscn_cosim.commands.synth"), "to_verilog", lambda *_, **__: memory)
+    done = CliRunner().invoke(main, ["synth", "-o", str(tmp_path)])
+    assert done.exit_code == 1 and "does not fit the ECP5-85F: it needs 256 block RAMs of 208" in done.stderr
+    assert not (tmp_path / "nextpnr.log").exists()
