@@ -6,7 +6,7 @@ from mvscn_hw.parts.wiring import bit
 
 
 def clocked(build, script):
-    """Reset `build(aclk, aresetn)`, then run the generator `script`. Each `yield` is a clock edge, after which all settles."""
+    """Reset `build(aclk, aresetn)`, then run the generator `script`. Each `yield` is one clock edge."""
     aclk, aresetn = bit(), bit()
 
     def edge():

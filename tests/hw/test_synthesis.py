@@ -34,12 +34,11 @@ def test_the_netlist_gives_the_models_answers(tmp_path, config, flow, cells, ram
     (tmp_path / "core.v").write_text(to_verilog(config))
     script = f"read_verilog core.v; {flow} -top mvscn_core; splitnets; write_verilog -noattr netlist.v"
     tools.yosys().run("-q", "-p", script, cwd=tmp_path)
-    library = tools.yosys().run("-Q", "-p", f"read_verilog -ppdump -defer {cells}", cwd=tmp_path)
-    library = library.partition("-- Verilog code after preprocessor --")[2].partition("-- END OF DUMP --")[0]
-    library = "\n".join(line for line in library.splitlines() if not line.lstrip().startswith(("`file_", "`line")))
+    models = f"read_verilog netlist.v; read_verilog -defer {cells}; hierarchy -top mvscn_core; proc; opt_clean"
+    tools.yosys().run("-q", "-p", f"{models}; write_verilog -noattr netlist.v", cwd=tmp_path)  # now with its cells
     netlist = (tmp_path / "netlist.v").read_text()
     assert ram in netlist
-    with closing(Checker(config, IcarusSimulator(config, Pacing(stall=0.1), verilog=netlist + library))) as core:
+    with closing(Checker(config, IcarusSimulator(config, Pacing(stall=0.1), verilog=netlist))) as core:
         assert len(list(core.exchange(traffic(config, 0, 300)))) == 300
 
 

@@ -1,5 +1,6 @@
 """The options that several commands share. One that is not given is None, so that a file's value can stand."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -103,11 +104,10 @@ def given(values: dict[str, Any], names: Sequence[str] = NAMES) -> dict[str, Any
 
 def one_standard_output(**files: str | None) -> bool:
     """Say whether one of the files is standard output; refuse two that are the same."""
-    names = [name for name, path in files.items() if path is not None]
-    for index, name in enumerate(names):
-        for other in names[:index]:
-            if files[name] == files[other]:
-                raise InputError(f"--{other} and --{name} cannot both go to {quoted(files[name])}")
+    taken: dict[str, str] = {}
+    for name, path in files.items():
+        if path is not None and (other := taken.setdefault(os.path.realpath(path), name)) != name:
+            raise InputError(f"--{other} and --{name} cannot both go to {quoted(path)}")
     return "-" in files.values()
 
 

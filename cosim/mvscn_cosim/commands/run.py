@@ -22,6 +22,7 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, one_standard_output, options, progress
 from mvscn_cosim.reports.run_report import RunReport
 from mvscn_cosim.reports.style import plot_format
+from mvscn_hw.geometry import Geometry
 
 WARNINGS_SHOWN = 5
 
@@ -84,7 +85,7 @@ def run(
     if source == load == "-":
         raise InputError("the workload and --load cannot both come from standard input")
     image = None if load is None else read_image(load)
-    workload = _workload(source, given(settings), image, seed or 0)
+    workload = _workload(source, given(settings), image, seed or 0, backend)
     if export is not None and not any(operation.kind in ("list", "match") for operation in workload.operations):
         raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
 
@@ -123,7 +124,7 @@ def _seconds(transport: Transport) -> float:
     return transport.seconds if isinstance(transport, Checker) else time.perf_counter()
 
 
-def _workload(source: str | None, settings: dict[str, Any], image: Image | None, seed: int) -> Workload:
+def _workload(source: str | None, settings: dict[str, Any], image: Image | None, seed: int, backend: str) -> Workload:
     if source is not None:
         return read_workload(source, settings, image)
     if image is not None:
@@ -131,6 +132,8 @@ def _workload(source: str | None, settings: dict[str, Any], image: Image | None,
             "--load needs a workload to run on the saved weights, such as: echo list | mvscn run - --load FILE"
         )
     codec = settle(settings, image)
+    if backend != "model":
+        Geometry(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
     operations = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # numbered as `workload` writes them
     return Workload("<experiment>", codec, [operation._replace(line=line) for line, operation in operations])
 

@@ -1,0 +1,147 @@
+import re
+import subprocess
+from functools import cache
+from pathlib import Path
+from statistics import mean
+
+import pytest
+
+from mvscn import Config
+from mvscn.checks import with_checks
+from mvscn.codecs import Numbers
+from mvscn.emulator import Emulator
+from mvscn.engine import Engine
+from mvscn.identity import identity_pages
+from mvscn.operations import Operation
+from mvscn.protocol import STATUSES, Command, Opcode, join
+from mvscn.workloads.generator import Recipe, generate
+from mvscn_cosim import tools
+from mvscn_cosim.backends.builds import build_library
+from mvscn_cosim.deliver import deliverables
+from mvscn_cosim.deliver.c_driver import c_driver
+from support import ROOT, need
+
+SOURCES = Path(__file__).with_name("c")
+STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-O2"]
+WIDE = Config(clusters=9, nodes=32, checks=2, max_weight=2)  # 55 bits, and a symbol across two words
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).write_text(text)
+
+
+@pytest.fixture(scope="module")
+def shell(tmp_path_factory):
+    """Returns a function that makes calls of the C driver, linked against the Verilated design."""
+    need(tools.verilator, tools.compiler)
+
+    @cache
+    def build(config):
+        folder, files = tmp_path_factory.mktemp("c"), deliverables(config, "unit", "axi-lite")
+        write(folder, files)
+        design = build_library(files["unit.v"], (SOURCES / "bus.cpp").read_text())
+        sources = [SOURCES / "shell.c", "unit.c", "unit_example.c", design]
+        subprocess.run(
+            ["gcc", "-std=c99", *STRICT, "-I.", "-DUNIT_NO_MAIN", *sources, "-o", "shell"], cwd=folder, check=True
+        )
+        return folder / "shell"
+
+    def call(config, calls):
+        zeros = [0] * config.clusters
+        text = "\n".join(
+            " ".join(map(str, [name, *(first or zeros), *(second or zeros)])) for name, first, second in calls
+        )
+        output = subprocess.run(
+            [build(config)], input=text, capture_output=True, text=True, check=True, timeout=300
+        ).stdout
+        return [[int(word) for word in line.split()] for line in output.splitlines()]
+
+    return call
+
+
+def experiment(config, queries):
+    """The paper's, then the other operations, then probes with nothing erased."""
+    codec = Numbers(config)
+    operations = [Operation("clear"), *generate(codec, Recipe(delete=0.6, queries=queries))]
+    keys = [each.value for each in operations[1:21]]
+    operations += [Operation(kind, key) for kind in ("contains", "retrieve", "discard", "delete") for key in keys]
+    operations += [Operation("update", old, other=keys[0]) for old in keys]
+    calls = [
+        (each.kind, codec.units(each.value), codec.units(each.other if each.kind == "update" else each.erased))
+        for each in operations
+    ]
+    return operations, calls
+
+
+@pytest.mark.parametrize("config", [Config(), WIDE], ids=["default", "wide"])
+def test_the_papers_experiment_gives_the_models_answers(shell, config):
+    operations, calls = experiment(config, 100)
+    expected = list(Engine(Numbers(config), Emulator(config)).run(operations))
+    answers = shell(config, calls)
+    assert [STATUSES[answer[0]] for answer in answers] == [result.status for result in expected]
+    found = [(answer, result) for answer, result in zip(answers, expected, strict=True) if result.message]
+    assert len(found) > 50 and all(
+        (answer[2], tuple(answer[3::2])) == (result.iterations, result.message) for answer, result in found
+    )
+
+
+def test_active_nodes_limits_counts_and_conversions(shell):
+    message, other, masks = [31, 0, 5, 17, 9, 30, 1, 2, 3], [31, 0, 5, 17, 9, 30, 1, 2, 6], [0] * 8 + [31]
+    calls = [("store", message, None)] * 3 + [
+        ("store", other, None),
+        ("inspect", message, masks),
+        ("delete", None, None),
+    ]
+    *_, inspected, _, overflows, underflows, joined = shell(
+        WIDE, calls + [(name, message, None) for name in ("overflows", "underflows", "join")]
+    )
+    model, key = Emulator(WIDE), join(message, 5)
+    for stored in (message, other):
+        model.answer(model.layout.pack_command(Command(Opcode.STORE, with_checks(WIDE, join(stored, 5))[0])))
+    reply = model.answer(model.layout.pack_command(Command(Opcode.RETRIEVE, *with_checks(WIDE, key, 31), argument=1)))
+    assert (STATUSES[inspected[0]], inspected[2], inspected[19:21]) == ("ambiguous", 1, [3 & 6, 3 ^ 6])
+    assert join(reversed(inspected[21:]), 32) == reply.tuser
+    assert (overflows[0], underflows[0], joined[2:]) == (2, 1, [key % 2**32, key >> 32, *message])
+
+
+def test_a_timeout_or_a_bad_argument_loses_nothing(shell):
+    message, bad = [1] * 8, [16] * 8
+    calls = [("timeout", [2] * 8, None), ("store", message, None), ("timeout", None, None), ("update", message, bad)]
+    answers = shell(Config(), [*calls, ("contains", message, None), ("example", None, None)])
+    assert [answer[0] for answer in answers] == [0, -1, 0, -3, STATUSES.index("found"), 0]
+
+
+def test_the_guide_gives_the_measured_bus_cycles(shell):
+    operations, calls = experiment(Config(), 1000)
+    answers = shell(Config(), [("contains", None, None), *calls])[1:]  # the first waits for the clear after reset
+    cycles = {
+        kind: [answer[1] for each, answer in zip(operations, answers, strict=True) if each.kind == kind]
+        for kind in {each.kind for each in operations}
+    }
+    documented = dict(
+        re.findall(r"^\| `NAME_(\w+)` \| ([\d.]+) \|", (ROOT / "docs" / "integration.md").read_text(), re.MULTILINE)
+    )
+    assert documented == {kind: f"{round(mean(counts), 1):g}" for kind, counts in cycles.items()}
+
+
+def test_two_freestanding_drivers_link_into_a_cpp_program(tmp_path):
+    need(tools.compiler)
+    left = Config(clusters=2, nodes=2)
+    write(tmp_path, c_driver(left, "left") | c_driver(WIDE, "right"))
+    subprocess.run(
+        ["gcc", "-std=c99", "-ffreestanding", "-Wconversion", *STRICT, "-c", "left.c", "right.c", "left_example.c"],
+        cwd=tmp_path,
+        check=True,
+    )
+    undefined = subprocess.run(
+        ["nm", "-u", "left.o", "right.o"], cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    assert [line for line in undefined.splitlines() if " U " in line and "stack_chk" not in line] == []
+    identity = ",".join(map(str, identity_pages(left)))
+    subprocess.run(
+        ["g++", *STRICT, "-I.", f"-DIDENTITY={identity}", SOURCES / "two_cores.cpp", "left.o", "right.o"],
+        cwd=tmp_path,
+        check=True,
+    )
+    assert subprocess.run([tmp_path / "a.out"], check=False).returncode == 0

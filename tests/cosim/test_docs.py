@@ -1,0 +1,89 @@
+"""The docs' commands, code and tables are true."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from mvscn import Config
+from mvscn.workloads.reader import read_workload
+from mvscn_cosim import tools
+from mvscn_cosim.commands import main
+from mvscn_cosim.deliver.c_driver import c_driver
+from mvscn_cosim.deliver.datasheet import register_table
+from support import EXAMPLES, ROOT, TOOL_PATH, need
+
+PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page].read_text(), re.MULTILINE | re.DOTALL)
+
+
+def follow(page, folder):
+    need(tools.verilator, tools.compiler, tools.iverilog)
+    (folder / "examples").symlink_to(EXAMPLES)
+    environment = {**os.environ, "PATH": TOOL_PATH, "HOME": str(folder)}
+    script = ["bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh"))]
+    done = subprocess.run(script, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_user_gets_from_keys_to_a_core(tmp_path):
+    output, text = follow("your-keys.md", tmp_path), PAGES["your-keys.md"].read_text()
+    advice = re.search(r"mvscn convert (.*) -o core", output)[1]
+    assert text.count(advice) == 3  # in the output shown, and in the two commands that follow it
+    assert all(float(rate) <= 0.02 for rate in re.findall(r"^MER +(\S+)", output, re.MULTILINE)) and "PASS" in output
+
+
+def test_contents_move_as_the_page_says(tmp_path):
+    assert "complete, 131" in follow("recall.md", tmp_path) and (tmp_path / "large.img").exists()
+
+
+def test_the_integration_guide_builds_and_has_the_register_map(tmp_path):
+    assert "PASS" in follow("integration.md", tmp_path)
+    (tmp_path / "recall.c").write_text(blocks("integration.md", "c")[0])
+    subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "-Itags", "-c", "recall.c"], cwd=tmp_path, check=True)
+    assert register_table(Config()) in PAGES["integration.md"].read_text()
+
+
+def test_the_documented_hash_is_the_drivers():
+    assert blocks("recall.md", "c")[0].partition("\n\n")[0] in c_driver(Config(), "unit")["unit.c"]
+
+
+def test_the_example_workload_reads(tmp_path):
+    (tmp_path / "in.txt").write_text(blocks("files.md", "text")[0])
+    assert len(read_workload(tmp_path / "in.txt").operations) == 8
+
+
+@pytest.mark.parametrize("page", ["README.md", "python.md"])
+def test_python_examples_run(tmp_path, page):
+    need(tools.verilator, tools.compiler)
+    (tmp_path / "example.py").write_text("".join(blocks(page, "python")))
+    assert (
+        blocks(page, "python")
+        and subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=False).returncode == 0
+    )
+
+
+def test_every_command_in_the_docs_and_the_help_has_valid_options():
+    texts = [block.replace("\\\n", " ") for page in PAGES for block in blocks(page, "sh")]
+    texts += [command.help.partition("Example")[2] for command in main.commands.values()]
+    lines = [line for text in texts for line in re.findall(r"(?:^|[|] ) *mvscn ([^|>#\n]+)", text, re.MULTILINE)]
+    assert len(lines) > 25
+    for name, *arguments in map(shlex.split, lines):
+        main.commands[name].make_context(name, arguments)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
+        file = PAGES[page].parent / target if target else PAGES[page]
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

@@ -1,0 +1,93 @@
+import json
+import re
+
+import pytest
+
+from benchmarks.recall import exact_matches
+from mvscn_cosim import tools
+from mvscn_cosim.research.on_hardware import Batch, measure_batch
+from mvscn_cosim.research.sweep import experiment_of
+from support import EXAMPLES, ROOT, mvscn, need
+
+
+@pytest.fixture(autouse=True)
+def verilator():
+    need(tools.verilator, tools.compiler)
+
+
+def run(workload, *options, cwd=None):
+    return json.loads(
+        mvscn("run", "-", "--backend", "verilator", "--json", "-", *options, stdin=workload, cwd=cwd).stdout
+    )
+
+
+@pytest.mark.parametrize(("delete", "most"), [(0, 0.06), (0.3, 0.015), (0.6, 0.005)])
+def test_resolve_meets_its_error_rate(delete, most):
+    experiment = experiment_of(resolve=True, delete=delete, trials=8000, queries=200)
+    assert measure_batch(Batch(experiment.config, "verilator", [experiment]))[0].mer <= most
+
+
+def test_the_report_counts_the_cycles_of_the_hosts_commands():
+    workload = "store 1 2 3 4 5 6 7 8\nretrieve 1 2 3 4 ? ? ? ?\nretrieve 1 2 3 4 ? ? ? ?\nmatch 9 ? ? ? ? ? ? ?\n"
+    plain, resolved = run(workload), run(workload, "--resolve")
+    _, first, again, missing = resolved["results"]
+    assert first["candidates"] == 1 and first["latency"] > first["extra_cycles"] > 100 and again["extra_cycles"] == 0
+    assert (missing["status"], missing["messages"]) == ("not_found", [])
+    assert resolved["summary"]["extra_cycles"] == first["extra_cycles"] + missing["extra_cycles"]
+    assert resolved["summary"]["cycles"] > plain["summary"]["cycles"] + first["extra_cycles"]
+
+
+def test_list_returns_the_contents_and_moves_them_to_another_size(tmp_path):
+    workload = mvscn("workload", "--codec", "hex", "--max-weight", 7, "--delete", 0.5, "--queries", 0).stdout
+    stored, deleted = (re.findall(rf"^{kind} (\w+)", workload, re.MULTILINE) for kind in ("store", "delete"))
+    report = run(workload.replace("delete", "list\ndelete", 1) + "list\n", "--save", "old.img", cwd=tmp_path)
+    live = sorted(set(stored) - set(deleted))
+    assert [(each["status"], each["messages"]) for each in report["results"] if each["op"] == "list"] == [
+        ("complete", sorted(stored)),
+        ("complete", live),
+    ]
+    mvscn("run", "-", "--load", "old.img", "--export", "keys.txt", "--backend", "model", stdin="list", cwd=tmp_path)
+    refill = mvscn(
+        "workload", "keys.txt", "--codec", "hex", "--nodes", 64, "--max-weight", 7, "--queries", 0, cwd=tmp_path
+    ).stdout
+    assert run(refill + "list\n")["results"][-1]["messages"] == live
+
+
+def test_check_clusters_make_matches_of_a_thousand_words_exact(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert exact_matches(checks=4, probes=500)[0] >= 495
+
+
+def test_users_never_see_the_check_clusters():
+    result = run("network codec=letters width=3 checks=2\nstore cat\nretrieve c?t\n")["results"][1]
+    assert (result["message"], result["active"]) == ("cat", [[3], [1], [20]])
+
+
+@pytest.mark.parametrize(
+    ("keys", "load", "extra"),
+    [
+        ("words-100.txt", "--codec letters --erase 2 --delete 0.5", "--no-resolve"),
+        ("mac-prefixes.txt", "--codec hex --erase 1", "--no-resolve"),
+        ("mac-prefixes.txt", "--codec hex --erase 1 --delete 0.3", "--resolve"),
+    ],
+)
+def test_a_recommended_configuration_meets_its_target_on_new_probes(keys, load, extra):
+    advice = mvscn("size", EXAMPLES / keys, *load.split(), extra, "--target", 0.05).stdout
+    options, rates = re.search(r"mvscn convert (.*) -o core", advice)[1].split(), []
+    for seed in (101, 102, 103):
+        workload = mvscn("workload", EXAMPLES / keys, *load.split(), *options, "--queries", 1000, "--seed", seed).stdout
+        rates.append(run(workload, extra)["summary"]["mer"])
+    assert sum(rates) / 3 <= 0.05 and re.search(r"Memory +[\d,]+ bits", advice)
+
+
+def test_size_says_why_no_configuration_will_do():
+    advice = mvscn("size", "-", "--codec", "letters", "--erase", 1, stdin="absolute\nabsoluts\nobsolete\n").stdout
+    assert "No configuration meets" in advice and "absolut? fits both absolute and absoluts" in advice
+
+
+def test_size_asks_for_larger_counters_under_churn():
+    calm, churned = (
+        mvscn("size", "--messages", 40, "--width", 8, "--target", 0.05, "--nodes", 16, *more).stdout
+        for more in ([], ["--churn", 10])
+    )
+    assert "--max-weight 1 " in calm and "--max-weight 3 " in churned

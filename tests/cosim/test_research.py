@@ -1,0 +1,95 @@
+import csv
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from mvscn_cosim import tools
+from mvscn_cosim.research.claims import CLAIMS, measurer
+from mvscn_cosim.research.figures import FIGURES
+from support import DATA, ROOT, mvscn, need
+
+GRID = ["sweep", "--arch", "II,3", "--delete", "0,0.6", "--sticky", "false,true", "--trials", 1500]
+MER = measurer(60_000)
+HOLDING = [claim for claim in CLAIMS if f"| {claim.text} | yes" in (ROOT / "docs" / "paper.md").read_text()]
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+@pytest.mark.parametrize("claim", HOLDING, ids=lambda claim: f"{claim.figure}-{claim.text[:30]}")
+def test_each_claim_that_the_docs_say_holds_does(claim):
+    measured, holds = claim.check(MER)
+    assert holds, measured
+
+
+def test_the_docs_list_every_claim():
+    assert HOLDING and all(f"| {claim.text} |" in (ROOT / "docs" / "paper.md").read_text() for claim in CLAIMS)
+
+
+def test_the_literal_reading_fails_almost_always():
+    assert measurer(2000, erased_vote=True, sigma=8)(arch="II") > 0.95
+
+
+def test_a_sweep_gives_the_same_numbers_on_any_workers(tmp_path):
+    from distributed import LocalCluster
+
+    alone = mvscn(*GRID, "--jobs", 1, "--csv", "-").stdout
+    assert mvscn(*GRID, "--jobs", 3, "--csv", "-", "--plot", tmp_path / "mer.svg").stdout == alone
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        assert mvscn(*GRID, "--dask", cluster.scheduler_address, "--csv", "-").stdout == alone
+    assert (
+        mvscn(*GRID, "--seed", 1, "--csv", "-").stdout.count("\n") == 9 and "<svg" in (tmp_path / "mer.svg").read_text()
+    )
+    table = list(csv.DictReader(alone.splitlines()))
+    assert set(table[0]) >= {*rows(DATA / "mer.csv")[0], "low", "high"}
+    assert len(table) == 8 and all(float(row["low"]) <= float(row["mer"]) < float(row["high"]) for row in table)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_goes_on_from_its_finished_points(tmp_path, how):
+    arguments, table = ["sweep", "--seed", ",".join(map(str, range(8))), "--trials", "30000"], tmp_path / "mer.csv"
+    with subprocess.Popen(
+        [sys.executable, "-m", "mvscn_cosim", *arguments, "--csv", table],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
+    ) as sweep:
+        while not table.exists() and sweep.poll() is None:
+            time.sleep(0.01)
+        sweep.send_signal(how)
+        assert "Traceback" not in sweep.communicate(timeout=120)[1]  # which returns only once the workers are gone too
+    finished = len(rows(table))
+    assert 0 < finished < 8
+    assert f"{finished} of 8 points are in" in mvscn(*arguments, "--csv", table).stderr
+    assert table.read_text() == mvscn(*arguments, "--csv", "-").stdout
+
+
+def test_only_the_very_same_points_are_resumed(tmp_path):
+    table = tmp_path / "mer.csv"
+    mvscn("sweep", "--trials", 100, "--csv", table)
+    assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table).stderr
+    assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table, "--no-resume").stderr
+    assert [row["trials"] for row in rows(table)] == ["200"]
+
+
+def test_figures_are_written_as_png_and_csv(tmp_path):
+    mvscn("figures", "-o", tmp_path, "--trials", 8)
+    assert {f"fig{number}" for number in range(2, 10)} < {figure.name for figure in FIGURES}
+    for figure in FIGURES:
+        assert (tmp_path / f"{figure.name}.png").read_bytes().startswith(b"\x89PNG")
+        assert len({row[figure.across] for row in rows(tmp_path / f"{figure.name}.csv")}) >= 5
+
+
+def test_markers_from_the_verilog_lie_on_the_curve(tmp_path):
+    need(tools.verilator, tools.compiler)
+    mvscn("figures", "-o", tmp_path, "--only", "fig8", "--trials", 4000, "--backend", "verilator")
+    table = rows(tmp_path / "fig8.csv")
+    curve = {row["delete"]: float(row["mer"]) for row in table if (row["backend"], row["nodes"]) == ("model", "16")}
+    marks = {row["delete"]: float(row["mer"]) for row in table if row["backend"] == "verilator"}
+    assert marks == pytest.approx(curve, abs=0.06) and {
+        row["nodes"] for row in table if row["backend"] == "verilator"
+    } == {"16"}
