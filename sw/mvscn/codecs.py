@@ -7,6 +7,7 @@ for `numbers` and a character for the others; it is what `?` erases.
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from decimal import Decimal
 from numbers import Integral
 from string import ascii_lowercase
 from typing import ClassVar
@@ -83,6 +84,8 @@ class Numbers(Codec):
     unit_name = "symbols"
     _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
     _CELL = re.compile(r"[0-9]{1,20}|\?|0[bB][01?]{1,20}")
+    # Whole numbers as pandas and numpy save them. Not 1.000, which may be a thousand.
+    _FLOAT = re.compile(r"[0-9]{1,4}\.00?|[0-9](\.[0-9]{1,20})?[eE]\+0[0-9]")
 
     def __init__(self, config: Config, width: int | None = None) -> None:
         super().__init__(config)
@@ -93,8 +96,12 @@ class Numbers(Codec):
     @classmethod
     def cells(cls, text: str) -> list[str]:
         cells = cls._SEPARATOR.split(text.strip()) if text.strip() else []
-        for cell in cells:
-            if not cls._CELL.fullmatch(cell):
+        for index, cell in enumerate(cells):
+            if cls._CELL.fullmatch(cell):
+                continue
+            if cls._FLOAT.fullmatch(cell) and Decimal(cell) % 1 == 0:
+                cells[index] = str(int(Decimal(cell)))
+            else:
                 found = quoted(cell) if cell else "an empty cell"
                 raise InputError(
                     f"{found} is no symbol; expected a whole number, ? or bits like 0b1?0? "

@@ -25,6 +25,7 @@ _MARKS = (
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))  # marks of joined files, zero-width spaces, DOS's end mark
 _QUOTED_CELL = re.compile(r"""(?<![^\s,;])(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?![^\s,;])""")
+_COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")  # a spreadsheet's error cell is no comment
 _SEPARATOR_HINT = re.compile(r"sep=.?", re.IGNORECASE)  # a spreadsheet's first line
 
 
@@ -49,7 +50,7 @@ def _bare(line: str) -> str:
         line = " ".join(line.translate(_INVISIBLE).split())
     if '"' in line or "'" in line or "“" in line:
         line = _QUOTED_CELL.sub(lambda cell: cell[1] or cell[2] or cell[3] or "", line)
-    return line.partition("#")[0].strip(" \t\n\f\v,;")
+    return _COMMENT.split(line, 1)[0].strip(" \t\n\f\v,;")
 
 
 def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:

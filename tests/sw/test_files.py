@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -22,6 +23,7 @@ CLEAN = "3 7 0 15\n1 2 3 4\n"
         CLEAN.encode("utf-32"),
         b"3 7 0 15\r\n\r\n  1  2 3 4  \r\n\x1a",
         b"3 7 0 15\r1 2 3 4",
+        b"3.0,7.0,0.0,15.00\n1.000000000000000000e+00 2E+00 3.0e+00 4e+00\n",
         b"3\t7\t0\t15\n1;2;3;4;;\n;;;;\n",
         b'sep=,\n"3","7","0","15"\n"1 2 3 4"\n',
         "# café\n3\u00a07 0 15\n\ufeff1, 2, 3, 4 # second\n".encode(),
@@ -40,6 +42,13 @@ def test_what_is_no_text_is_refused(tmp_path, content, cause):
     (tmp_path / "keys").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         list(read_lines(tmp_path / "keys"))
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "1.000", "1.5e+00", "1e3"])
+def test_a_doubtful_cell_is_refused_not_skipped_or_guessed(tmp_path, cell):
+    (tmp_path / "keys").write_text(f"1,2\n{cell},4\n")
+    with pytest.raises(InputError, match=re.escape(f"keys:2: '{cell}' is no symbol")):
+        read_messages(tmp_path / "keys", {})
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):

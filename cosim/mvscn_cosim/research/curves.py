@@ -26,6 +26,7 @@ AXIS_LABELS = {
     "gamma": "γ (score)",
     "sigma": "σ (score)",
 }
+_MARKERS = "oDPX"  # these tell the curves of a lone architecture apart
 _SHORT = {"max_weight": "wMAX", "nodes": "l", "clusters": "c", "iterations": "it", "density": "d", "messages": "M"}
 
 
@@ -35,7 +36,7 @@ def _label(names: Sequence[str], row: dict[str, Any]) -> str:
         if isinstance(row[name], bool):
             words += [name.replace("_", "-")] * row[name]
         else:
-            words.append(f"{_SHORT.get(name, name)} {spell_setting(row[name])}")
+            words.append(f"{_SHORT.get(name, name)} = {spell_setting(row[name])}")
     return ", ".join(words)
 
 
@@ -46,7 +47,7 @@ def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Seque
     """
     apart = [name for name in apart if name not in ("arch", across)]
     variants = list(dict.fromkeys(tuple(row[name] for name in apart) for row in rows))
-    curves = defaultdict(list)
+    archs, curves = sorted({row["arch"] for row in rows}), defaultdict(list)
     for row in rows:
         curves[row["arch"], variants.index(tuple(row[name] for name in apart))].append(row)
     with plot(path, title, size=(9, 5.2)) as (axes,):
@@ -54,8 +55,14 @@ def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Seque
             points.sort(key=lambda row: row[across])
             colour, places = ARCH_COLOURS[arch], [row[across] for row in points]
             rates = [row["mer"] or float("nan") for row in points]
-            look: dict[str, Any] = {"linestyle": DASHES[variant % len(DASHES)], "marker": ARCH_MARKERS[arch]}
-            look |= {"mfc": "white" if variant % 2 else colour, "lw": 1.5 + variant // len(DASHES)}
+            look: dict[str, Any] = {
+                "linestyle": DASHES[variant % len(DASHES)],
+                "marker": ARCH_MARKERS[arch] if len(archs) > 1 else _MARKERS[variant // 2 % len(_MARKERS)],
+                "mfc": "white" if variant % 2 else colour,
+                # Later curves are thinner, so that one that coincides with them still shows.
+                "lw": 1.3 + 0.9 * (len(archs) - 1 - archs.index(arch)),
+                "ms": 4.5 + 2 * (len(archs) - 1 - archs.index(arch)),
+            }
             axes.plot(places, rates, color=colour, label=_label(apart, points[0]), **look)
             seen, clean = ([row for row in points if bool(row["mer"]) == erred] for erred in (True, False))
             axes.vlines(
@@ -66,7 +73,7 @@ def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Seque
             )
         if any(not row["mer"] for row in rows):
             axes.plot([], [], "v", color="#333333", ms=7, mfc="none", label="no errors: upper bound")
-        ring: dict[str, Any] = {"ms": 9, "mfc": "none", "mew": 0.8}
+        ring: dict[str, Any] = {"ms": 12, "mfc": "none", "mew": 0.8}
         for row in hardware:
             axes.plot(row[across], row["mer"] or float("nan"), "o", color=ARCH_COLOURS[row["arch"]], **ring)
         if hardware:
@@ -76,4 +83,7 @@ def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Seque
             axes.set_xticks(ticks)
         axes.set(yscale="log", xlabel=AXIS_LABELS[across], ylabel="MER (share of retrievals; bars: 95% interval)")
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.3))
+        if axes.get_ylim()[1] < 10 * axes.get_ylim()[0]:
+            axes.yaxis.set_minor_formatter("{x:g}")
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
