@@ -1,7 +1,7 @@
 """The paper's claims under each reading, its headline ratio, and the reference points."""
 
 import csv
-from math import hypot
+from math import comb, hypot
 from pathlib import Path
 
 from mvscn.config import density_of
@@ -58,6 +58,11 @@ def _reference() -> None:
     )
 
 
+def four_links(messages: int, nodes: int = 256) -> float:
+    """The exact chance that a wrong node is linked to four given nodes of other clusters, by inclusion and exclusion."""
+    return sum((-1) ** k * comb(4, k) * (1 - (1 - (1 - 1 / nodes) ** k) / nodes) ** (messages - 1) for k in range(5))
+
+
 def _outside() -> None:
     points = {
         (count, limit): experiment_of(nodes=256, max_weight=1, messages=count, iterations=limit, trials=20_000)
@@ -69,8 +74,11 @@ def _outside() -> None:
         four, one = (
             f"{each.mer:.3g} ± {each.standard_error:.1g}" for each in (found[points[count, limit]] for limit in (4, 1))
         )
-        rows.append((f"{count:,}", four, octave, one, f"{1 - (1 - density_of(count, 256) ** 4) ** (4 * 255):.3g}"))
-    print(markdown(("Messages", "Four iterations", "gbnn-matlab", "One iteration", "Formula"), rows))
+        formulas = (
+            f"{1 - (1 - chance) ** (4 * 255):.3g}" for chance in (density_of(count, 256) ** 4, four_links(count))
+        )
+        rows.append((f"{count:,}", four, octave, one, *formulas))
+    print(markdown(("Messages", "Four iterations", "gbnn-matlab", "One iteration", "Formula", "Refined"), rows))
 
 
 def main(_folder: Path) -> None:
