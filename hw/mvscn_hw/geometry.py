@@ -60,11 +60,11 @@ class Geometry:
         if not is_power_of_two(config.nodes):
             raise InputError(f"hardware needs nodes to be a power of two, not {config.nodes}; only the model takes any")
         shape = f"{self.clusters} clusters of {config.nodes} nodes are too large for hardware"
-        if config.nodes > MAX_NODES or config.memory_bits > MAX_MEMORY_BITS:
-            raise InputError(
-                f"{shape}: they need {config.memory_bits / 2**20:,.0f} Mibit of weight memory; "
-                f"the limits are {MAX_MEMORY_BITS >> 20} Mibit and {MAX_NODES} nodes"
-            )
+        size = f"{config.memory_bits / 2**20:,.0f} Mibit of weight memory"
+        if config.nodes > MAX_NODES:
+            raise InputError(f"{shape}: the limit is {MAX_NODES} nodes a cluster (they would need {size})")
+        if config.memory_bits > MAX_MEMORY_BITS:
+            raise InputError(f"{shape}: they need {size}, and the limit is {MAX_MEMORY_BITS >> 20} Mibit")
         words = sum(memories.instances * memories.depth for memories in (self.links, self.counters))
         if words > MAX_MEMORY_WORDS:
             raise InputError(

@@ -59,7 +59,7 @@ def _reference() -> None:
 
 
 def four_links(messages: int, nodes: int = 256) -> float:
-    """The exact chance that a wrong node is linked to four given nodes of other clusters, by inclusion and exclusion."""
+    """The exact chance that a wrong node is linked to four given nodes, by inclusion and exclusion."""
     return sum((-1) ** k * comb(4, k) * (1 - (1 - (1 - 1 / nodes) ** k) / nodes) ** (messages - 1) for k in range(5))
 
 

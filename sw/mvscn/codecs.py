@@ -6,7 +6,7 @@ for `numbers` and a character for the others; it is what `?` erases.
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from numbers import Integral
 from string import ascii_lowercase
@@ -58,9 +58,9 @@ class Codec(ABC):
         if isinstance(given, str):
             return self.parse(given)
         config = self.config
-        if not isinstance(given, Iterable):
+        if not isinstance(given, Iterable) or isinstance(given, Set | Mapping):
             raise InputError(f"a message is text or a sequence of {config.clusters} symbols, not {quoted(given)}")
-        symbols = list(given)
+        symbols = [None if isinstance(symbol, str) and symbol == "?" else symbol for symbol in given]
         if len(symbols) != config.clusters:
             raise InputError(f"expected {config.clusters} symbols, found {len(symbols)}")
         known = (0 if symbol is None else whole("a symbol", symbol, 0, config.nodes - 1) for symbol in symbols)
@@ -169,7 +169,8 @@ class Characters(Codec):
         cells = self._fit(self.cells(text))
         if len(cells) != self.width:
             raise InputError(
-                f"expected {self.width} {self.unit_name}, found {len(cells)}; fix the message or set --width"
+                f"expected {self.width} {self.unit_name}, found {len(cells)}; "
+                "fix the message, or change --clusters or --width"
             )
         value = join((0 if cell == "?" else self.spelling.index(cell) for cell in cells), self.unit_bits)
         return value, join(((1 << self.unit_bits) - 1 if cell == "?" else 0 for cell in cells), self.unit_bits)

@@ -8,7 +8,7 @@ from mvscn.codecs import Given, codec_class
 from mvscn.config import Config, whole
 from mvscn.emulator import Emulator
 from mvscn.engine import Engine
-from mvscn.errors import InputError
+from mvscn.errors import InputError, quoted
 from mvscn.files import StrPath
 from mvscn.identity import identified_config
 from mvscn.image import read_image, write_image
@@ -41,6 +41,12 @@ class Memory:
         search_limit: int | None = None,
     ) -> None:
         self.config = config or Config()
+        if not isinstance(self.config, Config):
+            raise InputError(f"expected a Config, not {quoted(config)}")
+        if transport is not None and not hasattr(transport, "exchange"):
+            raise InputError(f"expected a transport, such as mvscn_cosim.simulate(config), not {quoted(transport)}")
+        if isinstance(theirs := getattr(transport, "config", None), Config) and theirs != self.config:
+            raise InputError("the transport was made for another Config; give both the same one")
         self._codec = codec_class(codec)(self.config, width)
         self._transport = Emulator(self.config) if transport is None else transport
         self._engine = Engine(self._codec, self._transport, resolve, search_limit)
@@ -83,7 +89,7 @@ class Memory:
         return self._one(Operation("clear"))
 
     def run(self, statements: str | Iterable[str]) -> builtins.list[Result]:
-        """Run workload statements ('store 3 7 0 15') back to back, so that the hardware overlaps them."""
+        """Run workload statements ('store 3 7 0 15') back to back, so that the hardware overlaps them. No `network`."""
         operations = []
         for line, text in enumerate(statements.splitlines() if isinstance(statements, str) else statements, 1):
             if bare := text.partition("#")[0].strip():

@@ -85,12 +85,15 @@ class Engine:
         for operation, group in zip(batch, commands, strict=True):
             responses, replies = zip(*islice(answers, len(group)), strict=True)
             status = STATUSES[responses[0].status or responses[-1].status]  # an update's delete speaks first
-            details = self._decoded(status, responses[0], replies[0]) if operation.kind == "retrieve" else {}
+            details = self._decoded(responses[0], replies[0]) if operation.kind == "retrieve" else {"status": status}
             self._clocked = replies[0].accepted is not None
-            yield Result(op=operation.kind, status=status, **details, **_timing(replies))
+            yield Result(op=operation.kind, **details, **_timing(replies))
 
-    def _decoded(self, status: str, response: Response, reply: Reply) -> dict[str, Any]:
-        details: dict[str, Any] = {"iterations": response.iterations}
+    def _decoded(self, response: Response, reply: Reply) -> dict[str, Any]:
+        status = STATUSES[response.status]
+        if status == "ambiguous" and not without_checks(self.config, response.unsure):
+            status = "found"  # only check clusters are in doubt
+        details: dict[str, Any] = {"status": status, "iterations": response.iterations}
         if status == "found":
             details["message"] = self.codec.native(without_checks(self.config, response.data))
         if reply.tuser is not None:

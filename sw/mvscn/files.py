@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files so that nothing is lost."""
 
 import codecs
+import errno
 import io
 import os
 import re
@@ -32,7 +33,7 @@ _SEPARATOR_HINT = re.compile(r"sep=.?", re.IGNORECASE)  # a spreadsheet's first 
 def source_name(path: StrPath) -> str:
     """Return how errors name an input file."""
     name = os.fspath(path)
-    return "<stdin>" if name == "-" else name if name.isprintable() else repr(name)
+    return "<stdin>" if name == "-" else name if name and name.isprintable() else repr(name)
 
 
 def _encoding(head: bytes) -> str:
@@ -45,12 +46,21 @@ def _encoding(head: bytes) -> str:
 
 
 def _bare(line: str) -> str:
-    """Return a line without its comment, its cells' quotes, and the blanks and empty cells at its ends."""
+    """Return a line without its comment, its cells' quotes, its outer blanks and its trailing empty cells."""
     if not line.isascii() or "\x1a" in line:
         line = " ".join(line.translate(_INVISIBLE).split())
     if '"' in line or "'" in line or "“" in line:
         line = _QUOTED_CELL.sub(lambda cell: cell[1] or cell[2] or cell[3] or "", line)
-    return _COMMENT.split(line, 1)[0].strip(" \t\n\f\v,;")
+    return _COMMENT.split(line, 1)[0].rstrip(" \t\n\f\v,;").lstrip()
+
+
+def open_input(path: StrPath, stack: ExitStack) -> IO[bytes]:
+    """Open a file until `stack` closes. `-` is standard input, which stays open."""
+    if os.fspath(path) != "-":
+        return stack.enter_context(open(path, "rb"))
+    if sys.stdin is None:
+        raise OSError(errno.EBADF, "it is closed")
+    return sys.stdin.buffer
 
 
 def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
@@ -58,7 +68,7 @@ def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
     name = source_name(path)
     try:
         with ExitStack() as stack:
-            stream: Any = sys.stdin.buffer if os.fspath(path) == "-" else stack.enter_context(open(path, "rb"))
+            stream: Any = open_input(path, stack)
             if not hasattr(stream, "peek"):
                 stream = io.BufferedReader(stream)
             text = io.TextIOWrapper(stream, _encoding(stream.peek(4)), errors="replace")
@@ -109,8 +119,8 @@ def check_writable(path: StrPath) -> None:
     if os.fspath(path) == "-" or _is_device(path):
         return
     target = Path(os.path.realpath(path))
-    if target.is_dir():
-        raise InputError(f"cannot write {source_name(path)}: it is a directory")
+    if target.is_dir() or not os.path.basename(path):
+        raise InputError(f"cannot write {source_name(path)}: expected the name of a file, not of a directory")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {source_name(path)}: its directory does not exist")
     if not os.access(target.parent, os.W_OK):

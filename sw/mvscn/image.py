@@ -2,17 +2,16 @@
 
 import hashlib
 import json
-import os
 import struct
-import sys
 import zlib
+from contextlib import ExitStack
 from typing import IO, NamedTuple
 
 import numpy as np
 
 from mvscn.codecs import Codec
 from mvscn.errors import InputError
-from mvscn.files import StrPath, replacing, source_name
+from mvscn.files import StrPath, open_input, replacing, source_name
 from mvscn.settings import NAMES, Settings, select, settings_of
 from mvscn.weights import Weights
 
@@ -51,10 +50,8 @@ def write_image(path: StrPath, codec: Codec, weights: Weights) -> None:
 def read_image(path: StrPath) -> Image:
     name = source_name(path)
     try:
-        if os.fspath(path) == "-":
-            return Image(name, *_decode(*_unwrap(sys.stdin.buffer)))
-        with open(path, "rb") as stream:
-            return Image(name, *_decode(*_unwrap(stream)))
+        with ExitStack() as stack:
+            return Image(name, *_decode(*_unwrap(open_input(path, stack))))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:

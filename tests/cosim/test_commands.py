@@ -122,6 +122,11 @@ def test_stray_deletes_and_skipped_lines_are_reported():
         ("run --json no/such/file", "directory does not exist"),
         ("run --json - --save -", "cannot both"),
         ("run --json out --save ./out", "cannot both"),
+        ("run in.txt --json ./in.txt", "would write over the input"),
+        ("run - --load a.img --export a.img", "would write over the input"),
+        ("run --json out/", "expected the name of a file"),
+        (f"run {EXAMPLES}/words-100.txt", "mvscn workload makes statements"),
+        ("size --messages 9 --width 8 --nodes 2048", "too large for hardware"),
         ("run --plot x.exe", ".png, .svg or .pdf"),
         ("run --backend model --vcd x.vcd", "no waveform"),
         ("run --export x.txt", "nothing to --export"),
@@ -181,6 +186,16 @@ def test_a_closed_pipe_is_no_error_message():
         check=False,
     )
     assert done.stdout.startswith(b"network clusters=8") and done.stderr == b""
+
+
+@pytest.mark.parametrize(
+    ("ending", "cause"), [("workload > /dev/full", "No space left"), ("run - <&-", "it is closed")]
+)
+def test_a_broken_standard_stream_gets_one_line(ending, cause):
+    done = subprocess.run(
+        f'"{sys.executable}" -m mvscn_cosim {ending}', shell=True, capture_output=True, text=True, check=False
+    )
+    assert done.returncode in (1, 2) and cause in done.stderr and done.stderr.count("\n") == 1
 
 
 def test_bench_writes_tables_and_plots_in_cycles_and_time(tmp_path):

@@ -73,7 +73,7 @@ def test_only_the_very_same_points_are_resumed(tmp_path):
     mvscn("sweep", "--trials", 100, "--csv", table)
     assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table).stderr
     assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table, "--no-resume").stderr
-    assert [row["trials"] for row in rows(table)] == ["200"]
+    assert [row["trials"] for row in rows(table) + rows(tmp_path / "mer.csv.bak")] == ["200", "100"]
 
 
 def test_figures_are_written_as_png_and_csv(tmp_path):

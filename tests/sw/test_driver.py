@@ -51,13 +51,27 @@ def test_an_update_reports_the_delete_unless_that_was_ok():
     assert [*statuses, memory.update("4 4", "3 3").status] == ["underflow", "ok", "underflow", "overflow"]
 
 
-@pytest.mark.parametrize("message", [[1], [1, 16], [1, -1], [1, 2.0], [1, None], 12, "1 ?"])
+@pytest.mark.parametrize("message", [[1], [1, 16], [1, -1], [1, 2.0], [1, None], 12, "1 ?", {1, 2}])
 def test_a_bad_message_changes_nothing(message):
     memory = Memory(Config(clusters=2))
     memory.store([1, 2])
     with pytest.raises(InputError):
         memory.update([1, 2], message)
     assert memory.list().messages == ((1, 2),)
+
+
+@pytest.mark.parametrize("transport", ["verilator", Emulator(Config(clusters=3))])
+def test_what_is_no_transport_for_this_network_is_refused(transport):
+    with pytest.raises(InputError, match="transport"):
+        Memory(Config(), transport)
+
+
+def test_doubt_in_check_clusters_alone_is_no_ambiguity():
+    memory = Memory(Config(clusters=3, nodes=4, checks=2, iterations=1))
+    memory.run(["store 1 2 3", "store 1 2 0", "store 1 3 3", "store 0 2 3"])
+    result = memory.retrieve("1 2 0b1?")
+    assert (result.status, result.message, result.active) == ("found", (1, 2, 3), ((1,), (2,), (3,)))
+    assert memory.retrieve([1, 2, "?"]).status == "ambiguous"
 
 
 def test_run_checks_every_statement_first():

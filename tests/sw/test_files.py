@@ -51,6 +51,12 @@ def test_a_doubtful_cell_is_refused_not_skipped_or_guessed(tmp_path, cell):
         read_messages(tmp_path / "keys", {})
 
 
+def test_a_missing_first_cell_does_not_shift_the_others(tmp_path):
+    (tmp_path / "keys").write_text(",2,3\n4,5,\n")
+    with pytest.raises(InputError, match="keys:1: an empty cell"):
+        read_messages(tmp_path / "keys", {})
+
+
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
     write_text(tmp_path / "out", "old")
     with pytest.raises(ZeroDivisionError), replacing(tmp_path / "out") as stream:

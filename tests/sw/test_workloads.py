@@ -37,7 +37,7 @@ def test_the_command_line_wins_over_the_network_line(file):
     [
         ("", "in.txt is empty"),
         ("clear\nstroe 1 2", "in.txt:2: unknown statement 'stroe'; expected one of store"),
-        ("clear\nnetwork nodes=4", "in.txt:2: a network line can only be the first"),
+        ("clear\nnetwork nodes=4", "in.txt:2: the network is set by now"),
         ("network colour=red", "in.txt:1: unknown option 'colour'"),
         ("network nodes", "has no value"),
         ("network nodes=4 nodes=8", "repeats an option"),

@@ -17,7 +17,7 @@ class Checker:
     """
 
     def __init__(self, config: Config, core: Transport) -> None:
-        self.core = core
+        self.config, self.core = config, core
         self.model = Emulator(config)
         self.seconds = 0.0
 

@@ -31,6 +31,11 @@ class _Commands(click.Group):
             raise click.UsageError(str(error)) from None
         except MvscnError as error:
             raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:  # such as a full disk behind standard output
+            sys.stdout = None  # or Python would try to flush it again on its way out
+            raise click.ClickException(str(error)) from None
         except MemoryError:
             raise click.ClickException("out of memory; try a smaller network") from None
 

@@ -111,6 +111,18 @@ def one_standard_output(**files: str | None) -> bool:
     return "-" in files.values()
 
 
+def spare_input(source: str | None, **outputs: str | None) -> None:
+    """Refuse to write over a file that the command reads."""
+    for name, path in outputs.items():
+        if (
+            source is not None
+            and source != "-"
+            and path is not None
+            and os.path.realpath(path) == os.path.realpath(source)
+        ):
+            raise InputError(f"--{name} would write over the input {quoted(source)}; give another file")
+
+
 def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
     """Pass `items` on, with a progress bar on standard error if that is a terminal."""
     hidden = not sys.stderr.isatty()

@@ -19,7 +19,17 @@ from mvscn.workloads.ledger import Ledger
 from mvscn.workloads.reader import Workload, read_workload, settle
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
-from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, one_standard_output, options, progress
+from mvscn_cosim.commands.options import (
+    CODING,
+    DECODING,
+    HARDWARE,
+    given,
+    note,
+    one_standard_output,
+    options,
+    progress,
+    spare_input,
+)
 from mvscn_cosim.reports.run_report import RunReport
 from mvscn_cosim.reports.style import plot_format
 from mvscn_hw.geometry import Geometry
@@ -75,6 +85,8 @@ def run(
       mvscn workload --delete 0.6 --queries 10000 | mvscn run - --backend verilator
     """
     stdout_taken = one_standard_output(json=json_file, vcd=vcd, plot=plot, save=save, export=export)
+    spare_input(source, json=json_file, vcd=vcd, plot=plot, save=save, export=export)
+    spare_input(load, json=json_file, vcd=vcd, plot=plot, export=export)
     for path in (json_file, save, export):
         if path is not None:
             check_writable(path)

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from mvscn.codecs import Codec, codec_class
-from mvscn.config import is_power_of_two
 from mvscn.errors import InputError
 from mvscn.experiments.sizing import Need, Verdict, candidates, confusion, search, with_stand_ins
 from mvscn.experiments.trials import Experiment
@@ -17,6 +16,7 @@ from mvscn.workloads.statements import format_network
 from mvscn_cosim.commands.options import CODING, DECODING, given, note, options, progress
 from mvscn_cosim.commands.workload import load_messages, skip_invalid_option
 from mvscn_cosim.reports.tables import aligned
+from mvscn_hw.geometry import Geometry
 
 MOST_MESSAGES = 200_000
 _LOAD = ("messages", "delete", "add", "erase", "seed")
@@ -55,7 +55,7 @@ def size(
       mvscn size --messages 500 --width 12 --erase 4 --churn 10
     """
     need = _need(source, values, target, churn or 0.0, skip_invalid)
-    codecs, confused = candidates(need), confusion(need)
+    codecs, confused = candidates(need, Geometry), confusion(need)
     if confused.floor > target:
         click.echo(
             f"No configuration meets MER {target:g}: {confused.shared:.2%} of the probes fit two or more stored keys, "
@@ -81,8 +81,6 @@ def size(
 
 def _need(source: str | None, values: dict[str, Any], target: float, churn: float, skip_invalid: bool) -> Need:
     settings, recipe = given(values), Recipe(**given(values, _LOAD))
-    if not is_power_of_two(settings.get("nodes", 2)):
-        raise InputError(f"hardware needs nodes to be a power of two, not {settings['nodes']}")
     codec: Codec
     keys: list[int] = []
     if source is not None:

@@ -1,17 +1,18 @@
 """`mvscn sweep`."""
 
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import click
 
-from mvscn.experiments.trials import MAX_TRIALS, run_experiment
-from mvscn.files import check_writable, source_name
+from mvscn.experiments.trials import MAX_TRIALS, Experiment, run_experiment
+from mvscn.files import check_writable, replacing, source_name
 from mvscn_cosim.commands.options import DECODING, RECIPE, given, note, one_standard_output, options, progress
 from mvscn_cosim.reports.style import plot_format
 from mvscn_cosim.reports.tables import aligned, write_csv
 from mvscn_cosim.research.curves import AXIS_LABELS, plot_curves
-from mvscn_cosim.research.sweep import finished_points, grid, table_row
+from mvscn_cosim.research.sweep import finished_points, grid, read_table, table_row
 from mvscn_cosim.research.workers import run_tasks
 
 _SWEPT = (*DECODING, "checks", "ties", "resolve", *RECIPE, "churn")
@@ -61,13 +62,7 @@ def sweep(
         plot_format(plot)
     journal = None if csv_file == "-" else csv_file
 
-    rows = (
-        {each: table_row(each, found) for each, found in finished_points(journal, experiments)}
-        if journal and resume
-        else {}
-    )
-    if rows and journal:
-        note(f"{len(rows)} of {len(experiments)} points are in {source_name(journal)}; --no-resume would redo them")
+    rows = _resumed(journal, experiments, resume) if journal else {}
     left = [experiment for experiment in experiments if experiment not in rows]
     try:
         with closing(run_tasks(run_experiment, left, jobs, dask)) as results:
@@ -93,6 +88,19 @@ def sweep(
         )
         plot_curves(plot, f"Message error rate, {trials:,} retrievals a point", table, across, varied)
     _show(table, varied, stdout_taken)
+
+
+def _resumed(journal: str, experiments: list[Experiment], resume: bool) -> dict[Experiment, dict[str, Any]]:
+    """Return the rows that need not be measured again. Keep a copy of a table whose other points would be lost."""
+    old, name = read_table(journal), source_name(journal)
+    rows = {each: table_row(each, found) for each, found in finished_points(old, experiments)} if resume else {}
+    if rows:
+        note(f"{len(rows)} of {len(experiments)} points are in {name}; --no-resume would redo them")
+    if resume and len(old) > len(rows):
+        with replacing(f"{journal}.bak", binary=True) as copy:
+            copy.write(Path(journal).read_bytes())
+        note(f"{name} has points that are not in this sweep; they are kept in {name}.bak")
+    return rows
 
 
 def _show(table: list[dict[str, Any]], varied: list[str], stdout_taken: bool) -> None:

@@ -19,7 +19,7 @@ READINGS: dict[str, dict[str, Any]] = {
     "both": {"erased_vote": True, "sigma": 8},
 }
 ALIKE = 1.25  # two rates within this factor are 'similar'
-USELESS = 0.95  # two decoders that both fail this often are not 'similar' in the paper's sense
+USELESS = 0.95  # a decoder that fails this often is neither 'similar' nor 'better' in the paper's sense
 
 
 class Claim(NamedTuple):
@@ -70,7 +70,8 @@ def _binary_top(mer: Mer) -> Finding:
 def _crossing(arch: str, low: float, high: float) -> Callable[[Mer], Finding]:
     def check(mer: Mer) -> Finding:
         def wins(share: float) -> bool:
-            return mer(arch=arch, delete=share) < mer(arch=arch, delete=share, nodes=BINARY_NODES, max_weight=1)
+            binary = mer(arch=arch, delete=share, nodes=BINARY_NODES, max_weight=1)
+            return mer(arch=arch, delete=share) < min(binary, USELESS)
 
         first = next((share for share in sorted({0.05, 0.15, 0.25, *SHARES[:8]}) if wins(share)), None)
         return ("never" if first is None else f"from {first:g}"), first is not None and low <= first <= high and wins(
@@ -121,10 +122,10 @@ CLAIMS = (
     Claim("6", "One iteration: II and III are alike up to 0.3 deleted", _two_like_three(delete=0.3, iterations=1)),
     Claim("7", "Four iterations: II and III are alike up to about 0.3 (at 0.2)", _two_like_three(delete=0.2)),
     Claim("7", "Beyond that, II is better (II, III at 0.6)", _ordered("II", "III", delete=0.6)),
-    Claim("8", "II beats the larger binary network from about 0.2 deleted", _crossing("II", 0.1, 0.3)),
+    Claim("8", "II beats the larger binary network from about 0.2 deleted (0.1 to 0.3)", _crossing("II", 0.1, 0.3)),
     Claim("8", "At 0.6 it is better by an order of magnitude (5× to 20×)", _ratio(5, 20)),
     Claim("8", "At 0.6 it is better by 12.8× (within a tenth)", _ratio(12.8 * 0.9, 12.8 * 1.1)),
-    Claim("9", "III beats the larger binary network from about 0.05 deleted", _crossing("III", 0.05, 0.1)),
+    Claim("9", "III beats the larger binary network from about 0.05 deleted (up to 0.1)", _crossing("III", 0.05, 0.1)),
     Claim(
         "9",
         "III's MER rises again after about 0.4 (at 0.4, 0.8)",

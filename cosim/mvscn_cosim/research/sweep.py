@@ -78,16 +78,21 @@ def table_row(experiment: Experiment, estimate: Estimate) -> dict[str, Any]:
     return describe(experiment) | rounded(estimate)._asdict()
 
 
-def finished_points(path: StrPath, experiments: Sequence[Experiment]) -> Iterator[tuple[Experiment, Estimate]]:
-    """Yield those of `experiments` that the table in `path` already holds. Any other file holds none."""
-    if not os.path.isfile(path):
-        return
+def read_table(path: StrPath) -> list[dict[str, str]]:
+    """Return the rows of a sweep's table. Any other file has none."""
+    try:
+        rows = list(csv.DictReader(text for _, text in read_lines(path))) if os.path.isfile(path) else []
+    except (InputError, csv.Error):
+        return []
+    return [row for row in rows if "mer" in row]
+
+
+def finished_points(
+    rows: list[dict[str, str]], experiments: Sequence[Experiment]
+) -> Iterator[tuple[Experiment, Estimate]]:
+    """Yield those of `experiments` that `rows` hold."""
     wanted = {tuple(map(cell, describe(experiment).values())): experiment for experiment in experiments}
     columns = list(describe(experiments[0]))
-    try:
-        rows = list(csv.DictReader(text for _, text in read_lines(path)))
-    except (InputError, csv.Error):
-        return
     for row in rows:
         if experiment := wanted.get(tuple(row.get(name, "") for name in columns)):
             try:

@@ -2,13 +2,14 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import ceil
 from typing import Any, NamedTuple
 
 from mvscn.codecs import Codec, Numbers
+from mvscn.config import Config
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.sources import Source
@@ -18,7 +19,7 @@ from mvscn.workloads.generator import Recipe, random_probe
 
 LEAST_TARGET = 1e-4
 SHORT_RUN = 400  # retrievals
-MOST_NODES = 4608  # in all clusters together
+MOST_NODES = 4608  # in all clusters together, unless the keys need more
 CHOICES: dict[str, tuple[Any, ...]] = {
     "nodes": (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024),
     "checks": (0, 1, 2, 3, 4, 6, 8),
@@ -95,29 +96,24 @@ def confusion(need: Need) -> Confusion:
     return Confusion(lost / probes, shared / probes, example)
 
 
-def candidates(need: Need) -> list[Codec]:
-    """Return the networks to try, least memory first."""
+def candidates(need: Need, check: Callable[[Config], object]) -> list[Codec]:
+    """Return the networks to try, least memory first. `check` raises `InputError` for one that cannot be built."""
     choices = {name: (need.fixed[name],) if name in need.fixed else values for name, values in CHOICES.items()}
     if isinstance(need.codec, Numbers):  # its symbols are the user's own, so they cannot be cut anew
         choices["nodes"] = (need.codec.config.nodes,)
-    found, complaint = [], f"every network for these keys has more than {MOST_NODES} nodes"
+    found, complaints = [], []
+    shape = {"codec": need.codec.name, "width": need.codec.width}
     for values in product(*choices.values()):
         try:
-            codec = select(
-                {
-                    **need.fixed,
-                    **dict(zip(choices, values, strict=True)),
-                    "codec": need.codec.name,
-                    "width": need.codec.width,
-                }
-            )
-        except InputError as error:
-            complaint = str(error)
-            continue
-        if codec.config.total_nodes <= MOST_NODES or "nodes" in need.fixed:
+            codec = select({**need.fixed, **dict(zip(choices, values, strict=True)), **shape})
+            check(codec.config)
             found.append(codec)
+        except InputError as error:
+            complaints.append(error)
     if not found:
-        raise InputError(complaint)
+        raise complaints[0]
+    most = max(MOST_NODES, min(codec.config.total_nodes for codec in found))
+    found = [codec for codec in found if codec.config.total_nodes <= most]
     return sorted(found, key=lambda codec: codec.config.memory_bits)
 
 

@@ -101,11 +101,11 @@ class _Judge:
         clusters = self._experiment.config.clusters
         active = self._decoder.decode(symbols, erased)
         counts = active.sum(axis=1)
-        right = np.take_along_axis(active, wanted.T[:, None], axis=1)[:clusters, 0].all(axis=0)
+        right = np.take_along_axis(active, wanted.T[:, None], axis=1)[:clusters, 0].all(axis=0) & counts.all(axis=0)
         if self._experiment.ties == "random":
             right &= (self._coin.random((clusters, len(wanted))) * counts[:clusters] < 1).all(axis=0)
         else:
-            right &= (counts == 1).all(axis=0)
+            right &= (counts[:clusters] == 1).all(axis=0)
         if self._experiment.resolve:
             probes = zip(symbols[:, :clusters].tolist(), erased[:, :clusters].tolist(), strict=True)
             for index, (known, masks) in enumerate(probes):

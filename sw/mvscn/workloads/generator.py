@@ -54,10 +54,10 @@ class Recipe:
         if available is not None and stored + added > available:
             raise InputError(
                 f"this needs {stored + added} messages ({stored} to store, {added} to add), "
-                f"but the file has {available}; lower --messages"
+                f"but the file has {available}; store fewer, with --messages"
             )
         if self.queries and stored - deleted + added == 0:
-            raise InputError("no message is left to retrieve; store more, delete fewer, or give --queries 0")
+            raise InputError(f"no message is left to retrieve after storing {stored} and deleting {deleted}")
         return stored, deleted, added
 
     def damage(self, width: int) -> tuple[int, int]:

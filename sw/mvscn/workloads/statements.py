@@ -40,9 +40,14 @@ def format_network(settings: Settings) -> str:
 def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     keyword, rest = split_keyword(text)
     if keyword == "network":
-        raise InputError("a network line can only be the first statement of a file; expected an operation")
+        raise InputError(
+            "the network is set by now, and only a workload file can begin with one; expected an operation"
+        )
     if keyword not in _KINDS:
-        raise InputError(f"unknown statement {quoted(keyword)}; expected one of {', '.join(KINDS)}")
+        raise InputError(
+            f"unknown statement {quoted(keyword)}; expected one of {', '.join(KINDS)} "
+            "(mvscn workload makes statements from a file of messages)"
+        )
     kind = _KINDS[keyword]
     if kind in BARE:
         if rest:

@@ -205,9 +205,17 @@ static {{name}}_status send({{name}}_device *device, uint32_t opcode, const uint
     uint8_t iterations, {{name}}_result *result, uint32_t *active)
 {
     uint32_t fields[2u * FIELD];
-    if (!encode(probe, erased, fields))
+    {{name}}_status status;
+    unsigned i;
+    if (!result || !encode(probe, erased, fields))
         return {{NAME}}_BAD_ARGUMENT;
-    return run(device, {{NAME}}_OP_RETRIEVE | (uint32_t)iterations << ARGUMENT_LOW, fields, 2u * FIELD, result, active);
+    status = run(device, {{NAME}}_OP_RETRIEVE | (uint32_t)iterations << ARGUMENT_LOW, fields, 2u * FIELD, result, active);
+    if (status != {{NAME}}_AMBIGUOUS)
+        return status;
+    for (i = 0; i < {{NAME}}_CLUSTERS; i++)
+        if (result->unsure[i])
+            return status;
+    return {{NAME}}_FOUND; /* only check clusters are in doubt */
 }
 
 void {{name}}_split(const uint32_t *key, uint16_t *message)

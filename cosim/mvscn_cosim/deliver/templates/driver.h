@@ -32,7 +32,7 @@ typedef enum {
 {{statuses}}
     {{NAME}}_TIMEOUT = -1, /* no answer in time; the command may yet take effect, and its late response is dropped */
     {{NAME}}_WRONG_CORE = -2, /* this is not the core that the driver was made for */
-    {{NAME}}_BAD_ARGUMENT = -3 /* a symbol or mask is NODES or more; nothing was sent */
+    {{NAME}}_BAD_ARGUMENT = -3 /* a symbol or mask is NODES or more, or `result` is null; nothing was sent */
 } {{name}}_status;
 
 /* Bus access by the user's own means. `offset` is in bytes from the core's base. */
