@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from mvscn import Config
 from mvscn.errors import ToolError
 from mvscn.protocol import Command, Layout, Opcode
+from mvscn_cosim import tools
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -28,11 +29,10 @@ def missing(reason):
 
 
 def need(*finders):
-    for finder in finders:
-        try:
-            finder()
-        except ToolError as error:
-            missing(str(error))
+    try:
+        tools.require(*finders)
+    except ToolError as error:
+        missing(str(error))
 
 
 def mvscn(*arguments, stdin="", cwd=None, env=None, status=0):

@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,6 +36,12 @@ class Tool(NamedTuple):
             cause = next((line for line in lines if "error" in line.lower() or "%Warning" in line), lines[-1])
             raise ToolError(f"{self.name} failed: {cause.strip()}")
         return done.stdout
+
+
+def require(*finders: Callable[[], Tool]) -> None:
+    """Say what is missing now, before long work that would need it only later."""
+    for find in finders:
+        find()
 
 
 def pip_advice(extra: str) -> str:

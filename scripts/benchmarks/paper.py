@@ -30,8 +30,15 @@ def _claims() -> None:
         for k, claim in enumerate(CLAIMS)
     ]
     print(markdown(("Figure", "Claim", *READINGS), rows), end="\n\n")
-    mer = measurer(2_000_000)
-    pairs = {nodes: [headline(mer, nodes, ties) for ties in ("error", "random")] for nodes in (23, 22)}
+
+
+def _rates(case: tuple[int, str]) -> tuple[float, float]:
+    return headline(measurer(1_000_000), *case)
+
+
+def _headline() -> None:
+    found = dict(run_tasks(_rates, [(nodes, ties) for nodes in (23, 22) for ties in ("error", "random")]))
+    pairs = {nodes: [found[nodes, ties] for ties in ("error", "random")] for nodes in (23, 22)}
     ratios = [
         (f"l = {nodes}", *(f"{a / b:.1f}× ({a:.3g} / {b:.3g})" for a, b in each)) for nodes, each in pairs.items()
     ]
@@ -86,3 +93,4 @@ def main(_folder: Path) -> None:
     _outside()
     print()
     _claims()
+    _headline()

@@ -170,7 +170,7 @@ def test_a_missing_tool_says_how_to_install_it(tmp_path, monkeypatch, arguments,
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(tools.importlib.util, "find_spec", lambda name: None)
     done = CliRunner().invoke(main, arguments.split())
-    assert done.exit_code == 1 and advice in done.stderr.splitlines()[-1]
+    assert done.exit_code == 1 and advice in done.stderr and done.stderr.count("\n") == 1
 
 
 @pytest.mark.parametrize("name", main.commands)

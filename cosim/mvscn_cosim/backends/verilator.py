@@ -15,7 +15,7 @@ from mvscn_cosim.backends.simulator import TRACE, Simulator
 
 class VerilatorSimulator(Simulator):
     def _start(self) -> None:
-        tools.verilator(), tools.compiler()  # say what is missing before the conversion
+        tools.require(tools.verilator, tools.compiler)
         harness = (files(__package__) / "cycle_loop.cpp").read_text(encoding="utf-8")
         path = build_library(self.verilog(), harness, trace=self.vcd is not None)
         try:

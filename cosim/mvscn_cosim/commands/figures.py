@@ -65,7 +65,7 @@ def figures(
     """
     check_directory(output)
     if backend == "verilator":
-        tools.verilator(), tools.compiler()  # say what is missing before the long part
+        tools.require(tools.verilator, tools.compiler)
     plans = [(figure, figure.experiments(trials, seed or 0)) for figure in FIGURES if not only or figure.name in only]
     points = list(dict.fromkeys(experiment for _, experiments in plans for experiment in experiments))
     with closing(

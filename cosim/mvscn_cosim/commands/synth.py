@@ -11,6 +11,7 @@ import click
 from mvscn.errors import ToolError
 from mvscn.files import check_directory, check_writable, write_text
 from mvscn.settings import select
+from mvscn_cosim import tools
 from mvscn_cosim.commands.convert import bus_option
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, options
 from mvscn_cosim.reports.synthesis import DEVICES, synthesize
@@ -53,6 +54,7 @@ def synth(bus: str, family: str, route: bool, seed: int, output: str, json_file:
     config, began = select(given(settings)).config, time.monotonic()
     Geometry(config)  # refuses what cannot be built
     check_directory(output)
+    tools.require(tools.yosys, *([tools.nextpnr] if family == "ecp5" else []))
     if json_file is not None:
         check_writable(json_file)
 
