@@ -87,19 +87,20 @@ def _against_others(folder: Path) -> dict[str, Synthesis]:
         designs[design] = verilog, check_baseline(design, verilog, CONFIG, MESSAGES)
     results, rows = {}, []
     for name, (verilog, cycles) in designs.items():
-        results[name] = result = measured(verilog, folder)
-        rate = (result.fmax_mhz or 0) * 1e6 / cycles
-        area = f"{result.luts:,}", f"{result.ffs:,}", result.brams
-        rows.append(
-            (name, *area, f"{result.fmax_mhz:.0f}", f"{cycles:.2f}", f"{rate / 1e6:.1f}", f"{rate / result.luts:,.0f}")
-        )
+        results[name] = result = measured(
+            verilog, folder, route=name != "cam"
+        )  # its routing is too congested to wait for
+        row = [name, f"{result.luts:,}", f"{result.ffs:,}", result.brams, f"{cycles:.2f}"]
+        if mhz := result.fmax_mhz:
+            row += [f"{mhz:.0f}", f"{mhz / cycles:.1f}", f"{mhz * 1e6 / cycles / result.luts:,.0f}"]
+        rows.append(row if mhz else [*row, "not routed", "", ""])
     header = (
         "Design",
         "LUTs",
         "Flip-flops",
         "Block RAMs",
-        "MHz",
         "Cycles a retrieval",
+        "MHz",
         "Million retrievals/s",
         "Retrievals/s a LUT",
     )
