@@ -87,9 +87,8 @@ def _against_others(folder: Path) -> dict[str, Synthesis]:
         designs[design] = verilog, check_baseline(design, verilog, CONFIG, MESSAGES)
     results, rows = {}, []
     for name, (verilog, cycles) in designs.items():
-        results[name] = result = measured(
-            verilog, folder, route=name != "cam"
-        )  # its routing is too congested to wait for
+        # The CAM is too congested for nextpnr to route in reasonable time.
+        results[name] = result = measured(verilog, folder, route=name != "cam")
         row = [name, f"{result.luts:,}", f"{result.ffs:,}", result.brams, f"{cycles:.2f}"]
         if mhz := result.fmax_mhz:
             row += [f"{mhz:.0f}", f"{mhz / cycles:.1f}", f"{mhz * 1e6 / cycles / result.luts:,.0f}"]

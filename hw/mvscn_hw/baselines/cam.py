@@ -1,5 +1,7 @@
 """A content-addressable memory in flip-flops that takes a mask with each query."""
 
+from collections.abc import Sequence
+
 from myhdl import always, always_comb, block, intbv
 
 from mvscn.config import Config
@@ -7,7 +9,7 @@ from mvscn.protocol import CODE, Layout
 from mvscn_hw.intake import RETRIEVE, STORE
 from mvscn_hw.learning.reporter import AMBIGUOUS, FOUND, NOT_FOUND
 from mvscn_hw.parts.sets import split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named
 from mvscn_hw.ports import Stream
 
 
@@ -26,6 +28,32 @@ def entry(aclk: Sig, write: Sig, key: Sig, ignored: Sig, word: Sig, equal: Sig) 
 
 
 @block
+def read_out(words: Sequence[Sig], chosen: Sig, found: Sig, first: int = 0) -> Block:
+    """A tree of ORs that gives the word whose bit of `chosen`, counted from `first`, is set; or 0."""
+    if len(words) == 1:
+        (only,) = words
+
+        @always_comb
+        def gate() -> None:
+            if chosen[first]:
+                found.next = only
+            else:
+                found.next = 0
+
+        return gate
+
+    half, left, right = len(words) // 2, like(found), like(found)
+
+    @always_comb
+    def merge() -> None:
+        found.next = left | right
+
+    return merge, named(
+        l=read_out(words[:half], chosen, left, first), r=read_out(words[half:], chosen, right, first + half)
+    )
+
+
+@block
 def cam(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config, capacity: int) -> Block:
     """Hold `capacity` messages exactly. Retrievals go at one a cycle; a store or delete has the pipeline to itself.
 
@@ -33,9 +61,9 @@ def cam(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config,
     """
     layout, width = Layout(config), config.message_bits
     key_low, mask_low, data_bits = layout.first_field, layout.second_field, layout.data_bits
-    key_high, mask_high, all_bits = key_low + width, mask_low + width, capacity * width
+    key_high, mask_high = key_low + width, mask_low + width
     words, equals, writes = ([bus(size) for _ in range(capacity)] for size in (width, 1, 1))
-    contents, equal = gather(words), gather(equals)
+    equal, found = gather(equals), bus(width)
     key, ignored = bus(width), bus(width)
     used, hits, lowest, others, chosen, write = (bus(capacity) for _ in range(6))
     valid, last, stores = bus(3), bus(3), bit()  # a bit of `valid` and `last` for each stage
@@ -54,11 +82,7 @@ def cam(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config,
 
     @always(aclk.posedge)
     def step() -> None:
-        found = intbv(0)[width:]
         word = intbv(0)[data_bits:]
-        for low in range(0, all_bits, width):
-            if chosen[low // width]:
-                found[:] = found | contents[low + width : low]
         word[key_high:key_low] = found
         if chosen == 0:
             word[CODE + 3 : CODE] = NOT_FOUND
@@ -102,5 +126,6 @@ def cam(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config,
         strobe=[field(write, writes[k], k) for k in range(capacity)],
         entry=[entry(aclk, writes[k], key, ignored, words[k], equals[k]) for k in range(capacity)],
         first=split_lowest(hits, lowest, others),
+        read=read_out(words, chosen, found),
     )
     return pace, aim, step, parts
