@@ -149,7 +149,7 @@ def main(folder: Path) -> None:
             axes.annotate(
                 f"l = {nodes}\n{core.brams} block RAMs",
                 (capacity, core.luts),
-                (5, -24),
+                (6, -22 if nodes > 16 else 6),
                 textcoords="offset points",
                 size=8,
             )
@@ -177,4 +177,4 @@ def main(folder: Path) -> None:
             xlim=(None, 3 * cores[-1][0]),
             ylim=(2000, None),
         )
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower right")

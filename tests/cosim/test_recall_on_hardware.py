@@ -4,6 +4,7 @@ import re
 import pytest
 
 from benchmarks.recall import exact_matches
+from mvscn.experiments.trials import run_experiment
 from mvscn_cosim import tools
 from mvscn_cosim.research.on_hardware import Batch, measure_batch
 from mvscn_cosim.research.sweep import experiment_of
@@ -23,8 +24,10 @@ def run(workload, *options, cwd=None):
 
 @pytest.mark.parametrize(("delete", "most"), [(0, 0.06), (0.3, 0.015), (0.6, 0.005)])
 def test_resolve_meets_its_error_rate(delete, most):
-    experiment = experiment_of(resolve=True, delete=delete, trials=8000, queries=200)
-    assert measure_batch(Batch(experiment.config, "verilator", [experiment]))[0].mer <= most
+    experiment = experiment_of(resolve=True, delete=delete, trials=4000)
+    on_hardware = measure_batch(Batch(experiment.config, "verilator", [experiment]))[0]
+    precise = run_experiment(experiment_of(resolve=True, delete=delete, trials=200_000))  # the margin at 0.6 is thin
+    assert precise.mer <= most and abs(on_hardware.mer - precise.mer) <= 4 * on_hardware.standard_error
 
 
 def test_the_report_counts_the_cycles_of_the_hosts_commands():
