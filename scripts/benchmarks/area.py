@@ -19,14 +19,12 @@ from mvscn_hw.conversion import to_verilog
 from mvscn_hw.names import DEFAULT_NAME
 
 
-def measured(verilog: str, folder: Path, route: bool = True, family: str = "ecp5") -> Synthesis:
+def measured(verilog: str, folder: Path, route: bool = True) -> Synthesis:
     """Synthesise, unless `folder` already has the result for this very Verilog and Yosys."""
-    key = hashlib.sha256(f"{verilog}{route}{family}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
+    key = hashlib.sha256(f"{verilog}{route}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
     result = folder / "synth" / key / "result.json"
     if not result.exists():
-        write_text(
-            result, json.dumps(asdict(synthesize(verilog, DEFAULT_NAME, result.parent, family=family, route=route)))
-        )
+        write_text(result, json.dumps(asdict(synthesize(verilog, DEFAULT_NAME, result.parent, route=route))))
     return Synthesis(**json.loads(result.read_text()))
 
 

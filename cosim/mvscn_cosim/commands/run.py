@@ -13,10 +13,11 @@ from mvscn.errors import CoreError, InputError
 from mvscn.files import check_writable, source_name, write_text
 from mvscn.image import Image, read_image, write_image
 from mvscn.operations import Result
+from mvscn.settings import select
 from mvscn.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
-from mvscn.workloads.reader import Workload, read_workload, settle
+from mvscn.workloads.reader import Workload, read_workload
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.commands.options import (
@@ -143,7 +144,7 @@ def _workload(source: str | None, settings: dict[str, Any], image: Image | None,
         raise InputError(
             "--load needs a workload to run on the saved weights, such as: echo list | mvscn run - --load FILE"
         )
-    codec = settle(settings, image)
+    codec = select(settings)
     if backend != "model":
         Geometry(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
     operations = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # numbered as `workload` writes them

@@ -18,7 +18,7 @@ class Workload(NamedTuple):
     operations: list[Operation]
 
 
-def settle(given: Settings, image: Image | None) -> Codec:
+def _settle(given: Settings, image: Image | None) -> Codec:
     """Return the network that `given` selects, with the settings of a saved image as defaults."""
     if image is None:
         return select(given)
@@ -38,7 +38,7 @@ def read_workload(path: StrPath, given: Settings | None = None, image: Image | N
             declared = parse_network(split_keyword(first[1])[1])
         elif first:
             lines = chain([first], lines)
-        codec = settle(override(declared, given or {}), image)
+        codec = _settle(override(declared, given or {}), image)
     except InputError as error:
         raise InputError(f"{where}{error}") from None
     operations = []
