@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from mvscn import Config
 from mvscn.errors import ToolError
-from mvscn.protocol import Command, Layout, Opcode
+from mvscn.wire.protocol import Command, Layout, Opcode
 from mvscn_cosim import tools
 
 ROOT = Path(__file__).parent.parent

@@ -3,24 +3,24 @@
 from myhdl import block
 
 from mvscn.config import Config
-from mvscn_hw.dispatcher import Traffic, dispatcher
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.intake import Command, intake
-from mvscn_hw.learning.controller import controller
-from mvscn_hw.learning.reporter import reporter
-from mvscn_hw.learning.steps import Outcome, Steps
-from mvscn_hw.learning.weight_bank import weight_bank
+from mvscn_hw.front.dispatcher import Traffic, dispatcher
+from mvscn_hw.front.intake import Command, intake
+from mvscn_hw.front.ports import Stream
+from mvscn_hw.front.responder import responder
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.learning.controller import controller
+from mvscn_hw.paper.learning.reporter import reporter
+from mvscn_hw.paper.learning.steps import Outcome, Steps
+from mvscn_hw.paper.learning.weight_bank import weight_bank
+from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
+from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.paper.retrieval.judge import judge
+from mvscn_hw.paper.retrieval.local_decoder import local_decoder
+from mvscn_hw.paper.retrieval.results import Recalled, results
+from mvscn_hw.paper.retrieval.scanner import scanner
+from mvscn_hw.paper.retrieval.scheduler import scheduler
+from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named
-from mvscn_hw.ports import Stream
-from mvscn_hw.responder import responder
-from mvscn_hw.retrieval.and_or_decoder import and_or_decoder
-from mvscn_hw.retrieval.jobs import Beat, Job
-from mvscn_hw.retrieval.judge import judge
-from mvscn_hw.retrieval.local_decoder import local_decoder
-from mvscn_hw.retrieval.results import Recalled, results
-from mvscn_hw.retrieval.scanner import scanner
-from mvscn_hw.retrieval.scheduler import scheduler
-from mvscn_hw.retrieval.score_decoder import score_decoder
 
 
 @block

@@ -3,7 +3,7 @@
 import click
 
 from benchmarks import area, baselines, decoder, paper, recall, scale, speed
-from mvscn.files import make_directory
+from mvscn.formats.files import make_directory
 
 SECTIONS = {
     module.__name__.rpartition(".")[2]: module for module in (speed, decoder, scale, recall, paper, area, baselines)

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from mvscn.config import ARCHITECTURES, Config
-from mvscn.files import write_text
+from mvscn.formats.files import write_text
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
@@ -15,8 +15,8 @@ from mvscn_cosim.backends.verilator import VerilatorSimulator
 from mvscn_cosim.reports.bench import Measurement, Point, measure
 from mvscn_cosim.reports.synthesis import Synthesis, synthesize
 from mvscn_cosim.reports.tables import markdown
-from mvscn_hw.conversion import to_verilog
-from mvscn_hw.names import DEFAULT_NAME
+from mvscn_hw.verilog.conversion import to_verilog
+from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
 def measured(verilog: str, folder: Path, route: bool = True) -> Synthesis:

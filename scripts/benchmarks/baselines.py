@@ -8,11 +8,11 @@ from random import Random
 from typing import Any
 
 from benchmarks.area import measured, streamed_cycles
-from mvscn.codecs import Numbers
 from mvscn.config import Config
-from mvscn.emulator import Emulator
 from mvscn.experiments.trials import run_experiment
-from mvscn.protocol import STATUSES, Command, Layout, Opcode
+from mvscn.formats.codecs import Numbers
+from mvscn.model.emulator import Emulator
+from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 from mvscn.workloads.generator import Recipe, generate, random_probe
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator
@@ -20,7 +20,7 @@ from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, OTHER_COLOURS,
 from mvscn_cosim.reports.synthesis import Synthesis
 from mvscn_cosim.reports.tables import markdown
 from mvscn_cosim.research.sweep import experiment_of
-from mvscn_hw.conversion import convert_design, to_verilog
+from mvscn_hw.verilog.conversion import convert_design, to_verilog
 
 CONFIG = Config(arch="III")
 MESSAGES = 131
@@ -30,7 +30,7 @@ LARGEST_CAM = 300  # messages; beyond this its area is extrapolated
 
 
 def baseline_verilog(design: str, config: Config, capacity: int) -> str:
-    return convert_design(design, config, *([str(capacity)] if design == "cam" else []))
+    return convert_design(f"benchmarks.rivals.{design}:top", config, *([str(capacity)] if design == "cam" else []))
 
 
 def check_baseline(

@@ -4,9 +4,9 @@ import re
 from contextlib import closing
 from pathlib import Path
 
-from mvscn.engine import Engine
+from mvscn.formats.messages import read_messages
+from mvscn.host.engine import Engine
 from mvscn.workloads.generator import Recipe, generate
-from mvscn.workloads.messages import read_messages
 from mvscn_cosim.backends import simulate
 from mvscn_cosim.reports.tables import markdown
 from mvscn_cosim.research.on_hardware import Batch, measure_batch

@@ -6,7 +6,7 @@ from benchmarks.area import measured
 from benchmarks.processes import mvscn, summary
 from mvscn.config import Config
 from mvscn_cosim.reports.tables import markdown
-from mvscn_hw.conversion import to_verilog
+from mvscn_hw.verilog.conversion import to_verilog
 
 
 def main(folder: Path) -> None:

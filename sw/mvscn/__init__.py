@@ -10,10 +10,10 @@ The names in `__all__` are the stable interface; the modules behind them may cha
 """
 
 from mvscn.config import Config
-from mvscn.driver import Memory
 from mvscn.errors import CoreError, InputError, MvscnError
-from mvscn.operations import Result
-from mvscn.transport import Reply, Transport
+from mvscn.host.memory import Memory
 from mvscn.version import VERSION as __version__
+from mvscn.wire.transport import Reply, Transport
+from mvscn.workloads.operations import Result
 
 __all__ = ["Config", "CoreError", "InputError", "Memory", "MvscnError", "Reply", "Result", "Transport", "__version__"]

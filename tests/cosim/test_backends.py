@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mvscn import Config, CoreError, Memory
-from mvscn.engine import Engine
+from mvscn.host.engine import Engine
 from mvscn.workloads.reader import read_workload
 from mvscn_cosim import simulate, tools
 from mvscn_cosim.backends import BACKENDS, SIMULATORS
@@ -98,10 +98,15 @@ def test_the_same_calls_work_on_two_cores_at_once(backend, tmp_path):
 @pytest.mark.parametrize(
     ("file", "right", "wrong", "report"),
     [
-        ("learning/counters.py", "weight - 1", "weight", ["in.txt:4: contains", "expected not_found", "got found"]),
-        ("retrieval/results.py", "] = done", "] = False", ["in.txt:5: retrieve", "hung", "the model answers"]),
         (
-            "responder.py",
+            "paper/learning/counters.py",
+            "weight - 1",
+            "weight",
+            ["in.txt:4: contains", "expected not_found", "got found"],
+        ),
+        ("paper/retrieval/results.py", "] = done", "] = False", ["in.txt:5: retrieve", "hung", "the model answers"]),
+        (
+            "front/responder.py",
             "tuser.next = state",
             "tuser.next = state ^ 8",
             ["in.txt:5: retrieve", "nodes [[1], []", "nodes [[1, 3], []"],

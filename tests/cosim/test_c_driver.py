@@ -7,14 +7,14 @@ from statistics import mean
 import pytest
 
 from mvscn import Config
-from mvscn.checks import with_checks
-from mvscn.codecs import Numbers
-from mvscn.emulator import Emulator
-from mvscn.engine import Engine
-from mvscn.identity import identity_pages
-from mvscn.operations import Operation
-from mvscn.protocol import STATUSES, Command, Opcode, join
+from mvscn.formats.codecs import Numbers
+from mvscn.host.engine import Engine
+from mvscn.model.emulator import Emulator
+from mvscn.wire.checks import with_checks
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import STATUSES, Command, Opcode, join
 from mvscn.workloads.generator import Recipe, generate
+from mvscn.workloads.operations import Operation
 from mvscn_cosim import tools
 from mvscn_cosim.backends.builds import build_library
 from mvscn_cosim.deliver import deliverables

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 from mvscn import Config
-from mvscn.codecs import Numbers
-from mvscn.engine import Engine
-from mvscn.operations import Operation
-from mvscn.protocol import Command, Opcode
+from mvscn.formats.codecs import Numbers
+from mvscn.host.engine import Engine
+from mvscn.wire.protocol import Command, Opcode
+from mvscn.workloads.operations import Operation
 from mvscn_cosim import simulate, tools
 from mvscn_cosim.deliver.datasheet import datasheet
 from mvscn_cosim.reports.bench import Point, measure
-from mvscn_hw import timing
-from mvscn_hw.geometry import Geometry
+from mvscn_hw.paper import timing
+from mvscn_hw.paper.geometry import Geometry
 from support import need, traffic
 
 SHAPES = [

@@ -6,14 +6,14 @@ import pytest
 
 from clocked import as_bits, clocked
 from mvscn import Config
-from mvscn.model import Network
-from mvscn.protocol import Opcode
-from mvscn_hw.dispatcher import Traffic
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.intake import Command
-from mvscn_hw.learning.controller import controller
-from mvscn_hw.learning.steps import Steps
-from mvscn_hw.learning.weight_bank import weight_bank
+from mvscn.model.network import Network
+from mvscn.wire.protocol import Opcode
+from mvscn_hw.front.dispatcher import Traffic
+from mvscn_hw.front.intake import Command
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.learning.controller import controller
+from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.learning.weight_bank import weight_bank
 from mvscn_hw.parts.wiring import bit, bus, index_bits
 
 

@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 
 from clocked import as_bits, clocked
 from mvscn import Config
-from mvscn.model import Network
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.intake import Command
+from mvscn.model.network import Network
+from mvscn_hw.front.intake import Command
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
+from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.paper.retrieval.local_decoder import local_decoder
+from mvscn_hw.paper.retrieval.scanner import scanner
+from mvscn_hw.paper.retrieval.score_decoder import score_decoder
+from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.wiring import bit, bus, constant, like
-from mvscn_hw.retrieval.and_or_decoder import and_or_decoder
-from mvscn_hw.retrieval.jobs import Beat, Job
-from mvscn_hw.retrieval.local_decoder import local_decoder
-from mvscn_hw.retrieval.scanner import scanner
-from mvscn_hw.retrieval.score_decoder import score_decoder
-from mvscn_hw.retrieval.winners import winner_take_all
 from support import configs
 
 

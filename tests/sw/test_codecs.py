@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import InputError
-from mvscn.settings import override, select
+from mvscn.formats.settings import override, select
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from hypothesis import given
 
 from mvscn import Config, InputError
 from mvscn.config import density_of, messages_at, share_of
-from mvscn.identity import identified_config, identity_pages
-from mvscn.settings import parse_setting, spell_setting
+from mvscn.formats.settings import parse_setting, spell_setting
+from mvscn.wire.identity import identified_config, identity_pages
 from support import configs
 
 

@@ -5,7 +5,7 @@ import mvscn
 import mvscn_cosim
 import mvscn_hw
 from mvscn import Config, CoreError, InputError, Memory, Reply
-from mvscn.emulator import Emulator
+from mvscn.model.emulator import Emulator
 
 
 class Board:

@@ -16,7 +16,7 @@ from mvscn.experiments.intervals import Tally
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source
 from mvscn.experiments.trials import Experiment, run_experiment
-from mvscn.model import Network
+from mvscn.model.network import Network
 from mvscn.workloads.generator import Recipe
 from support import DATA, configs
 

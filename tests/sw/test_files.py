@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from mvscn import InputError
-from mvscn.files import read_lines, replacing, write_text
-from mvscn.workloads.messages import read_messages
+from mvscn.formats.files import read_lines, replacing, write_text
+from mvscn.formats.messages import read_messages
 
 CLEAN = "3 7 0 15\n1 2 3 4\n"
 

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import Config, InputError, Memory
-from mvscn.channel import Channel
-from mvscn.emulator import Emulator
-from mvscn.image import read_image
-from mvscn.weights import WeightPort
+from mvscn.formats.image import read_image
+from mvscn.host.weights import WeightPort
+from mvscn.model.emulator import Emulator
+from mvscn.wire.channel import Channel
 from mvscn.workloads.reader import read_workload
 from support import DATA, configs
 

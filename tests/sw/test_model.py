@@ -1,9 +1,9 @@
 import pytest
 
 from mvscn import Config
-from mvscn.emulator import Emulator
-from mvscn.model import Network
-from mvscn.protocol import Command, Layout, Opcode
+from mvscn.model.emulator import Emulator
+from mvscn.model.network import Network
+from mvscn.wire.protocol import Command, Layout, Opcode
 
 
 def test_counters_saturate_at_both_ends():

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import Config, Memory
-from mvscn.checks import check_symbols
-from mvscn.emulator import Emulator
+from mvscn.model.emulator import Emulator
+from mvscn.wire.checks import check_symbols
 
 
 def filled(config, count, seed, **options):

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import InputError, Result
-from mvscn.operations import Operation
-from mvscn.settings import select, settings_of
+from mvscn.formats.messages import read_messages
+from mvscn.formats.settings import select, settings_of
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
-from mvscn.workloads.messages import read_messages
+from mvscn.workloads.operations import Operation
 from mvscn.workloads.reader import read_workload
 from mvscn.workloads.statements import format_network, format_statement, parse_statement
 

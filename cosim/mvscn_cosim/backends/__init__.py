@@ -1,10 +1,10 @@
 """The back ends: each is a `Transport` to the model or to a simulation of the hardware."""
 
 from mvscn.config import Config
-from mvscn.emulator import Emulator
 from mvscn.errors import InputError, quoted
-from mvscn.files import StrPath
-from mvscn.transport import Transport
+from mvscn.formats.files import StrPath
+from mvscn.model.emulator import Emulator
+from mvscn.wire.transport import Transport
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.myhdl_client import MyhdlSimulator

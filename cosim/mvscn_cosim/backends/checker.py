@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterator, Sequence
 
 from mvscn.config import Config
-from mvscn.emulator import Emulator
 from mvscn.errors import CoreError
-from mvscn.protocol import STATUSES, Layout
-from mvscn.transport import Reply, Transport
+from mvscn.model.emulator import Emulator
+from mvscn.wire.protocol import STATUSES, Layout
+from mvscn.wire.transport import Reply, Transport
 
 
 class Checker:

@@ -2,7 +2,7 @@
 
 from mvscn_cosim.backends.piped import PipedSimulator
 from mvscn_cosim.backends.simulator import TRACE
-from mvscn_hw.conversion import child_python
+from mvscn_hw.verilog.conversion import child_python
 
 
 class MyhdlSimulator(PipedSimulator):

@@ -9,9 +9,9 @@ from myhdl import StopSimulation, block, delay, instance
 
 from mvscn.config import Config
 from mvscn_hw.core import core
-from mvscn_hw.labels import label_signals
+from mvscn_hw.front.ports import stream_ports
 from mvscn_hw.parts.wiring import Block, bit, named
-from mvscn_hw.ports import stream_ports
+from mvscn_hw.verilog.labels import label_signals
 
 
 @block

@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import count
 
 from mvscn.errors import CoreError, ToolError
-from mvscn.transport import Reply
+from mvscn.wire.transport import Reply
 from mvscn_cosim.backends.simulator import HANG, UNASKED, UNSTABLE, WRONG_LAST, Simulator
 
 _OUTPUTS = ("s_axis_tready", "m_axis_tvalid", "m_axis_tdata", "m_axis_tlast", "m_axis_tuser")

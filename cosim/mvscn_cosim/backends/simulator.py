@@ -9,12 +9,12 @@ from pathlib import Path
 
 from mvscn.config import Config, whole
 from mvscn.errors import CoreError, InputError
-from mvscn.files import StrPath, check_writable, replacing
-from mvscn.protocol import ARGUMENT, Opcode
-from mvscn.transport import Reply
-from mvscn_hw.conversion import to_verilog
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.timing import patience
+from mvscn.formats.files import StrPath, check_writable, replacing
+from mvscn.wire.protocol import ARGUMENT, Opcode
+from mvscn.wire.transport import Reply
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.timing import patience
+from mvscn_hw.verilog.conversion import to_verilog
 
 MAX_STALL = 0.99
 TRACE = "trace.vcd"

@@ -7,7 +7,7 @@ from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_void_p
 from importlib.resources import files
 
 from mvscn.errors import ToolError
-from mvscn.transport import Reply
+from mvscn.wire.transport import Reply
 from mvscn_cosim import tools
 from mvscn_cosim.backends.builds import build_library
 from mvscn_cosim.backends.simulator import TRACE, Simulator

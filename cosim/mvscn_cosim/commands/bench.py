@@ -6,12 +6,12 @@ import click
 
 from mvscn.config import ARCHITECTURES, Config
 from mvscn.errors import InputError, quoted
-from mvscn.files import check_directory, make_directory
+from mvscn.formats.files import check_directory, make_directory
 from mvscn_cosim.backends import SIMULATORS
 from mvscn_cosim.commands.options import DECODING, HARDWARE, given, options, progress
 from mvscn_cosim.reports.bench import bench_points, run_bench
 from mvscn_cosim.reports.bench_output import write_bench
-from mvscn_hw.geometry import Geometry
+from mvscn_hw.paper.geometry import Geometry
 
 
 def _clocks(text: str | None) -> dict[str, float]:

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from mvscn.files import check_directory, make_directory, write_text
-from mvscn.settings import select
+from mvscn.formats.files import check_directory, make_directory, write_text
+from mvscn.formats.settings import select
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, options
 from mvscn_cosim.deliver import deliverables
-from mvscn_hw.conversion import BUSES
-from mvscn_hw.names import DEFAULT_NAME
+from mvscn_hw.verilog.conversion import BUSES
+from mvscn_hw.verilog.names import DEFAULT_NAME
 
 bus_option = click.option(
     "--bus",

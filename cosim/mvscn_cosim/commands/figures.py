@@ -7,7 +7,7 @@ import click
 
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.trials import MAX_TRIALS, Experiment, run_experiment
-from mvscn.files import check_directory, make_directory
+from mvscn.formats.files import check_directory, make_directory
 from mvscn_cosim import tools
 from mvscn_cosim.commands.options import options, progress
 from mvscn_cosim.commands.sweep import jobs_option

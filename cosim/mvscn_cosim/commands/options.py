@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from mvscn.errors import InputError, quoted
-from mvscn.settings import DEFAULTS, NAMES, parse_setting, spell_setting
+from mvscn.formats.settings import DEFAULTS, NAMES, parse_setting, spell_setting
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")

@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from mvscn.codecs import text_of
-from mvscn.engine import MAX_SEARCH_LIMIT, Engine
 from mvscn.errors import CoreError, InputError
-from mvscn.files import check_writable, source_name, write_text
-from mvscn.image import Image, read_image, write_image
-from mvscn.operations import Result
-from mvscn.settings import select
-from mvscn.transport import Transport
+from mvscn.formats.codecs import text_of
+from mvscn.formats.files import check_writable, source_name, write_text
+from mvscn.formats.image import Image, read_image, write_image
+from mvscn.formats.settings import select
+from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
+from mvscn.wire.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
+from mvscn.workloads.operations import Result
 from mvscn.workloads.reader import Workload, read_workload
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
@@ -33,7 +33,7 @@ from mvscn_cosim.commands.options import (
 )
 from mvscn_cosim.reports.run_report import RunReport
 from mvscn_cosim.reports.style import plot_format
-from mvscn_hw.geometry import Geometry
+from mvscn_hw.paper.geometry import Geometry
 
 WARNINGS_SHOWN = 5
 

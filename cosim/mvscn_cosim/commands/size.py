@@ -6,17 +6,17 @@ from typing import Any
 
 import click
 
-from mvscn.codecs import Codec, codec_class
 from mvscn.errors import InputError
 from mvscn.experiments.sizing import Need, Verdict, candidates, confusion, search, with_stand_ins
 from mvscn.experiments.trials import Experiment
-from mvscn.settings import as_flags, select, settings_of
+from mvscn.formats.codecs import Codec, codec_class
+from mvscn.formats.settings import as_flags, select, settings_of
 from mvscn.workloads.generator import Recipe, random_message
 from mvscn.workloads.statements import format_network
 from mvscn_cosim.commands.options import CODING, DECODING, given, note, options, progress
 from mvscn_cosim.commands.workload import load_messages, skip_invalid_option
 from mvscn_cosim.reports.tables import aligned
-from mvscn_hw.geometry import Geometry
+from mvscn_hw.paper.geometry import Geometry
 
 MOST_MESSAGES = 200_000
 _LOAD = ("messages", "delete", "add", "erase", "seed")

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from mvscn.experiments.trials import MAX_TRIALS, Experiment, run_experiment
-from mvscn.files import check_writable, replacing, source_name
+from mvscn.formats.files import check_writable, replacing, source_name
 from mvscn_cosim.commands.options import DECODING, RECIPE, given, note, one_standard_output, options, progress
 from mvscn_cosim.reports.style import plot_format
 from mvscn_cosim.reports.tables import aligned, write_csv

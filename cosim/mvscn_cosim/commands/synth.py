@@ -9,16 +9,16 @@ from typing import Any
 import click
 
 from mvscn.errors import ToolError
-from mvscn.files import check_directory, check_writable, write_text
-from mvscn.settings import select
+from mvscn.formats.files import check_directory, check_writable, write_text
+from mvscn.formats.settings import select
 from mvscn_cosim import tools
 from mvscn_cosim.commands.convert import bus_option
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, options
 from mvscn_cosim.reports.synthesis import DEVICES, synthesize
 from mvscn_cosim.reports.tables import aligned
-from mvscn_hw.conversion import to_verilog
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.names import DEFAULT_NAME
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.verilog.conversion import to_verilog
+from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
 @click.command(short_help="Measure area and clock rate with Yosys and nextpnr.")

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from mvscn.files import source_name
-from mvscn.settings import Settings, select, settings_of
+from mvscn.formats.files import source_name
+from mvscn.formats.messages import Messages, read_messages
+from mvscn.formats.settings import Settings, select, settings_of
 from mvscn.workloads.generator import Recipe, generate
-from mvscn.workloads.messages import Messages, read_messages
 from mvscn.workloads.statements import format_network, format_statement
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, RECIPE, given, note, options
 

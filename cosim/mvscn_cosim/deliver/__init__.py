@@ -5,7 +5,7 @@ from mvscn_cosim.deliver.c_driver import c_driver
 from mvscn_cosim.deliver.datasheet import datasheet
 from mvscn_cosim.deliver.filling import fill
 from mvscn_cosim.deliver.testbench import testbench
-from mvscn_hw.conversion import to_verilog
+from mvscn_hw.verilog.conversion import to_verilog
 
 
 def deliverables(config: Config, name: str, bus: str) -> dict[str, str]:

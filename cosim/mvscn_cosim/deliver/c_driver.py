@@ -1,13 +1,13 @@
 """The C driver for a core with AXI4-Lite registers."""
 
-from mvscn import checks, protocol
 from mvscn.config import Config
-from mvscn.identity import identity_pages
-from mvscn.protocol import STATUSES, Opcode
+from mvscn.wire import checks, protocol
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import STATUSES, Opcode
 from mvscn_cosim.deliver.filling import fill
 from mvscn_hw.bus.registers import register_map
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.timing import patience
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.timing import patience
 
 
 def c_driver(config: Config, name: str) -> dict[str, str]:

@@ -2,17 +2,17 @@
 
 from dataclasses import asdict
 
-from mvscn import identity
 from mvscn.config import Config, messages_at
-from mvscn.protocol import STATUSES, WORD, Opcode
+from mvscn.wire import identity
+from mvscn.wire.protocol import STATUSES, WORD, Opcode
 from mvscn_cosim.deliver.filling import fill
 from mvscn_cosim.reports.tables import markdown
-from mvscn_hw import timing
 from mvscn_hw.bus.registers import register_map
 from mvscn_hw.bus.slave import AxiLite
-from mvscn_hw.conversion import convert_command
-from mvscn_hw.geometry import QUEUE_DEPTH, Geometry
-from mvscn_hw.ports import stream_ports
+from mvscn_hw.front.ports import stream_ports
+from mvscn_hw.paper import timing
+from mvscn_hw.paper.geometry import QUEUE_DEPTH, Geometry
+from mvscn_hw.verilog.conversion import convert_command
 
 _OPCODES = {
     Opcode.STORE: ("Each link +1, stopping at wMAX", "ok, overflow"),

@@ -3,13 +3,13 @@
 from random import Random
 
 from mvscn.config import Config, messages_at
-from mvscn.emulator import Emulator
-from mvscn.identity import PAGES
-from mvscn.protocol import STATUSES, Command, Layout, Opcode
+from mvscn.model.emulator import Emulator
+from mvscn.wire.identity import PAGES
+from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 from mvscn_cosim.deliver.filling import fill
 from mvscn_hw.bus.registers import register_map
-from mvscn_hw.geometry import Geometry
-from mvscn_hw.timing import patience
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.timing import patience
 
 
 def _commands(config: Config) -> list[Command]:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any, NamedTuple
 
-from mvscn.codecs import Numbers
 from mvscn.config import ARCHITECTURES, Config
-from mvscn.engine import Engine
-from mvscn.operations import Operation
+from mvscn.formats.codecs import Numbers
+from mvscn.host.engine import Engine
 from mvscn.workloads.generator import Recipe, generate, random_message, random_probe
+from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import SIMULATORS
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing

@@ -9,10 +9,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from mvscn.codecs import Codec, text_of
-from mvscn.files import StrPath, replacing
-from mvscn.operations import WITH_PROBE, Operation, Result
-from mvscn.settings import notable, settings_of, spell_setting
+from mvscn.formats.codecs import Codec, text_of
+from mvscn.formats.files import StrPath, replacing
+from mvscn.formats.settings import notable, settings_of, spell_setting
+from mvscn.workloads.operations import WITH_PROBE, Operation, Result
 from mvscn.workloads.statements import format_statement
 from mvscn_cosim.reports.latency import spread
 from mvscn_cosim.reports.style import ARCH_COLOURS, OTHER_COLOURS, plot

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from mvscn.errors import InputError
-from mvscn.files import StrPath, check_writable, replacing, source_name
+from mvscn.formats.files import StrPath, check_writable, replacing, source_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

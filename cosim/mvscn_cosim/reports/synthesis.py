@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mvscn.errors import ToolError
-from mvscn.files import make_directory, write_text
+from mvscn.formats.files import make_directory, write_text
 from mvscn_cosim import tools
-from mvscn_hw.names import check_name
+from mvscn_hw.verilog.names import check_name
 
 DEVICES = {"ecp5": "Lattice ECP5-85F, speed grade 8", "xc7": "Xilinx 7-series"}
 _ECP5 = ("--85k", "--package", "CABGA756", "--speed", "8", "--out-of-context")

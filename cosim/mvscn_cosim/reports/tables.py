@@ -3,8 +3,8 @@
 import csv
 from collections.abc import Iterable, Mapping, Sequence
 
-from mvscn.files import StrPath, replacing
-from mvscn.settings import spell_setting
+from mvscn.formats.files import StrPath, replacing
+from mvscn.formats.settings import spell_setting
 
 Row = Mapping[str, object]
 

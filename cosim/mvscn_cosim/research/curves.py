@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from mvscn.files import StrPath
-from mvscn.settings import spell_setting
+from mvscn.formats.files import StrPath
+from mvscn.formats.settings import spell_setting
 from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, DASHES, plot
 
 Rows = Sequence[dict[str, Any]]  # as `sweep.table_row` gives them

@@ -6,13 +6,13 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from mvscn.codecs import Numbers
 from mvscn.config import Config, is_power_of_two, share_of
-from mvscn.engine import Engine
 from mvscn.experiments.intervals import Estimate, Tally
 from mvscn.experiments.trials import Experiment
-from mvscn.operations import Operation
+from mvscn.formats.codecs import Numbers
+from mvscn.host.engine import Engine
 from mvscn.workloads.generator import generate
+from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import simulate
 
 

@@ -11,8 +11,8 @@ from mvscn.config import Config, density_of
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.trials import Experiment
-from mvscn.files import StrPath, read_lines
-from mvscn.settings import DEFAULTS
+from mvscn.formats.files import StrPath, read_lines
+from mvscn.formats.settings import DEFAULTS
 from mvscn.workloads.generator import Recipe
 from mvscn_cosim.reports.tables import cell
 

@@ -3,16 +3,16 @@
 from myhdl import Constant, always, always_comb, block, concat, intbv
 
 from mvscn.config import Config
-from mvscn.identity import identity_pages
-from mvscn.protocol import CODE, WORD, Layout, join
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import CODE, WORD, Layout, join
 from mvscn_hw.bus import registers
 from mvscn_hw.bus.register_file import decoder, reader, storage
 from mvscn_hw.bus.slave import Access, AxiLite, slave
 from mvscn_hw.core import core
-from mvscn_hw.geometry import QUEUE_DEPTH
-from mvscn_hw.learning.reporter import OVERFLOW, UNDERFLOW
+from mvscn_hw.front.ports import stream_ports
+from mvscn_hw.paper.geometry import QUEUE_DEPTH
+from mvscn_hw.paper.learning.reporter import OVERFLOW, UNDERFLOW
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, like, named
-from mvscn_hw.ports import stream_ports
 
 READY, RESPONSE, BUSY = registers.READY.bit, registers.RESPONSE.bit, registers.BUSY.bit
 REFUSED, ENABLE = registers.REFUSED.bit, registers.ENABLE.bit

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from myhdl import always, always_comb, block, intbv, modbv
 
-from mvscn.protocol import WORD
+from mvscn.wire.protocol import WORD
 from mvscn_hw.bus.registers import Register
 from mvscn_hw.bus.slave import Access
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named, pager

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from mvscn.config import Config
-from mvscn.identity import PAGES
-from mvscn.protocol import WORD, Layout
+from mvscn.wire.identity import PAGES
+from mvscn.wire.protocol import WORD, Layout
 
 ADDRESS_BITS = 12
 OKAY, SLVERR = 0, 2

@@ -8,13 +8,13 @@ from itertools import product
 from math import ceil
 from typing import Any, NamedTuple
 
-from mvscn.codecs import Codec, Numbers
 from mvscn.config import Config
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.sources import Source
 from mvscn.experiments.trials import Experiment, run_experiment
-from mvscn.settings import Settings, select, settings_of
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.settings import Settings, select, settings_of
 from mvscn.workloads.generator import Recipe, random_probe
 
 LEAST_TARGET = 1e-4

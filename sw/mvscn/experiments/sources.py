@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from mvscn.checks import check_symbols
-from mvscn.codecs import Codec, Numbers
 from mvscn.config import Config
 from mvscn.experiments.batch import Symbols
-from mvscn.protocol import split
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.wire.checks import check_symbols
+from mvscn.wire.protocol import split
 
 
 class Source:

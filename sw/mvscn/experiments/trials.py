@@ -13,8 +13,8 @@ from mvscn.experiments.batch import BatchDecoder, Symbols
 from mvscn.experiments.intervals import Estimate, Tally
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source
-from mvscn.recall.cliques import PROBE_LIMIT, Graph
-from mvscn.weights import Row
+from mvscn.host.cliques import PROBE_LIMIT, Graph
+from mvscn.host.weights import Row
 from mvscn.workloads.generator import MAX_COUNT, Recipe
 
 MAX_TRIALS = 10**9

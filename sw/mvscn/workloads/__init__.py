@@ -1,1 +1,1 @@
-"""Workload files and files of messages: reading them, and making them."""
+"""Operations, and the workload files that list them: reading them, and making them."""

@@ -4,11 +4,11 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mvscn.codecs import Codec
 from mvscn.config import messages_at, share_of, whole
 from mvscn.errors import InputError
-from mvscn.operations import Operation
-from mvscn.protocol import join
+from mvscn.formats.codecs import Codec
+from mvscn.wire.protocol import join
+from mvscn.workloads.operations import Operation
 
 MAX_COUNT = 10_000_000  # of messages, and of queries
 MAX_ADD = 1000

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from mvscn.operations import Operation, Result
+from mvscn.workloads.operations import Operation, Result
 
 
 class Ledger:

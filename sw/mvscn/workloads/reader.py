@@ -3,12 +3,12 @@
 from itertools import chain
 from typing import Any, NamedTuple
 
-from mvscn.codecs import Codec
 from mvscn.errors import InputError
-from mvscn.files import StrPath, read_lines, source_name
-from mvscn.image import Image
-from mvscn.operations import Operation
-from mvscn.settings import Settings, override, select, settings_of
+from mvscn.formats.codecs import Codec
+from mvscn.formats.files import StrPath, read_lines, source_name
+from mvscn.formats.image import Image
+from mvscn.formats.settings import Settings, override, select, settings_of
+from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import parse_network, parse_statement, split_keyword
 
 

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from mvscn.codecs import Codec
 from mvscn.errors import InputError, quoted
-from mvscn.operations import BARE, KINDS, WITH_PROBE, Operation
-from mvscn.settings import Settings, notable, parse_setting, spell_setting
+from mvscn.formats.codecs import Codec
+from mvscn.formats.settings import Settings, notable, parse_setting, spell_setting
+from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation
 
 _KEYWORD = re.compile(r"([^\s,;]*)[\s,;]*(.*)", re.DOTALL)
 _KINDS = {kind: kind for kind in KINDS}  # one string object for a million statements

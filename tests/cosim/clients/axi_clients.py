@@ -10,9 +10,9 @@ from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamBus, AxiStreamSink, AxiStreamSource
 
 from mvscn import Config
-from mvscn.emulator import Emulator
-from mvscn.identity import identity_pages
-from mvscn.protocol import STATUSES
+from mvscn.model.emulator import Emulator
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import STATUSES
 from support import traffic
 
 CONFIG = Config(**json.loads(os.environ["CONFIG"]))

@@ -1,0 +1,24 @@
+"""The core's two AXI4-Stream interfaces."""
+
+from myhdl import Signal, intbv
+
+from mvscn.config import Config
+from mvscn.wire.protocol import Layout
+from mvscn_hw.parts.wiring import bit
+
+
+class Stream:
+    """The source drives everything but `tready`."""
+
+    def __init__(self, data_bits: int, user_bits: int = 0) -> None:
+        self.tvalid, self.tready = bit(), bit()
+        self.tdata = Signal(intbv(0)[data_bits:])
+        self.tlast = bit()
+        if user_bits:
+            self.tuser = Signal(intbv(0)[user_bits:])
+
+
+def stream_ports(config: Config) -> tuple[Stream, Stream]:
+    """Return new `s_axis` and `m_axis` interfaces of the right widths for `core`."""
+    data_bits = Layout(config).data_bits
+    return Stream(data_bits), Stream(data_bits, config.total_nodes)

@@ -1,0 +1,97 @@
+"""The response port: one response for each command, in order."""
+
+from myhdl import always, always_comb, block, intbv
+
+from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG
+from mvscn_hw.front.dispatcher import Traffic
+from mvscn_hw.front.ports import Stream
+from mvscn_hw.paper.geometry import QUEUE_DEPTH, Geometry
+from mvscn_hw.paper.learning.reporter import AMBIGUOUS, FOUND, NOT_FOUND
+from mvscn_hw.paper.learning.steps import Outcome
+from mvscn_hw.paper.retrieval.results import Recalled
+from mvscn_hw.parts.queues import fifo
+from mvscn_hw.parts.sets import encode
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
+
+
+@block
+def responder(
+    aclk: Sig, aresetn: Sig, outcome: Outcome, recalled: Recalled, traffic: Traffic, m_axis: Stream, geometry: Geometry
+) -> Block:
+    """Queue the outcomes, and answer each in turn; a retrieval's once it is `recalled`.
+
+    Latency: 3 cycles from an outcome, 2 from `recalled.ready`. Throughput: a response a cycle. `m_axis` is registered.
+    """
+    config, layout, clusters = geometry.config, geometry.layout, range(geometry.clusters)
+    bits, message_bits, data_bits = config.symbol_bits, config.message_bits, layout.data_bits
+    first_low, second_low = layout.first_field, layout.second_field
+    first_high, second_high = first_low + message_bits, second_low + message_bits
+    answer_high = first_low + geometry.answer_bits
+
+    arriving, staged = gather(outcome.fields), Outcome(geometry)
+    oldest, entry, waiting, advance = like(arriving), like(arriving), bit(), bit()
+    retrieves_bit = len(arriving) - 1
+    states = [bus(geometry.nodes) for _ in clusters]
+    seen_ones, seen_zeros = [bus(bits) for _ in clusters], [bus(bits) for _ in clusters]
+    any_one, any_zero = gather(seen_ones[::-1]), gather(seen_zeros[::-1])
+    ones, zeros, state, iterations = like(any_one), like(any_zero), like(recalled.state), bus(8)
+
+    @always_comb
+    def pace() -> None:
+        moves = bool(m_axis.tready or not m_axis.tvalid)
+        advance.next = moves
+        traffic.answered.next = moves and waiting and (recalled.ready or not oldest[retrieves_bit])
+        traffic.slot_freed.next = moves and waiting and recalled.ready and oldest[retrieves_bit]
+
+    @always(aclk.posedge)
+    def stage() -> None:
+        if advance:
+            staged.valid.next = traffic.answered
+            entry.next = oldest
+            state.next = recalled.state
+            iterations.next = recalled.iterations
+            ones.next = any_one
+            zeros.next = any_zero
+        if not aresetn:
+            staged.valid.next = False
+
+    @always(aclk.posedge)
+    def respond() -> None:
+        word = intbv(0)[data_bits:]
+        word[ECHO + 8 : ECHO] = staged.opcode
+        word[TAG + 8 : TAG] = staged.tag
+        empty = False
+        for low in range(0, message_bits, bits):
+            empty = empty or not (ones[low] or zeros[low])
+        if staged.retrieves:
+            if empty:
+                word[CODE + 3 : CODE] = NOT_FOUND
+            elif (ones & zeros) != 0:
+                word[CODE + 3 : CODE] = AMBIGUOUS
+            else:
+                word[CODE + 3 : CODE] = FOUND
+            word[ARGUMENT + 8 : ARGUMENT] = iterations
+            word[first_high:first_low] = ~zeros
+            word[second_high:second_low] = ones ^ ~zeros
+        else:
+            word[CODE + 3 : CODE] = staged.status
+            word[answer_high:first_low] = staged.answer
+        if advance:
+            m_axis.tvalid.next = staged.valid
+            m_axis.tdata.next = word
+            m_axis.tlast.next = staged.last
+            if staged.retrieves:
+                m_axis.tuser.next = state
+            else:
+                m_axis.tuser.next = 0
+        if not aresetn:
+            m_axis.tvalid.next = False
+
+    parts = named(
+        queue=fifo(aclk, aresetn, outcome.valid, arriving, traffic.answered, oldest, waiting, QUEUE_DEPTH),
+        unpack=scatter(entry, staged.fields),
+        clusters=scatter(recalled.state, states),
+        ones=[encode(states[i], seen_ones[i], 1) for i in clusters],
+        zeros=[encode(states[i], seen_zeros[i], 0) for i in clusters],
+    )
+    return pace, stage, respond, parts

@@ -1,0 +1,1 @@
+"""The paper's core: Architectures I, II and III."""

@@ -1,0 +1,61 @@
+"""Follows each command down the learning pipeline and forms its status and answer."""
+
+from myhdl import always, block, intbv
+
+from mvscn.wire.identity import PAGES, identity_pages
+from mvscn.wire.protocol import STATUSES, WORD, join
+from mvscn_hw.front.intake import CONTAINS, DELETE, DISCARD, IDENTIFY, READ_WEIGHTS, STORE, WRITE_WEIGHTS, Command
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.learning.steps import Outcome
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, named, pager
+
+OK, FOUND, AMBIGUOUS, NOT_FOUND, OVERFLOW, UNDERFLOW, INVALID = range(len(STATUSES))
+
+
+@block
+def reporter(
+    aclk: Sig, aresetn: Sig, command: Command, weights3: Sig, limits3: Sig, outcome: Outcome, geometry: Geometry
+) -> Block:
+    """Give an `outcome` 4 cycles after each `command.take`.
+
+    weights3, limits3  in  for each link in step 3: its counter as it was, and whether that was at a limit
+    """
+    page_bits, answer_bits = geometry.page_bits, geometry.answer_bits
+    identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
+    opcode3, page3, known3 = bus(8), bus(8), bit()
+    weight_page, identity_page = bus(page_bits), bus(WORD)
+
+    @always(aclk.posedge)
+    def report() -> None:
+        limited = bool(limits3 != 0)
+        answer = intbv(0)[answer_bits:]
+        if not known3:
+            outcome.status.next = INVALID
+        elif limited and (opcode3 == STORE or opcode3 == WRITE_WEIGHTS):
+            outcome.status.next = OVERFLOW
+        elif limited and opcode3 == DELETE:
+            outcome.status.next = UNDERFLOW
+        elif limited and (opcode3 == DISCARD or opcode3 == CONTAINS):
+            outcome.status.next = NOT_FOUND
+        elif opcode3 == CONTAINS:
+            outcome.status.next = FOUND
+        else:
+            outcome.status.next = OK
+        if known3 and opcode3 == READ_WEIGHTS:
+            answer[page_bits:] = weight_page
+        if known3 and opcode3 == IDENTIFY:
+            answer[WORD:] = identity_page
+        outcome.answer.next = answer
+        outcome.opcode.next = opcode3
+
+    return report, named(
+        valid=delay(aclk, command.take, outcome.valid, 4, aresetn),
+        tag=delay(aclk, command.tag, outcome.tag, 4),
+        last=delay(aclk, command.last, outcome.last, 4),
+        retrieves=delay(aclk, command.retrieves, outcome.retrieves, 4),
+        opcode=delay(aclk, command.opcode, opcode3, 3),
+        page=delay(aclk, command.argument, page3, 3),
+        known=delay(aclk, command.known, known3, 3),
+        weights=pager(weights3, page3, weight_page),
+        identity=pager(identity, page3, identity_page),
+    )

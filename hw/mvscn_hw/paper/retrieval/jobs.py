@@ -1,0 +1,33 @@
+"""The signals that go round the retrieval loop."""
+
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.parts.wiring import bit, bus, index_bits
+
+
+class Job:
+    """A retrieval between two iterations."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.valid = bit()
+        self.state = bus(geometry.config.total_nodes)  # bit i·l + j: node j of cluster i is active
+        self.many = bus(geometry.clusters)  # the clusters with several nodes that vote
+        self.single = bit()  # there is none; worked out ahead, since much waits on it
+        self.slot = bus(index_bits(geometry.config.in_flight))  # where its result goes
+        self.iterations = bus(8)  # run so far
+        self.limit = bus(8)
+        self.fields = (self.state, self.many, self.single, self.slot, self.iterations, self.limit)
+
+
+class Beat:
+    """Says what the link banks deliver in this cycle. An iteration is a run of beats without a gap."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self.state = bus(geometry.config.total_nodes)  # as the iteration found it
+        self.reading = bus(geometry.clusters)  # the banks that deliver an active node's row
+        self.silent = bus(geometry.clusters)  # the clusters that do not vote in this iteration
+        self.first = bit()  # these are the iteration's first rows
+        self.turn = bus(index_bits(geometry.config.fold))  # the slice
+        self.final = bit()  # the last slice of the last rows: the fields below count
+        self.slot = bus(index_bits(geometry.config.in_flight))
+        self.iterations = bus(8)  # this one included
+        self.limit = bus(8)

@@ -1,0 +1,45 @@
+"""Decides whether a retrieval needs another iteration."""
+
+from myhdl import always_comb, block
+
+from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.parts.sets import at_least
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, like, named, scatter
+
+
+@block
+def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry: Geometry) -> Block:
+    """Fill in the job around `decided.state`, which the global decoder drives, and say whether it is `done`.
+
+    It is done at its limit, or when nothing changed; in III, only if every cluster voted.
+    """
+    cycles, clusters = geometry.decoder_cycles, range(geometry.clusters)
+    needs_all_votes = geometry.config.arch == "III"
+    previous, incomplete, was_incomplete = like(decided.state), bit(), bit()
+    states, manies = [bus(geometry.nodes) for _ in clusters], [bus(1) for _ in clusters]
+
+    @always_comb
+    def notice() -> None:
+        incomplete.next = needs_all_votes and beat.silent != 0
+
+    @always_comb
+    def count() -> None:
+        decided.single.next = decided.many == 0
+
+    @always_comb
+    def rule() -> None:
+        done.next = decided.iterations == decided.limit or (decided.state == previous and not was_incomplete)
+
+    parts = named(
+        valid=delay(aclk, beat.final, decided.valid, cycles, aresetn),
+        previous=delay(aclk, beat.state, previous, cycles),
+        incomplete=delay(aclk, incomplete, was_incomplete, cycles),
+        slot=delay(aclk, beat.slot, decided.slot, cycles),
+        iterations=delay(aclk, beat.iterations, decided.iterations, cycles),
+        limit=delay(aclk, beat.limit, decided.limit, cycles),
+        clusters=scatter(decided.state, states),
+        cluster=[at_least(states[i], manies[i], 2) for i in clusters],
+        many=field(gather(manies), decided.many, 0),
+    )
+    return notice, count, rule, parts

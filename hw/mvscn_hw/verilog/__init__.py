@@ -1,0 +1,1 @@
+"""From the generators to Verilog text. No circuit is described here."""

@@ -1,0 +1,1 @@
+"""What users write and keep: text files, keys in their codecs, settings and images."""

@@ -1,0 +1,91 @@
+"""Options as they arrive from a command line, a `network` line or a saved file, and the network that they select."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from mvscn.config import RANGES, Config, architecture, whole
+from mvscn.errors import InputError, quoted
+from mvscn.formats.codecs import MAX_WIDTH, Characters, Codec, codec_class
+
+Settings = Mapping[str, Any]  # only what was given: fields of Config, `codec` and `width`
+
+DEFAULTS = asdict(Config())
+NAMES = (*DEFAULTS, "codec", "width")
+_SWITCH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+def parse_setting(name: str, text: str) -> Any:
+    """Return the checked value that `text` spells for the option `name`."""
+    shown = name.replace("_", "-")
+    if name not in NAMES:
+        raise InputError(f"unknown option {quoted(shown)}; expected one of {', '.join(NAMES).replace('_', '-')}")
+    if name == "arch":
+        return architecture(text)
+    if name == "codec":
+        return codec_class(text).name
+    if name == "gamma":
+        try:
+            gamma = float(text)
+        except ValueError:
+            raise InputError(f"gamma must be a number from 0 to 255, not {quoted(text)}") from None
+        return Config(gamma=gamma).gamma
+    if isinstance(DEFAULTS.get(name), bool):
+        if text.lower() not in _SWITCH:
+            raise InputError(f"{shown} must be true or false, not {quoted(text)}")
+        return _SWITCH[text.lower()]
+    number = int(text) if re.fullmatch(r"[+-]?[0-9]{1,20}", text) else text
+    return whole(name, number, *RANGES.get(name, (1, MAX_WIDTH)))
+
+
+def spell_setting(value: object) -> str:
+    """Return the text that `parse_setting` reads as `value`."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def override(base: Settings, winning: Settings) -> dict[str, Any]:
+    """Lay `winning` over `base`. Hex digits and letters are cut anew when only the nodes or the width change."""
+    merged = {**base, **winning}
+    recut = any(name in winning and winning[name] != base.get(name) for name in ("nodes", "width"))
+    if recut and "width" in merged and "clusters" not in winning:
+        merged.pop("clusters", None)
+    return merged
+
+
+def select(settings: Settings) -> Codec:
+    """Return the codec, and with it the `config`, that `settings` describe."""
+    options = dict(settings)
+    kind, width = codec_class(options.pop("codec", "numbers")), options.pop("width", None)
+    if issubclass(kind, Characters):
+        nodes = whole("nodes", options.setdefault("nodes", 1 << kind.unit_bits), *RANGES["nodes"])
+        if width is not None and "clusters" not in options:
+            options["clusters"] = max(-(-width * kind.unit_bits // (nodes - 1).bit_length()), 2)
+            if options["clusters"] > RANGES["clusters"][1]:
+                raise InputError(
+                    f"{width} {kind.unit_name} need {options['clusters']} clusters of {nodes} nodes, "
+                    f"and {RANGES['clusters'][1]} is the limit; raise --nodes"
+                )
+    elif width is not None:
+        options.setdefault("clusters", width)
+    return kind(Config(**options), width)
+
+
+def settings_of(codec: Codec) -> dict[str, Any]:
+    """Return every setting of a codec and its network: the inverse of `select`."""
+    width = {"width": codec.width} if isinstance(codec, Characters) else {}
+    return {**asdict(codec.config), "codec": codec.name, **width}
+
+
+def notable(settings: Settings) -> dict[str, Any]:
+    """Return the shape, and the other settings that differ from their defaults."""
+    shape = ("clusters", "nodes", "max_weight", "arch")
+    return {name: value for name, value in settings.items() if name in shape or value != DEFAULTS.get(name)}
+
+
+def as_flags(settings: Settings) -> str:
+    """Return the `notable` settings as options of a command line."""
+    flags = ((name.replace("_", "-"), value) for name, value in notable(settings).items())
+    return " ".join(f"--{name}" if value is True else f"--{name} {spell_setting(value)}" for name, value in flags)

@@ -1,0 +1,1 @@
+"""The words that a core takes and gives, and the transports that carry them."""
