@@ -107,8 +107,8 @@ def test_the_same_calls_work_on_two_cores_at_once(backend, tmp_path):
         ("paper/retrieval/results.py", "] = done", "] = False", ["in.txt:5: retrieve", "hung", "the model answers"]),
         (
             "front/responder.py",
-            "tuser.next = state",
-            "tuser.next = state ^ 8",
+            "tuser.next = active",
+            "tuser.next = active ^ 8",
             ["in.txt:5: retrieve", "nodes [[1], []", "nodes [[1, 3], []"],
         ),
     ],
@@ -131,7 +131,7 @@ def test_a_fault_planted_in_the_hardware_stops_the_run(tmp_path, backend, file, 
     [
         ("moves = ((m_axis_tready", "moves = ((1'b1", "stay as it was"),
         ("intake_room && s_axis_tvalid)", "intake_room)", "no command was waiting"),
-        ("m_axis_tlast <= responder_staged_last", "m_axis_tlast <= 0", "tlast"),
+        ("m_axis_tlast <= front_responder_staged_last", "m_axis_tlast <= 0", "tlast"),
     ],
 )
 def test_the_bench_notices_a_broken_handshake(backend, right, wrong, cause):
@@ -148,7 +148,7 @@ def test_the_bench_notices_a_broken_handshake(backend, right, wrong, cause):
 
 
 def test_icarus_reports_weights_that_were_never_cleared():
-    verilog = to_verilog(SMALL).replace("(controller_write1 || steps_wipe1)", "controller_write1")
+    verilog = to_verilog(SMALL).replace("(memory_controller_write1 || memory_steps_wipe1)", "memory_controller_write1")
     with closing(IcarusSimulator(SMALL, Pacing(), verilog=verilog)) as core, pytest.raises(CoreError, match="x or z"):
         list(core.exchange([16]))
 

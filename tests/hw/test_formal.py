@@ -38,7 +38,11 @@ def test_the_handshake_rules_hold(tmp_path, rule, mode, depth):
     ("rule", "right", "wrong"),
     [
         ("STABLE", "moves = ((m_axis_tready", "moves = ((s_axis_tlast"),
-        ("ASKED", "arrives = (cleared && intake_room && s_axis_tvalid)", "arrives = (cleared && intake_room)"),
+        (
+            "ASKED",
+            "arrives = (traffic_cleared && front_intake_room && s_axis_tvalid)",
+            "arrives = (traffic_cleared && front_intake_room)",
+        ),
     ],
 )
 def test_the_rules_catch_a_planted_fault(tmp_path, rule, right, wrong):

@@ -8,27 +8,24 @@ from clocked import as_bits, clocked
 from mvscn import Config
 from mvscn.model.network import Network
 from mvscn.wire.protocol import Opcode
-from mvscn_hw.front.dispatcher import Traffic
-from mvscn_hw.front.intake import Command
+from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.controller import controller
 from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.paper.learning.weight_bank import weight_bank
-from mvscn_hw.parts.wiring import bit, bus, index_bits
+from mvscn_hw.parts.wiring import bus, index_bits
 
 
 class Learning:
     def __init__(self, config):
         self.geometry = geometry = Geometry(config)
-        self.command, self.traffic, self.steps, self.cleared = Command(geometry), Traffic(), Steps(geometry), bit()
+        self.command, self.traffic, self.steps = Command(geometry.terms), Traffic(), Steps(geometry)
         self.weights, self.limits = bus(len(config.pairs) * config.weight_bits), bus(len(config.pairs))
         self.nodes, self.turn = [bus(config.symbol_bits) for _ in range(config.clusters)], bus(index_bits(config.fold))
         self.rows = [[bus(geometry.links.width) for _ in self.nodes] for _ in self.nodes[1:]]
 
     def controller(self, aclk, aresetn):
-        return controller(
-            aclk, aresetn, self.command, self.traffic, self.steps, self.limits, self.cleared, self.geometry
-        )
+        return controller(aclk, aresetn, self.command, self.traffic, self.steps, self.limits, self.geometry)
 
     def both(self, aclk, aresetn):
         ports = self.command.message, self.steps, self.weights, self.limits, self.nodes, self.turn, self.rows
@@ -40,7 +37,7 @@ def test_the_controller_sweeps_every_address_after_reset():
 
     def script():
         swept = []
-        while not bench.cleared:
+        while not bench.traffic.cleared:
             assert bench.traffic.preparing and bench.steps.wipe1
             swept.append(int(bench.steps.sweep1))
             yield

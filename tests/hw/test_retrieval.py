@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from clocked import as_bits, clocked
 from mvscn import Config
 from mvscn.model.network import Network
-from mvscn_hw.front.intake import Command
+from mvscn_hw.front.signals import Command
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
 from mvscn_hw.paper.retrieval.jobs import Beat, Job
@@ -27,7 +27,7 @@ from support import configs
 @pytest.mark.parametrize(("arch", "erased_vote"), [*product(["II", "III"], [False, True])])
 def test_the_local_decoder_activates_what_agrees_with_every_probe(arch, erased_vote):
     geometry = Geometry(Config(clusters=2, nodes=8, arch=arch, erased_vote=erased_vote))
-    command, probe, silent, always = Command(geometry), Job(geometry), bus(2), constant(1, 1)
+    command, probe, silent, always = Command(geometry.terms), Job(geometry), bus(2), constant(1, 1)
 
     def script():
         command.retrieves.next = True

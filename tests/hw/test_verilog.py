@@ -45,7 +45,7 @@ def test_a_name_that_an_inner_signal_has_too_is_fine(tmp_path, name):
 
 
 def test_the_weights_are_declared_as_memories_of_28672_bits():
-    memories = re.findall(r"^reg \[(\d+):0\] weights_\w+ \[0:(\d+)-1\];", to_verilog(Config()), re.MULTILINE)
+    memories = re.findall(r"^reg \[(\d+):0\] memory_weights_\w+ \[0:(\d+)-1\];", to_verilog(Config()), re.MULTILINE)
     assert sum((int(top) + 1) * int(depth) for top, depth in memories) == 28_672
 
 

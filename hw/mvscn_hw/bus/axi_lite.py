@@ -9,9 +9,9 @@ from mvscn_hw.bus import registers
 from mvscn_hw.bus.register_file import decoder, reader, storage
 from mvscn_hw.bus.slave import Access, AxiLite, slave
 from mvscn_hw.core import core
+from mvscn_hw.front.codes import OVERFLOW, UNDERFLOW
 from mvscn_hw.front.ports import stream_ports
 from mvscn_hw.paper.geometry import QUEUE_DEPTH
-from mvscn_hw.paper.learning.reporter import OVERFLOW, UNDERFLOW
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, like, named
 
 READY, RESPONSE, BUSY = registers.READY.bit, registers.RESPONSE.bit, registers.BUSY.bit

@@ -2,39 +2,32 @@
 
 from myhdl import always, always_comb, block, intbv
 
-from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG
-from mvscn_hw.front.dispatcher import Traffic
+from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout
+from mvscn_hw.front.codes import AMBIGUOUS, FOUND, NOT_FOUND
 from mvscn_hw.front.ports import Stream
-from mvscn_hw.paper.geometry import QUEUE_DEPTH, Geometry
-from mvscn_hw.paper.learning.reporter import AMBIGUOUS, FOUND, NOT_FOUND
-from mvscn_hw.paper.learning.steps import Outcome
-from mvscn_hw.paper.retrieval.results import Recalled
+from mvscn_hw.front.signals import Outcome, Recalled, Terms, Traffic
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.sets import encode
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter
 
 
 @block
 def responder(
-    aclk: Sig, aresetn: Sig, outcome: Outcome, recalled: Recalled, traffic: Traffic, m_axis: Stream, geometry: Geometry
+    aclk: Sig, aresetn: Sig, outcome: Outcome, recalled: Recalled, traffic: Traffic, m_axis: Stream, terms: Terms
 ) -> Block:
     """Queue the outcomes, and answer each in turn; a retrieval's once it is `recalled`.
 
     Latency: 3 cycles from an outcome, 2 from `recalled.ready`. Throughput: a response a cycle. `m_axis` is registered.
     """
-    config, layout, clusters = geometry.config, geometry.layout, range(geometry.clusters)
+    config, layout = terms.config, Layout(terms.config)
     bits, message_bits, data_bits = config.symbol_bits, config.message_bits, layout.data_bits
     first_low, second_low = layout.first_field, layout.second_field
     first_high, second_high = first_low + message_bits, second_low + message_bits
-    answer_high = first_low + geometry.answer_bits
+    answer_high = first_low + terms.answer_bits
 
-    arriving, staged = gather(outcome.fields), Outcome(geometry)
+    arriving, staged = gather(outcome.fields), Outcome(terms)
     oldest, entry, waiting, advance = like(arriving), like(arriving), bit(), bit()
     retrieves_bit = len(arriving) - 1
-    states = [bus(geometry.nodes) for _ in clusters]
-    seen_ones, seen_zeros = [bus(bits) for _ in clusters], [bus(bits) for _ in clusters]
-    any_one, any_zero = gather(seen_ones[::-1]), gather(seen_zeros[::-1])
-    ones, zeros, state, iterations = like(any_one), like(any_zero), like(recalled.state), bus(8)
+    ones, zeros, count, active = map(like, (recalled.ones, recalled.zeros, recalled.count, recalled.active))
 
     @always_comb
     def pace() -> None:
@@ -48,10 +41,10 @@ def responder(
         if advance:
             staged.valid.next = traffic.answered
             entry.next = oldest
-            state.next = recalled.state
-            iterations.next = recalled.iterations
-            ones.next = any_one
-            zeros.next = any_zero
+            active.next = recalled.active
+            count.next = recalled.count
+            ones.next = recalled.ones
+            zeros.next = recalled.zeros
         if not aresetn:
             staged.valid.next = False
 
@@ -70,7 +63,7 @@ def responder(
                 word[CODE + 3 : CODE] = AMBIGUOUS
             else:
                 word[CODE + 3 : CODE] = FOUND
-            word[ARGUMENT + 8 : ARGUMENT] = iterations
+            word[ARGUMENT + 8 : ARGUMENT] = count
             word[first_high:first_low] = ~zeros
             word[second_high:second_low] = ones ^ ~zeros
         else:
@@ -81,17 +74,14 @@ def responder(
             m_axis.tdata.next = word
             m_axis.tlast.next = staged.last
             if staged.retrieves:
-                m_axis.tuser.next = state
+                m_axis.tuser.next = active
             else:
                 m_axis.tuser.next = 0
         if not aresetn:
             m_axis.tvalid.next = False
 
     parts = named(
-        queue=fifo(aclk, aresetn, outcome.valid, arriving, traffic.answered, oldest, waiting, QUEUE_DEPTH),
+        queue=fifo(aclk, aresetn, outcome.valid, arriving, traffic.answered, oldest, waiting, terms.queue_depth),
         unpack=scatter(entry, staged.fields),
-        clusters=scatter(recalled.state, states),
-        ones=[encode(states[i], seen_ones[i], 1) for i in clusters],
-        zeros=[encode(states[i], seen_zeros[i], 0) for i in clusters],
     )
     return pace, stage, respond, parts

@@ -6,9 +6,8 @@ from myhdl import always, always_comb, block, intbv
 
 from mvscn.config import Config
 from mvscn.wire.protocol import CODE, Layout
-from mvscn_hw.front.intake import RETRIEVE, STORE
+from mvscn_hw.front.codes import AMBIGUOUS, FOUND, NOT_FOUND, RETRIEVE, STORE
 from mvscn_hw.front.ports import Stream, stream_ports
-from mvscn_hw.paper.learning.reporter import AMBIGUOUS, FOUND, NOT_FOUND
 from mvscn_hw.parts.sets import split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named
 

@@ -4,7 +4,7 @@ from myhdl import always, always_comb, block, intbv
 
 from mvscn.config import Config
 from mvscn.wire.protocol import ARGUMENT, CODE
-from mvscn_hw.front.intake import DELETE, RETRIEVE
+from mvscn_hw.front.codes import DELETE, RETRIEVE
 from mvscn_hw.front.ports import Stream, stream_ports
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.local_decoder import symbol_decoder

@@ -2,8 +2,8 @@
 
 from myhdl import always, block, modbv
 
-from mvscn_hw.front.dispatcher import Traffic
-from mvscn_hw.front.intake import CLEAR, DELETE, DISCARD, STORE, WRITE_WEIGHTS, Command
+from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, STORE, WRITE_WEIGHTS
+from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits
@@ -17,13 +17,12 @@ def controller(
     traffic: Traffic,
     steps: Steps,
     limits3: Sig,
-    cleared: Sig,
     geometry: Geometry,
 ) -> Block:
     """Drive `steps` from each dispatched command. Stores, deletes and writes go at one a cycle.
 
     Two commands need a first pass. `discard` reads its counters, and on the second lowers them only if none was 0.
-    `clear` sweeps zeros through the memories. So does a reset, after which `cleared` rises.
+    `clear` sweeps zeros through the memories. So does a reset, after which `traffic.cleared` rises.
 
     limits3  in  a bit for each link of the command in step 3, high if its counter was 0 (or, being raised, at wMAX)
     """
@@ -53,8 +52,8 @@ def controller(
             if steps.sweep1 == last_address:
                 steps.wipe1.next = False
                 traffic.preparing.next = False
-                traffic.prepared.next = cleared  # the sweep after reset answers no command
-                cleared.next = True
+                traffic.prepared.next = traffic.cleared  # the sweep after reset answers no command
+                traffic.cleared.next = True
         if not aresetn:
             trial1.next = False
             trial2.next = False
@@ -64,7 +63,7 @@ def controller(
             traffic.preparing.next = True
             steps.wipe1.next = True
             steps.sweep1.next = 0
-            cleared.next = False
+            traffic.cleared.next = False
 
     @always(aclk.posedge)
     def step1() -> None:

@@ -3,13 +3,25 @@
 from myhdl import always, block, intbv
 
 from mvscn.wire.identity import PAGES, identity_pages
-from mvscn.wire.protocol import STATUSES, WORD, join
-from mvscn_hw.front.intake import CONTAINS, DELETE, DISCARD, IDENTIFY, READ_WEIGHTS, STORE, WRITE_WEIGHTS, Command
+from mvscn.wire.protocol import WORD, join
+from mvscn_hw.front.codes import (
+    CONTAINS,
+    DELETE,
+    DISCARD,
+    FOUND,
+    IDENTIFY,
+    INVALID,
+    NOT_FOUND,
+    OK,
+    OVERFLOW,
+    READ_WEIGHTS,
+    STORE,
+    UNDERFLOW,
+    WRITE_WEIGHTS,
+)
+from mvscn_hw.front.signals import Command, Outcome
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.steps import Outcome
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, named, pager
-
-OK, FOUND, AMBIGUOUS, NOT_FOUND, OVERFLOW, UNDERFLOW, INVALID = range(len(STATUSES))
 
 
 @block

@@ -24,13 +24,3 @@ class Steps:
         self.raise2, self.lower2 = bit(), bit()
         self.load2 = bus(geometry.layout.pages)  # one-hot: the page of counters that takes `values2`
         self.values2 = bus(geometry.page_bits)
-
-
-class Outcome:
-    """What the response to a command needs, unless it is a retrieval's result. Every command passes as one."""
-
-    def __init__(self, geometry: Geometry) -> None:
-        self.valid = bit()
-        self.status, self.answer = bus(3), bus(geometry.answer_bits)
-        self.opcode, self.tag, self.last, self.retrieves = bus(8), bus(8), bit(), bit()
-        self.fields = (self.status, self.answer, self.opcode, self.tag, self.last, self.retrieves)

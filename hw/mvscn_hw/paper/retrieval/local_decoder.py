@@ -2,7 +2,7 @@
 
 from myhdl import always, always_comb, block, intbv
 
-from mvscn_hw.front.intake import Command
+from mvscn_hw.front.signals import Command
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Job
 from mvscn_hw.parts.queues import pointer

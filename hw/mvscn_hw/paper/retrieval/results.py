@@ -2,18 +2,12 @@
 
 from myhdl import always, always_comb, block, intbv
 
+from mvscn_hw.front.signals import Recalled
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Job
 from mvscn_hw.parts.queues import pointer, table
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
-
-
-class Recalled:
-    """The oldest retrieval that has no response yet. Its fields count once it is `ready`."""
-
-    def __init__(self, geometry: Geometry) -> None:
-        self.ready = bit()
-        self.state, self.iterations = bus(geometry.config.total_nodes), bus(8)
+from mvscn_hw.parts.sets import encode
+from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, like, named, scatter
 
 
 @block
@@ -21,7 +15,8 @@ def results(
     aclk: Sig, aresetn: Sig, decided: Job, done: Sig, finished: Sig, take: Sig, oldest: Recalled, geometry: Geometry
 ) -> Block:
     """Keep each retrieval's latest state in its slot. A cycle after `done` it is ready, and `finished` pulses."""
-    slots = geometry.config.in_flight
+    slots, clusters, bits = geometry.config.in_flight, range(geometry.clusters), geometry.config.symbol_bits
+    states, ones, zeros = ([bus(width) for _ in clusters] for width in (geometry.nodes, bits, bits))
     latest = gather([decided.state, decided.iterations])
     chosen, head, ready = bus(len(latest)), like(decided.slot), bus(slots)
 
@@ -46,6 +41,11 @@ def results(
     parts = named(
         slots=table(aclk, decided.valid, decided.slot, latest, head, chosen, slots),
         head=pointer(aclk, aresetn, take, head, slots),
-        unpack=scatter(chosen, [oldest.state, oldest.iterations]),
+        unpack=scatter(chosen, [oldest.active, oldest.count]),
+        clusters=scatter(oldest.active, states),
+        ones=[encode(states[i], ones[i], 1) for i in clusters],
+        zeros=[encode(states[i], zeros[i], 0) for i in clusters],
+        any_one=field(gather(ones[::-1]), oldest.ones, 0),
+        any_zero=field(gather(zeros[::-1]), oldest.zeros, 0),
     )
     return mark, look, parts
