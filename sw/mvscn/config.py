@@ -1,15 +1,20 @@
 """One checked description of a network, shared by the model, the hardware, the driver and the data sheet."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
 from itertools import combinations
 from numbers import Integral, Real
+from typing import Any
 
 from mvscn.errors import InputError, quoted
 
-ARCHITECTURES = ("I", "II", "III")
+ARCHITECTURES = ("I", "II", "III")  # the paper's
+EXACT = "exact"
+ONLY_EXACT = ("capacity", "value_bits", "wrong")
+NOT_EXACT = ("iterations", "gamma", "sigma", "sticky", "erased_vote", "checks", "fold")
+DEFAULT_DENSITY = 0.4
 MAX_TOTAL_NODES = 32768  # the model keeps a byte for each ordered pair of nodes: 1 GiB here
 
 RANGES = {
@@ -21,6 +26,9 @@ RANGES = {
     "checks": (0, 16),
     "in_flight": (1, 16),
     "fold": (1, 512),
+    "capacity": (1, 131072),
+    "value_bits": (0, 32),
+    "wrong": (0, 3),
 }
 
 
@@ -32,11 +40,11 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 
 def architecture(name: object) -> str:
-    """Return 'I', 'II' or 'III' for any accepted spelling."""
+    """Return 'I', 'II', 'III' or 'exact' for any accepted spelling."""
     text = str(name).strip().upper()
-    text = {"1": "I", "2": "II", "3": "III"}.get(text, text)
-    if text not in ARCHITECTURES:
-        raise InputError(f"arch must be I, II or III (or 1, 2, 3), not {quoted(name)}")
+    text = {"1": "I", "2": "II", "3": "III", "EXACT": EXACT}.get(text, text)
+    if text not in (*ARCHITECTURES, EXACT):
+        raise InputError(f"arch must be I, II, III (or 1, 2, 3) or exact, not {quoted(name)}")
     return text
 
 
@@ -51,7 +59,7 @@ class Config:
     clusters     c: symbols in a message, not counting `checks`
     nodes        l: nodes in a cluster; hardware needs a power of two
     max_weight   wMAX: where a link's counter stops
-    arch         the global decoder: 'I', 'II' or 'III'
+    arch         the global decoder, 'I', 'II' or 'III'; or 'exact' for the core that also keeps a table of the keys
     iterations   the most iterations that a retrieval runs
     gamma        γ: what an active node adds to its own score (I and II)
     sigma        σ: the lowest score that can win (I and II)
@@ -60,6 +68,11 @@ class Config:
     checks       more clusters, which hold a hash of the message
     in_flight    retrievals that the hardware overlaps; changes speed and area only
     fold         slices that the hardware reads a row in; changes speed and area only
+    capacity     exact: the keys that it holds; by default as many as link 40% of all pairs of nodes
+    value_bits   exact: the width of a value kept with each key
+    wrong        exact: W, the clusters of a probe that may be wrong
+
+    The exact core has no iterations, gamma, sigma, sticky, erased_vote, checks or fold.
     """
 
     clusters: int = 8
@@ -74,10 +87,14 @@ class Config:
     checks: int = 0
     in_flight: int = 8
     fold: int = 1
+    capacity: int | None = None
+    value_bits: int = 0
+    wrong: int = 0
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():
-            object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
+            if name != "capacity" or self.capacity is not None:
+                object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
         object.__setattr__(self, "arch", architecture(self.arch))
         gamma: object = self.gamma
         if isinstance(gamma, bool) or not isinstance(gamma, Real) or not 0 <= self.gamma <= 255:
@@ -87,6 +104,7 @@ class Config:
             if getattr(self, name) not in (False, True):
                 raise InputError(f"{name.replace('_', '-')} must be True or False, not {quoted(getattr(self, name))}")
             object.__setattr__(self, name, bool(getattr(self, name)))
+        self._settle_architecture()
         if self.sticky and self.max_weight < 2:
             raise InputError("sticky needs a max-weight of 2 or more: at 1, nothing could ever be deleted")
         if not is_power_of_two(self.fold) or (self.fold > 1 and self.nodes % (2 * self.fold)):
@@ -96,6 +114,30 @@ class Config:
                 f"{self.total_clusters} clusters of {self.nodes} nodes are too large: the model would need "
                 f"{self.total_nodes**2 / 2**30:.1f} GiB; keep clusters × nodes at or below {MAX_TOTAL_NODES}"
             )
+
+    def _settle_architecture(self) -> None:
+        """Refuse the other core's options, unless at their defaults. Give the exact core, and it alone, a capacity."""
+        usual = min(messages_at(DEFAULT_DENSITY, self.nodes), RANGES["capacity"][1])
+        if self.capacity in (None, usual):
+            object.__setattr__(self, "capacity", usual if self.exact else None)
+        for field in fields(self):
+            if field.name in self._foreign and getattr(self, field.name) != field.default:
+                owner = "I, II and III" if self.exact else "--arch exact"
+                raise InputError(f"{field.name.replace('_', '-')} is an option of {owner}, not of arch {self.arch}")
+        if self.wrong >= self.clusters:
+            raise InputError(f"wrong must be below the {self.clusters} clusters, not {self.wrong}")
+
+    @property
+    def _foreign(self) -> tuple[str, ...]:
+        return NOT_EXACT if self.exact else ONLY_EXACT
+
+    def options(self) -> dict[str, Any]:
+        """Return the fields that this architecture has."""
+        return {name: value for name, value in asdict(self).items() if name not in self._foreign}
+
+    @cached_property
+    def exact(self) -> bool:
+        return self.arch == EXACT
 
     @cached_property
     def total_clusters(self) -> int:
@@ -131,7 +173,7 @@ class Config:
 
     @cached_property
     def memory_bits(self) -> int:
-        """The core's weight memory: a counter for each link, and the decoder's view of it in both directions."""
+        """The weight memory of I, II or III: a counter for each link, and the decoder's view of it both ways."""
         return len(self.pairs) * self.nodes**2 * (self.weight_bits + 2 * self.link_bits)
 
     @cached_property

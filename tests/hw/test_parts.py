@@ -6,7 +6,7 @@ import pytest
 from clocked import as_bits, clocked
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.ram import transparent_ram
 from mvscn_hw.parts.sets import at_least, encode, split_lowest
 from mvscn_hw.parts.wiring import bit, bus
 
@@ -24,7 +24,7 @@ def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
             yield
             assert read == words[inputs[3]]
 
-    clocked(lambda aclk, _: ram(aclk, write, write_address, data, read_address, read), script)
+    clocked(lambda aclk, _: transparent_ram(aclk, write, write_address, data, read_address, read), script)
 
 
 @pytest.mark.parametrize("depth", [1, 3, 16])

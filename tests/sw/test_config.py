@@ -17,7 +17,7 @@ from support import configs
         ({"nodes": 4097}, "nodes must be"),
         ({"max_weight": 0}, "max-weight must be"),
         ({"max_weight": True}, "max-weight must be"),
-        ({"arch": "IV"}, "arch must be I, II or III"),
+        ({"arch": "IV"}, "arch must be I, II, III"),
         ({"gamma": float("nan")}, "gamma must be"),
         ({"gamma": "1"}, "gamma must be"),
         ({"sigma": 65536}, "sigma must be"),

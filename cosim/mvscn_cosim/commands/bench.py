@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from mvscn.config import ARCHITECTURES, Config
+from mvscn.config import ARCHITECTURES, ONLY_EXACT, Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.files import check_directory, make_directory
 from mvscn_cosim.backends import SIMULATORS
@@ -40,7 +40,7 @@ def _clocks(text: str | None) -> dict[str, float]:
 @click.option(
     "--backend", type=click.Choice(list(SIMULATORS), case_sensitive=False), default="verilator", show_default=True
 )
-@options("seed", *(name for name in DECODING + HARDWARE if name != "arch"))
+@options("seed", *(name for name in DECODING + HARDWARE if name not in ("arch", *ONLY_EXACT)))
 def bench(output: str, mhz: str | None, operations: int, backend: str, seed: int | None, **settings: Any) -> None:
     """Measure I, II and III in simulation, against density, erasures, deletions, cluster size and share of updates.
 

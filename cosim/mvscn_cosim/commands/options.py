@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from mvscn.config import ONLY_EXACT
 from mvscn.errors import InputError, quoted
 from mvscn.formats.settings import DEFAULTS, NAMES, parse_setting, spell_setting
 
@@ -15,7 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 DECODING = ("clusters", "nodes", "max_weight", "arch", "iterations", "gamma", "sigma", "sticky", "erased_vote")
-HARDWARE = ("checks", "in_flight", "fold")
+HARDWARE = ("checks", "in_flight", "fold", *ONLY_EXACT)
 CODING = ("codec", "width")
 RECIPE = ("messages", "density", "delete", "add", "queries", "erase", "corrupt", "seed")
 
@@ -23,7 +24,7 @@ _HELP = {
     "clusters": ("C", "Symbols in a message, 2 to 32."),
     "nodes": ("L", "Nodes in a cluster; in hardware a power of two."),
     "max_weight": ("W", "Where a link's counter stops, 1 to 255."),
-    "arch": ("I|II|III", "The global decoder."),
+    "arch": ("I|II|III|exact", "The global decoder, or the core that also keeps the keys."),
     "iterations": ("N", "The most iterations of a retrieval."),
     "gamma": ("G", "What an active node adds to its own score."),
     "sigma": ("S", "The lowest score that can win."),
@@ -32,6 +33,9 @@ _HELP = {
     "checks": ("N", "More clusters that hold a hash, for skewed keys."),
     "in_flight": ("N", "Retrievals that the core overlaps, 1 to 16."),
     "fold": ("N", "Slices that a row is read in: less area, more cycles."),
+    "capacity": ("N", "Exact: the keys that the core holds.  [default: those of density 0.4]"),
+    "value_bits": ("N", "Exact: the bits of a value kept with each key, up to 32."),
+    "wrong": ("N", "Exact: the clusters of a probe that may be wrong, up to 3."),
     "codec": ("NAME", "How messages are written: numbers, hex or letters.  [default: numbers]"),
     "width": ("N", "Characters in a message, where the shape does not tell."),
     "messages": ("N", "Messages to store."),
@@ -69,7 +73,7 @@ def _parse(name: str, text: str) -> Any:
 
 def _option(name: str, several: bool) -> Callable[[F], F]:
     flag, (metavar, text) = name.replace("_", "-"), _HELP[name]
-    if name in DEFAULTS and name not in _SWITCHES:
+    if DEFAULTS.get(name) is not None and name not in _SWITCHES:
         text += f"  [default: {spell_setting(DEFAULTS[name])}]"
 
     def convert(_context: click.Context, _parameter: click.Parameter, value: str | None) -> Any:

@@ -33,7 +33,7 @@ from mvscn_cosim.commands.options import (
 )
 from mvscn_cosim.reports.run_report import RunReport
 from mvscn_cosim.reports.style import plot_format
-from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.geometry import geometry_of
 
 WARNINGS_SHOWN = 5
 
@@ -146,7 +146,7 @@ def _workload(source: str | None, settings: dict[str, Any], image: Image | None,
         )
     codec = select(settings)
     if backend != "model":
-        Geometry(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
+        geometry_of(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
     operations = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # numbered as `workload` writes them
     return Workload("<experiment>", codec, [operation._replace(line=line) for line, operation in operations])
 

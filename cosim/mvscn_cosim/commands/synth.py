@@ -16,7 +16,7 @@ from mvscn_cosim.commands.convert import bus_option
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, options
 from mvscn_cosim.reports.synthesis import DEVICES, synthesize
 from mvscn_cosim.reports.tables import aligned
-from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.conversion import to_verilog
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
@@ -52,7 +52,7 @@ def synth(bus: str, family: str, route: bool, seed: int, output: str, json_file:
       mvscn synth --arch III --json area.json
     """
     config, began = select(given(settings)).config, time.monotonic()
-    Geometry(config)  # refuses what cannot be built
+    geometry_of(config)  # refuses what cannot be built
     check_directory(output)
     tools.require(tools.yosys, *([tools.nextpnr] if family == "ecp5" else []))
     if json_file is not None:
@@ -65,7 +65,11 @@ def synth(bus: str, family: str, route: bool, seed: int, output: str, json_file:
     verilog = to_verilog(config, bus=bus)
     result = synthesize(verilog, DEFAULT_NAME, Path(output), family=family, route=route, seed=seed, announce=announce)
     if json_file is not None:
-        figures = {**asdict(result), "fits": None if result.estimate else not result.exceeded, "config": asdict(config)}
+        figures = {
+            **asdict(result),
+            "fits": None if result.estimate else not result.exceeded,
+            "config": config.options(),
+        }
         write_text(json_file, json.dumps(figures, indent=1) + "\n")
     facts = [
         ("Device", result.device + (" (an estimate: Yosys alone, not placed or routed)" if result.estimate else "")),

@@ -1,7 +1,5 @@
 """The data sheet of one configuration."""
 
-from dataclasses import asdict
-
 from mvscn.config import Config, messages_at
 from mvscn.wire import identity
 from mvscn.wire.protocol import STATUSES, WORD, Opcode
@@ -85,7 +83,7 @@ def datasheet(config: Config, name: str, bus: str) -> str:
     densities = (0.1, 0.2, 0.3, 0.4, 0.5)
     fields = [
         (page, f"{low + bits - 1}:{low}", field, pages[page] >> low & (1 << bits) - 1)
-        for field, page, low, bits in identity.FIELDS
+        for field, page, low, bits in identity.identity_fields(config.exact)
     ]
 
     def span(low: int) -> str:
@@ -96,7 +94,7 @@ def datasheet(config: Config, name: str, bus: str) -> str:
         name=name,
         command=convert_command(config, name, bus),
         interface=fill(f"{bus}.md", name=name, registers=register_table(config), data_bits=layout.data_bits).rstrip(),
-        options=markdown([f"`{key.replace('_', '-')}`" for key in asdict(config)], [list(asdict(config).values())]),
+        options=markdown([f"`{key.replace('_', '-')}`" for key in config.options()], [list(config.options().values())]),
         ports=_ports(config, bus),
         total_clusters=config.total_clusters,
         nodes=config.nodes,
@@ -108,7 +106,7 @@ def datasheet(config: Config, name: str, bus: str) -> str:
         first=span(layout.first_field),
         second=span(layout.second_field),
         opcodes=markdown(
-            ("Opcode", "Name", "Effect", "Statuses"), [(op.value, op.name.lower(), *_OPCODES[op]) for op in Opcode]
+            ("Opcode", "Name", "Effect", "Statuses"), [(op.value, op.name.lower(), *_OPCODES[op]) for op in _OPCODES]
         ),
         statuses=", ".join(f"{code} {status}" for code, status in enumerate(STATUSES)),
         links=len(config.pairs),

@@ -4,7 +4,6 @@ import json
 import shutil
 from array import array
 from collections import Counter, defaultdict
-from dataclasses import asdict
 from typing import IO, Any
 
 import numpy as np
@@ -83,7 +82,7 @@ class RunReport:
 
     def write_json(self, path: StrPath) -> None:
         assert self._spool
-        config = {**asdict(self.codec.config), "codec": self.codec.name, "width": self.codec.width}
+        config = {**self.codec.config.options(), "codec": self.codec.name, "width": self.codec.width}
         with replacing(path) as stream:
             stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{self.backend}",\n "results": [')
             self._spool.seek(0)

@@ -19,6 +19,6 @@ class Stream:
 
 
 def stream_ports(config: Config) -> tuple[Stream, Stream]:
-    """Return new `s_axis` and `m_axis` interfaces of the right widths for `core`."""
+    """Return new `s_axis` and `m_axis` interfaces of the right widths for `core`. The exact has no `tuser`."""
     data_bits = Layout(config).data_bits
-    return Stream(data_bits), Stream(data_bits, config.total_nodes)
+    return Stream(data_bits), Stream(data_bits, 0 if config.exact else config.total_nodes)

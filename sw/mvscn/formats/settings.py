@@ -76,7 +76,7 @@ def select(settings: Settings) -> Codec:
 def settings_of(codec: Codec) -> dict[str, Any]:
     """Return every setting of a codec and its network: the inverse of `select`."""
     width = {"width": codec.width} if isinstance(codec, Characters) else {}
-    return {**asdict(codec.config), "codec": codec.name, **width}
+    return {**codec.config.options(), "codec": codec.name, **width}
 
 
 def notable(settings: Settings) -> dict[str, Any]:

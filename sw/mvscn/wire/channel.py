@@ -38,6 +38,6 @@ class Channel:
                     f"expected the response to opcode {command.opcode} with tag {tag}, "
                     f"got opcode {response.opcode} with tag {response.tag}"
                 )
-            if response.status >= STATUSES.index("invalid"):
+            if response.status == STATUSES.index("invalid") or response.status >= len(STATUSES):
                 raise CoreError(f"the core refused opcode {command.opcode}; was it made with other options?")
             yield response, reply

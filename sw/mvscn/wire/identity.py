@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mvscn.config import ARCHITECTURES, Config
+from mvscn.config import ARCHITECTURES, EXACT, NOT_EXACT, ONLY_EXACT, Config
 from mvscn.errors import CoreError
 
 MAGIC = int.from_bytes(b"MVSC")
@@ -18,7 +18,8 @@ class Field(NamedTuple):
     bits: int
 
 
-FIELDS = (
+_ARCHITECTURES = (EXACT, *ARCHITECTURES)  # by their codes
+_FIELDS = (
     Field("magic", 0, 0, 32),
     Field("version", 1, 0, 32),
     Field("clusters", 2, 0, 8),
@@ -33,7 +34,16 @@ FIELDS = (
     Field("sigma", 4, 0, 16),
     Field("gamma_halves", 4, 16, 9),
     Field("log2_fold", 4, 28, 4),
+    Field("capacity", 4, 0, 18),
+    Field("value_bits", 4, 20, 6),
+    Field("wrong", 4, 28, 2),
 )
+
+
+def identity_fields(exact: bool) -> list[Field]:
+    """Return the fields that the exact core has, or those that the others have."""
+    lacking = (*NOT_EXACT, "gamma_halves", "log2_fold") if exact else ONLY_EXACT
+    return [field for field in _FIELDS if field.name not in lacking]
 
 
 def identity_pages(config: Config) -> tuple[int, ...]:
@@ -41,20 +51,26 @@ def identity_pages(config: Config) -> tuple[int, ...]:
     coded = {
         "magic": MAGIC,
         "version": VERSION,
-        "arch": ARCHITECTURES.index(config.arch) + 1,
+        "arch": _ARCHITECTURES.index(config.arch),
         "log2_fold": config.fold.bit_length() - 1,
     }
     pages = [0] * PAGES
-    for name, page, low, _ in FIELDS:
+    for name, page, low, _ in identity_fields(config.exact):
         pages[page] |= int(coded[name] if name in coded else getattr(config, name)) << low
     return tuple(pages)
 
 
 def identified_config(pages: Sequence[int]) -> Config:
     """Return the configuration that `pages` describe. A fraction in γ comes back as one half."""
-    values: dict[str, Any] = {name: pages[page] >> low & (1 << bits) - 1 for name, page, low, bits in FIELDS}
+
+    def read(fields: Sequence[Field]) -> dict[str, Any]:
+        return {name: pages[page] >> low & (1 << bits) - 1 for name, page, low, bits in fields}
+
+    arch = _ARCHITECTURES[read(_FIELDS)["arch"]]
+    values: dict[str, Any] = {**read(identity_fields(arch == EXACT)), "arch": arch}
     if values.pop("magic") != MAGIC or values.pop("version") < 1:
         raise CoreError(f"this is no mvscn core: it identifies as {pages[0]:#010x}, not {MAGIC:#010x}")
-    values["gamma"] = values.pop("gamma_halves") / 2
-    values["fold"] = 1 << values.pop("log2_fold")
+    if arch != EXACT:
+        values["gamma"] = values.pop("gamma_halves") / 2
+        values["fold"] = 1 << values.pop("log2_fold")
     return Config(**values)

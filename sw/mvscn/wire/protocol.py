@@ -10,7 +10,7 @@ WORD = 32
 
 # The lowest bit of each byte of word 0.
 CODE = 0  # a command's opcode, a response's status
-ARGUMENT = 8  # a command's iteration limit or page, a response's iterations run
+ARGUMENT = 8  # a command's limit, page or way; a response's iterations run or wrong clusters
 ECHO = 16  # 0 in a command, the command's opcode in a response
 TAG = 24
 
@@ -25,18 +25,21 @@ class Opcode(IntEnum):
     READ_WEIGHTS = 16
     WRITE_WEIGHTS = 17
     IDENTIFY = 18
+    REBUILD = 19
+    READ_SLOT = 20
 
 
-STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid")  # by their codes
+STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid", "full")  # by their codes
 
 
 class Command(NamedTuple):
     opcode: int
     message: int = 0
-    extra: int = 0  # retrieve: the erased bits; write_weights: a page of weights
+    extra: int = 0  # retrieve: the erased bits; write_weights: a page of weights; read_slot: the row
     argument: int = 0
     tag: int = 0
     reserved: int = 0
+    value: int = 0  # the exact core's store
 
 
 class Response(NamedTuple):
@@ -45,7 +48,8 @@ class Response(NamedTuple):
     tag: int
     data: int = 0  # retrieve: the bits that all active nodes have; read_weights and identify: the page
     unsure: int = 0  # retrieve: the bits on which the active nodes disagree
-    iterations: int = 0
+    iterations: int = 0  # from the exact core: the wrong clusters
+    value: int = 0
 
 
 def join(values: Iterable[int], bits: int) -> int:
@@ -62,6 +66,12 @@ def split(number: int, bits: int, count: int) -> tuple[int, ...]:
     return tuple([number >> shift & mask for shift in range((count - 1) * bits, -1, -bits)])
 
 
+def table_shape(capacity: int) -> tuple[int, int]:
+    """Return the ways and the rows of the exact core's table, which `capacity` keys fill to four fifths at most."""
+    rows = max(1 << (-(-capacity // 4) - 1).bit_length(), 16)
+    return (4 if 5 * capacity <= 16 * rows else 5), rows
+
+
 class Layout:
     """Where the fields lie in `tdata` for one configuration."""
 
@@ -71,11 +81,14 @@ class Layout:
         self.field_bits = self.message_words * WORD
         self.first_field = WORD
         self.second_field = WORD + self.field_bits
-        self.used_words = 1 + 2 * self.message_words
+        self.value_field = WORD + 2 * self.field_bits  # the exact core's; padding for the others
+        self.used_words = 1 + 2 * self.message_words + config.exact
         self.data_bits = WORD << (self.used_words - 1).bit_length()
         self.page_weights = self.field_bits // config.weight_bits
         self.pages = -(-len(config.pairs) // self.page_weights)
+        self.ways, self.rows = table_shape(config.capacity or 1)  # the exact core's, as `read_slot` numbers them
         self._field_mask = (1 << self.field_bits) - 1
+        self._value_mask = (1 << WORD) - 1 if config.exact else 0
 
     def symbols(self, message: int) -> tuple[int, ...]:
         return split(message, self.config.symbol_bits, self.config.total_clusters)
@@ -96,20 +109,20 @@ class Layout:
         return split(field, self.config.weight_bits, links.stop - links.start)[::-1]
 
     def pack_command(self, command: Command) -> int:
-        opcode, message, extra, argument, tag, reserved = command
-        return self._pack(opcode, argument, reserved, tag, message, extra)
+        opcode, message, extra, argument, tag, reserved, value = command
+        return self._pack(opcode, argument, reserved, tag, message, extra, value)
 
     def unpack_command(self, word: int) -> Command:
-        opcode, argument, reserved, tag, message, extra = self._unpack(word)
-        return Command(opcode, message, extra, argument, tag, reserved)
+        opcode, argument, reserved, tag, message, extra, value = self._unpack(word)
+        return Command(opcode, message, extra, argument, tag, reserved, value)
 
     def pack_response(self, response: Response) -> int:
-        status, opcode, tag, data, unsure, iterations = response
-        return self._pack(status, iterations, opcode, tag, data, unsure)
+        status, opcode, tag, data, unsure, iterations, value = response
+        return self._pack(status, iterations, opcode, tag, data, unsure, value)
 
     def unpack_response(self, word: int) -> Response:
-        status, iterations, opcode, tag, data, unsure = self._unpack(word)
-        return Response(status, opcode, tag, data, unsure, iterations)
+        status, iterations, opcode, tag, data, unsure, value = self._unpack(word)
+        return Response(status, opcode, tag, data, unsure, iterations, value)
 
     def active_nodes(self, tuser: int) -> tuple[tuple[int, ...], ...]:
         """Return the active nodes of each cluster."""
@@ -121,10 +134,11 @@ class Layout:
             tuser &= tuser - 1
         return tuple(map(tuple, clusters))
 
-    def _pack(self, code: int, argument: int, echo: int, tag: int, first: int, second: int) -> int:
+    def _pack(self, code: int, argument: int, echo: int, tag: int, first: int, second: int, value: int) -> int:
         head = code << CODE | argument << ARGUMENT | echo << ECHO | tag << TAG
-        return head | first << self.first_field | second << self.second_field
+        return head | first << self.first_field | second << self.second_field | value << self.value_field
 
-    def _unpack(self, word: int) -> tuple[int, int, int, int, int, int]:
+    def _unpack(self, word: int) -> tuple[int, int, int, int, int, int, int]:
         first, second = word >> self.first_field & self._field_mask, word >> self.second_field & self._field_mask
-        return word >> CODE & 255, word >> ARGUMENT & 255, word >> ECHO & 255, word >> TAG & 255, first, second
+        value = word >> self.value_field & self._value_mask
+        return word >> CODE & 255, word >> ARGUMENT & 255, word >> ECHO & 255, word >> TAG & 255, first, second, value

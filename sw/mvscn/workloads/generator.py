@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mvscn.config import messages_at, share_of, whole
+from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.wire.protocol import join
@@ -12,7 +12,6 @@ from mvscn.workloads.operations import Operation
 
 MAX_COUNT = 10_000_000  # of messages, and of queries
 MAX_ADD = 1000
-DEFAULT_DENSITY = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from myhdl import always, always_comb, block, concat, intbv
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
-from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.ram import transparent_ram
 from mvscn_hw.parts.wiring import Block, Sig, bus, named
 
 
@@ -142,4 +142,4 @@ def counters(
         word = packed_word(word2, steps.message2, low_b, weight, updated, rewritten)
     else:
         word = whole_word(word2, weight, updated, rewritten)
-    return processes, named(word=word, ram=ram(aclk, steps.write2, address2, written, address0, word1))
+    return processes, named(word=word, ram=transparent_ram(aclk, steps.write2, address2, written, address0, word1))

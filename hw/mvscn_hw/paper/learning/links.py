@@ -6,7 +6,7 @@ from myhdl import always, always_comb, block, intbv, modbv
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
-from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.ram import transparent_ram
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, named
 
 
@@ -67,7 +67,7 @@ def link_memory(
                 result[low + lanes : low] = row[low + lanes : low] & ~hit3
         rewritten.next = result
 
-    return insert, named(ram=ram(aclk, write3, write_address, rewritten, read_address, row))
+    return insert, named(ram=transparent_ram(aclk, write3, write_address, rewritten, read_address, row))
 
 
 @block

@@ -1,0 +1,1 @@
+"""The exact core: it searches the links for cliques, and confirms each in a table of the keys."""

@@ -1,0 +1,22 @@
+"""What there is to know of either core without building it."""
+
+from mvscn.config import Config
+from mvscn_hw.exact import timing as exact_timing
+from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.paper import timing as paper_timing
+from mvscn_hw.paper.geometry import Geometry
+
+
+def geometry_of(config: Config) -> Geometry | ExactGeometry:
+    """Both have `layout`, `terms`, `memories` and `clear_cycles`. A shape that cannot be built raises `InputError`."""
+    return ExactGeometry(config) if config.exact else Geometry(config)
+
+
+def patience(geometry: Geometry | ExactGeometry, limit: int) -> int:
+    """More cycles than a working core ever lets pass without accepting a command or offering a response.
+
+    `limit` is the highest iteration limit of a retrieval, which the exact core has none of.
+    """
+    if isinstance(geometry, ExactGeometry):
+        return exact_timing.patience(geometry)
+    return paper_timing.patience(geometry, limit)
