@@ -45,8 +45,7 @@ def agrees_across_resets(config, backend, stall, seed, count):
             words = traffic(config, seed + round_number, count)
             assert len(list(checker.exchange(words))) == count
             assert len(list(checker.core.exchange(words, cycles=1 + seed * (round_number + 1) % 50))) < count
-            checker.core.reset()
-            checker.model.network.clear()
+            checker.reset()
 
 
 @pytest.mark.parametrize(("backend", "count"), [("myhdl", 100), ("icarus", 200), ("verilator", 5000)])

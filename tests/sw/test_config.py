@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 from mvscn import Config, InputError
-from mvscn.config import density_of, messages_at, share_of
+from mvscn.config import NOT_EXACT, ONLY_EXACT, density_of, messages_at, share_of
 from mvscn.formats.settings import parse_setting, spell_setting
 from mvscn.wire.identity import identified_config, identity_pages
 from support import configs
@@ -26,6 +26,16 @@ from support import configs
         ({"fold": 3}, "fold must be a power of two"),
         ({"fold": 16}, "at most half"),
         ({"clusters": 32, "nodes": 4096}, "16.0 GiB"),
+        ({"arch": "exact", "capacity": 0}, "capacity must be a whole number from 1 to 131072"),
+        ({"arch": "exact", "capacity": 131073}, "capacity must be"),
+        ({"arch": "exact", "value_bits": 33}, "value-bits must be"),
+        ({"arch": "exact", "wrong": 4}, "wrong must be a whole number from 0 to 3"),
+        ({"arch": "exact", "clusters": 2, "wrong": 2}, "wrong must be below the 2 clusters"),
+        *(({name: 1}, "is an option of --arch exact, not of arch II") for name in ONLY_EXACT),
+        *(
+            ({"arch": "exact", name: True if name in ("sticky", "erased_vote") else 2}, "is an option of I, II and III")
+            for name in NOT_EXACT
+        ),
     ],
 )
 def test_a_bad_option_is_refused_with_its_cause(options, cause):
@@ -39,6 +49,17 @@ def test_spellings_and_numpy_numbers_become_plain_values():
     assert (type(config.nodes), type(config.gamma)) == (int, float)
 
 
+def test_only_the_exact_core_has_a_capacity_by_default_that_of_the_usual_density():
+    assert [Config(arch="EXACT", nodes=nodes).capacity for nodes in (16, 128, 1024)] == [131, 8369, 131072]
+    assert Config(capacity=131, value_bits=0, wrong=0) == Config() and Config().capacity is None
+    assert Config(arch="exact", iterations=4, fold=1) == Config(arch="exact")
+
+
+def test_options_are_those_of_the_architecture():
+    assert set(Config().options()).isdisjoint(ONLY_EXACT) and set(NOT_EXACT) < set(Config().options())
+    assert set(Config(arch="exact").options()) == {"clusters", "nodes", "max_weight", "arch", "in_flight", *ONLY_EXACT}
+
+
 def test_density_and_shares_round_as_the_paper_does():
     assert [messages_at(d, 16) for d in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)] == [27, 57, 91, 131, 177, 234]
     assert density_of(131, 16) == pytest.approx(0.4, abs=0.002)
@@ -50,15 +71,11 @@ def test_the_default_weight_memory_is_28672_bits():
 
 
 @given(configs())
+@example(Config(arch="exact"))
+@example(Config(arch="exact", nodes=1024, capacity=131072, value_bits=32, wrong=3, max_weight=1, in_flight=16))
 def test_a_configuration_survives_text_and_identity_pages(config):
-    assert (
-        Config(
-            **{name: parse_setting(name, spell_setting(getattr(config, name))) for name in config.__dataclass_fields__}
-        )
-        == config
-    )
+    options = config.options()
+    assert Config(**{name: parse_setting(name, spell_setting(value)) for name, value in options.items()}) == config
     again = identified_config(identity_pages(config))
     assert again.gamma_halves == config.gamma_halves
-    assert again == Config(
-        **{name: getattr(config, name) for name in config.__dataclass_fields__} | {"gamma": again.gamma}
-    )
+    assert again == Config(**options | {"gamma": again.gamma})

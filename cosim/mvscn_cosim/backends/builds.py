@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,8 @@ from mvscn.errors import ToolError
 from mvscn_cosim import tools
 
 _VERILATE = ("--cc", "--prefix", "Vtop", "--Mdir", "obj", "-O3", "--x-initial", "unique", "--no-timing", "-Wno-fatal")
-_COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0")
+_COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVL_TIME_CONTEXT")
+_LINK = ("-shared", "-pthread", *(() if sys.platform == "darwin" else ("-Wl,--no-undefined",)))  # macOS's default
 _RUNTIME = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp")
 
 
@@ -66,7 +68,7 @@ def build_library(verilog: str, harness: str, trace: bool = False) -> Path:
                 pool.submit(compile_together, folder, "slow", slow, "-O0", *options),
                 pool.submit(_cached, ".o", toolchain, runtime),
             ]
-        compiler.run("-shared", "-pthread", *(str(job.result()) for job in jobs), "-o", "top.so", cwd=folder)
+        compiler.run(*_LINK, *(str(job.result()) for job in jobs), "-o", "top.so", cwd=folder)
         return folder / "top.so"
 
     return _cached(".so", [*toolchain, verilog, harness, str(trace)], library)

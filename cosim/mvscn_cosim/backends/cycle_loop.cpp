@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
+#include <type_traits>
 
 #include "Vtop.h"
 #include "verilated.h"
@@ -14,7 +15,20 @@ namespace {
 
 enum Fault { NONE, HANG, UNSTABLE, UNASKED, WRONG_LAST };
 
-constexpr size_t DATA_BYTES = sizeof(Vtop::m_axis_tdata), USER_BYTES = sizeof(Vtop::m_axis_tuser);
+// A core's tuser: no bytes, unless it has that port.
+template <class Top, class = void>
+struct User {
+    static constexpr size_t BYTES = 0;
+    static const void* of(const Top& top) { return &top; }
+};
+
+template <class Top>
+struct User<Top, std::void_t<decltype(Top::m_axis_tuser)>> {
+    static constexpr size_t BYTES = sizeof(Top::m_axis_tuser);
+    static const void* of(const Top& top) { return &top.m_axis_tuser; }
+};
+
+constexpr size_t DATA_BYTES = sizeof(Vtop::m_axis_tdata), USER_BYTES = User<Vtop>::BYTES;
 
 struct Bench {
     VerilatedContext context;
@@ -109,12 +123,12 @@ EXPORT int drive(Bench* bench, const uint8_t* commands, int64_t count, int64_t p
         const bool accepted = offering && top.s_axis_tready, valid = top.m_axis_tvalid;
         uint8_t *data_out = data + received * DATA_BYTES, *user_out = user + received * USER_BYTES;
         if (waiting && (!valid || last != top.m_axis_tlast || std::memcmp(data_out, &top.m_axis_tdata, DATA_BYTES) ||
-                        std::memcmp(user_out, &top.m_axis_tuser, USER_BYTES)))
+                        std::memcmp(user_out, User<Vtop>::of(top), USER_BYTES)))
             return UNSTABLE;
         if (valid && !owed) return UNASKED;
         if (valid && !waiting) {
             std::memcpy(data_out, &top.m_axis_tdata, DATA_BYTES);
-            std::memcpy(user_out, &top.m_axis_tuser, USER_BYTES);
+            std::memcpy(user_out, User<Vtop>::of(top), USER_BYTES);
             last = top.m_axis_tlast;
             edges[3 * received + 1] = now;
         }

@@ -11,6 +11,7 @@ class IcarusSimulator(PipedSimulator):
         compiler, runner = tools.iverilog(), tools.vvp()
         (self.folder / "core.v").write_text(self.verilog(), encoding="utf-8")
         (self.folder / "pins.v").write_bytes((files(__package__) / "templates/icarus_pins.v").read_bytes())
-        widths = f"-Ppins.DATA={self.geometry.layout.data_bits}", f"-Ppins.USER={self.config.total_nodes}"
+        widths = [f"-Ppins.DATA={self.geometry.layout.data_bits}"]
+        widths += [] if self.config.exact else [f"-DUSER={self.config.total_nodes}"]
         compiler.run("-s", "pins", *widths, "-o", "core.vvp", "pins.v", "core.v", cwd=self.folder)
         self._launch([*runner.command, "-n", "core.vvp", *([] if self.vcd is None else ["+trace"])])

@@ -18,6 +18,7 @@ from mvscn_hw.verilog.labels import label_signals
 def bench(config: Config) -> Block:
     aclk, aresetn = bit(), bit()
     s_axis, m_axis = stream_ports(config)
+    payload = [m_axis.tdata, m_axis.tlast, *([] if config.exact else [m_axis.tuser])]
 
     @instance
     def pins() -> Iterator[object]:
@@ -26,7 +27,7 @@ def bench(config: Config) -> Block:
             aclk.next, aresetn.next, m_axis.tready.next = False, running, ready
             s_axis.tvalid.next, s_axis.tdata.next, s_axis.tlast.next = valid, data, last
             yield delay(5)
-            response = (m_axis.tdata, m_axis.tlast, m_axis.tuser) if m_axis.tvalid else ()
+            response = payload if m_axis.tvalid else []
             print("=", *(f"{int(pin):x}" for pin in (s_axis.tready, m_axis.tvalid, *response)), flush=True)
             aclk.next = True
             yield delay(5)

@@ -2,7 +2,7 @@
 
 Each cycle, the child reads a line of hex numbers: aresetn, s_axis_tvalid, s_axis_tdata, s_axis_tlast, m_axis_tready.
 It answers with `=` and the outputs as the clock edge finds them: s_axis_tready, m_axis_tvalid and, if that is high,
-m_axis_tdata, m_axis_tlast and m_axis_tuser. Then it gives the edge. It ends when its input does.
+m_axis_tdata, m_axis_tlast and any m_axis_tuser. Then it gives the edge. It ends when its input does.
 """
 
 import subprocess
@@ -89,7 +89,8 @@ class PipedSimulator(Simulator):
                 received += 1
                 if response[1] != (received == len(commands)):
                     raise self.fault(WRONG_LAST, patience)
-                yield Reply(response[0], response[2], accepted.popleft(), offered, self._cycle)
+                tuser = response[2] if len(response) > 2 else None
+                yield Reply(response[0], tuser, accepted.popleft(), offered, self._cycle)
 
 
 def _known(name: str, digits: str) -> int:

@@ -12,8 +12,7 @@ from mvscn.errors import CoreError, InputError
 from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.wire.protocol import ARGUMENT, Opcode
 from mvscn.wire.transport import Reply
-from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.timing import patience
+from mvscn_hw.geometry import geometry_of, patience
 from mvscn_hw.verilog.conversion import to_verilog
 
 MAX_STALL = 0.99
@@ -59,7 +58,7 @@ class Simulator(ABC):
         """`verilog` takes the place of the core's, on the back ends that run Verilog."""
         self._verilog = verilog
         self.config = config
-        self.geometry = Geometry(config)
+        self.geometry = geometry_of(config)
         self.pacing = pacing
         self.vcd = vcd
         if vcd is not None:

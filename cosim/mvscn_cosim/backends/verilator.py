@@ -46,7 +46,7 @@ class VerilatorSimulator(Simulator):
         for k in range(done.value):
             yield Reply(
                 int.from_bytes(tdata[k * data_bytes : (k + 1) * data_bytes], "little"),
-                int.from_bytes(tuser[k * user_bytes : (k + 1) * user_bytes], "little"),
+                int.from_bytes(tuser[k * user_bytes : (k + 1) * user_bytes], "little") if user_bytes else None,
                 *times[3 * k : 3 * k + 3],
             )
         if fault:

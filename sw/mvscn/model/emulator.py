@@ -1,10 +1,12 @@
 """The model behind the wire protocol: a transport that answers every word as the core must."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from mvscn.config import Config
+from mvscn.model.exact import KeyList
 from mvscn.model.network import Network
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode, Response
@@ -12,20 +14,20 @@ from mvscn.wire.transport import Reply
 
 
 class Emulator:
-    """A `Transport` with no clock. `row_reads` holds the model's count for the latest retrieval."""
+    """A `Transport` with no clock. It holds a `network` for I, II and III, and `keys` for the exact core.
+
+    `row_reads` is the network's count for the latest retrieval.
+    """
 
     def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(config)
-        self.network = network = Network(config)
+        if config.exact:
+            self.keys = KeyList(config)
+        else:
+            self.network = Network(config)
         self.row_reads: list[int] = []
         self._identity = identity_pages(config)
-        self._on_message = {
-            Opcode.STORE.value: network.store,
-            Opcode.DELETE.value: network.delete,
-            Opcode.DISCARD.value: network.discard,
-            Opcode.CONTAINS.value: network.contains,
-        }
 
     def exchange(self, commands: Sequence[int]) -> Iterator[Reply]:
         return map(self.answer, commands)
@@ -33,12 +35,44 @@ class Emulator:
     def close(self) -> None:
         """The model holds nothing but memory."""
 
+    def reset(self) -> None:
+        """Forget everything, as a core does while `aresetn` is low."""
+        (self.keys if self.config.exact else self.network).clear()
+
     def answer(self, word: int) -> Reply:
         command = self.layout.unpack_command(word)
+        if self.config.exact:
+            status, *fields = ("invalid",) if command.reserved else self._on_keys(command)
+            return Reply(
+                self.layout.pack_response(Response(STATUSES.index(status), command.opcode, command.tag, *fields))
+            )
         if command.opcode == Opcode.RETRIEVE and not command.reserved:
             return self._retrieve(command)
         status, data = ("invalid", 0) if command.reserved else self._execute(command)
         return Reply(self.layout.pack_response(Response(STATUSES.index(status), command.opcode, command.tag, data)), 0)
+
+    def _on_keys(self, command: Command) -> tuple[Any, ...]:
+        """Return the exact core's status, then as many as are not 0 of its two fields, wrong clusters and value."""
+        config, keys, layout = self.config, self.keys, self.layout
+        opcode, argument, key = command.opcode, command.argument, command.message & (1 << config.message_bits) - 1
+        if opcode == Opcode.RETRIEVE and argument <= config.wrong + 1:
+            return keys.retrieve(key, command.extra, argument - 1 if argument else config.wrong)
+        if Opcode.STORE <= opcode <= Opcode.CONTAINS and max(layout.symbols(key)) >= config.nodes:
+            return ("invalid",)  # only where l is no power of two
+        if opcode == Opcode.STORE:
+            return (keys.store(key, command.value & (1 << config.value_bits) - 1),)
+        if opcode in (Opcode.DELETE, Opcode.DISCARD):
+            return (keys.delete(key),)
+        if opcode == Opcode.CONTAINS:
+            return ("found", 0, 0, 0, keys.values[key]) if key in keys.values else ("not_found",)
+        if opcode == Opcode.READ_SLOT and argument < layout.ways:
+            held = keys.key_at(argument * layout.rows + command.extra % layout.rows)
+            return ("not_found",) if held is None else ("found", held, 0, 0, keys.values[held])
+        if opcode == Opcode.IDENTIFY and argument < len(self._identity):
+            return "ok", self._identity[argument]
+        if opcode == Opcode.CLEAR:
+            return (keys.clear(),)
+        return ("ok" if opcode == Opcode.REBUILD else "invalid",)
 
     def _execute(self, command: Command) -> tuple[str, int]:
         opcode, page = command.opcode, command.argument
@@ -49,8 +83,8 @@ class Emulator:
         symbols = self.layout.symbols(command.message)
         if max(symbols) >= self.config.nodes:  # only where l is no power of two
             return "invalid", 0
-        if opcode in self._on_message:
-            return self._on_message[opcode](symbols), 0
+        if Opcode.STORE <= opcode <= Opcode.CONTAINS:
+            return getattr(self.network, Opcode(opcode).name.lower())(symbols), 0
         if opcode not in (Opcode.READ_WEIGHTS, Opcode.WRITE_WEIGHTS) or page >= self.layout.pages:
             return "invalid", 0
         weights, links = self.network.links(symbols), self.layout.page_links(page)

@@ -19,7 +19,8 @@ class Operation(NamedTuple):
     erased: int = 0
     other: int | None = None  # update: the new message; retrieve: the expected one, if any
     line: int = 0
-    limit: int = 0  # retrieve: the iteration limit, 0 for the configured one
+    limit: int = 0  # retrieve: the iteration limit, or 1 + the wrong clusters allowed; 0 for the configured one
+    payload: int = 0  # store and update on the exact core: the value kept with the key
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
