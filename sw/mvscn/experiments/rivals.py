@@ -1,0 +1,136 @@
+"""What a scan of a RAM and a block-RAM CAM can do with a given number of ECP5 block RAMs.
+
+The circuits are in scripts/benchmarks/rivals. They are built from these plans, and tests hold them to these cycles.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from mvscn.config import Config
+
+BLOCK_DEPTH, BLOCK_WIDTH = 512, 36  # a block RAM at its widest
+_BLOCK_SHAPES = ((BLOCK_DEPTH, BLOCK_WIDTH), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
+SMALL_TABLE = 256  # keys up to which the side tables could be LUT RAM, and so come on top of the budget
+SEARCH_CYCLES = 5  # from asking for a row to knowing which of its lanes match
+RADIX = 8  # of the tree that counts those matches
+
+
+def block_rams(depth: int, width: int) -> int:
+    """Return the blocks of a memory, stacked only where no single one is deep enough."""
+    words, bits = next((shape for shape in _BLOCK_SHAPES if shape[0] >= depth), _BLOCK_SHAPES[-1])
+    return -(-depth // words) * -(-width // bits)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`keys` slots, searched in `rows` cycles. Neither the keys nor the probe change any of the cycle counts."""
+
+    config: Config
+    keys: int
+    rows: int
+    fetch_cycles: ClassVar[int]  # from a slot to its key
+    stolen_cycles: ClassVar[int]  # that a fetch takes from the next search
+
+    @property
+    def lanes(self) -> int:
+        return -(-self.keys // self.rows)
+
+    @property
+    def row_bits(self) -> int:
+        return max((self.rows - 1).bit_length(), 1)
+
+    @property
+    def levels(self) -> int:
+        return max(-(-(self.lanes - 1).bit_length() // (RADIX - 1).bit_length()), 1)
+
+    @property
+    def write_cycles(self) -> int:
+        return 1
+
+    @property
+    def cycles(self) -> int:
+        """For each retrieval of a stream."""
+        return self.rows + self.stolen_cycles
+
+    @property
+    def latency(self) -> int:
+        """Of a lone command."""
+        return self.rows + SEARCH_CYCLES + self.levels + self.fetch_cycles + 3
+
+    @property
+    def store_cycles(self) -> int:
+        """For each store or delete of a stream. Both search for the key first."""
+        return self.rows + SEARCH_CYCLES + self.levels + self.write_cycles + 3
+
+    @property
+    def blocks(self) -> int:
+        """Those that count against the budget: here, the stack of free slots."""
+        return self._side_table(self.row_bits + (self.lanes - 1).bit_length())
+
+    def _side_table(self, width: int) -> int:
+        return block_rams(self.keys, width) if self.keys > SMALL_TABLE else 0
+
+
+@dataclass(frozen=True)
+class Scan(Plan):
+    """Each row holds a key and a valid bit for each lane."""
+
+    fetch_cycles = 5
+    stolen_cycles = 1
+
+    @property
+    def own_bits(self) -> int:
+        """The bits of a lane that fill blocks of their own. The lanes share blocks for the rest."""
+        return self.config.message_bits // BLOCK_WIDTH * BLOCK_WIDTH
+
+    @property
+    def blocks(self) -> int:
+        shared = self.lanes * (self.config.message_bits + 1 - self.own_bits)
+        return super().blocks + self.lanes * block_rams(self.rows, self.own_bits) + block_rams(self.rows, shared)
+
+
+@dataclass(frozen=True)
+class Cam(Plan):
+    """A slice for each symbol. Its low `tail_bits` go to another slice, which two symbols share."""
+
+    tail_bits: int
+    fetch_cycles = 3
+    stolen_cycles = 0
+
+    @property
+    def slice_bits(self) -> list[int]:
+        """What each slice adds to the row to make an address."""
+        clusters = self.config.clusters
+        tails = -(-clusters // 2) if self.tail_bits else 0
+        return [self.config.symbol_bits - self.tail_bits] * clusters + [2 * self.tail_bits + 1] * tails
+
+    @property
+    def write_cycles(self) -> int:
+        return 3 if self.tail_bits else 1
+
+    @property
+    def blocks(self) -> int:
+        slices = sum(block_rams(self.rows << bits, self.lanes) for bits in self.slice_bits)
+        return super().blocks + self._side_table(self.config.message_bits) + slices
+
+
+def _heights(keys: int) -> Iterator[int]:
+    """Yield, from 1 up, each number of rows that leaves fewer lanes than the last."""
+    rows = 1
+    while rows < keys:
+        yield rows
+        rows = -(-keys // (-(-keys // rows) - 1))
+    yield keys
+
+
+def scan_plan(config: Config, keys: int, blocks: int) -> Scan | None:
+    """Return the fastest scan of `keys` keys of this shape in `blocks` block RAMs, or None if none fits."""
+    plans = (Scan(config, keys, rows) for rows in _heights(keys))
+    return next((plan for plan in plans if plan.blocks <= blocks), None)
+
+
+def cam_plan(config: Config, keys: int, blocks: int) -> Cam | None:
+    """Return the fastest CAM of `keys` keys of this shape in `blocks` block RAMs, or None if none fits."""
+    plans = (Cam(config, keys, rows, tail) for rows in _heights(keys) for tail in range(config.symbol_bits))
+    return next((plan for plan in plans if plan.blocks <= blocks), None)
