@@ -1,7 +1,5 @@
 """Architectures I, II and III, behind the front end."""
 
-from myhdl import block
-
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.controller import controller
@@ -16,10 +14,11 @@ from mvscn_hw.paper.retrieval.results import results
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.scheduler import scheduler
 from mvscn_hw.paper.retrieval.score_decoder import score_decoder
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named
 
 
-@block
+@module
 def paper_core(
     aclk: Sig,
     aresetn: Sig,

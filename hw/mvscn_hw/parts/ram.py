@@ -2,10 +2,11 @@
 
 from myhdl import Constant, always, always_comb, block
 
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named
 
 
-@block
+@module
 def ram(
     clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig, depth: int
 ) -> Block:
@@ -23,6 +24,9 @@ def ram(
             read_data.next = words[read_address]
 
     return access
+
+
+ram.title = lambda write_data, depth, **_: f"ram_{depth}x{len(write_data)}"
 
 
 @block

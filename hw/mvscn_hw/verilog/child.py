@@ -1,23 +1,20 @@
-"""The child process of `conversion.convert_design`: writes one Verilog file in the current directory."""
+"""The child process of `conversion.convert_design`: prints the modules of one design."""
 
 import gc
 import json
 import sys
 from pkgutil import resolve_name
 
-from myhdl import toVerilog
-
 from mvscn.config import Config
-from mvscn_hw.verilog.labels import label_signals
-from mvscn_hw.verilog.names import DEFAULT_NAME
+from mvscn_hw.verilog.haste import hasten_elaboration
+from mvscn_hw.verilog.hierarchy import convert_hierarchy
 
 
 def main(options: str, design: str, *sizes: str) -> None:
     gc.disable()  # nothing made here dies before the process does
-    top = resolve_name(design)(Config(**json.loads(options)), *map(int, sizes))
-    # Not `top.convert`, which elaborates the design a second time.
-    toVerilog.name, toVerilog.no_myhdl_header, toVerilog.no_testbench = DEFAULT_NAME, True, True
-    toVerilog(label_signals(top))
+    hasten_elaboration()
+    config = Config(**json.loads(options))
+    sys.stdout.write(convert_hierarchy(lambda: resolve_name(design)(config, *map(int, sizes))))
 
 
 if __name__ == "__main__":

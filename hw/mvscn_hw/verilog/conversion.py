@@ -2,13 +2,11 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import textwrap
 from dataclasses import asdict
-from pathlib import Path
 
 from mvscn.config import Config
 from mvscn.errors import InputError, ToolError, quoted
@@ -16,9 +14,9 @@ from mvscn.formats.settings import as_flags, spell_setting
 from mvscn.version import VERSION
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.names import DEFAULT_NAME, check_name, rename_module
+from mvscn_hw.verilog.text import as_file, modules_of, with_attributes
 
 BUSES = ("stream", "axi-lite")
-BLOCK_RAM_DEPTH = 256
 
 
 def child_python(module: str, config: Config, *arguments: str) -> tuple[list[str], dict[str, str]]:
@@ -29,7 +27,8 @@ def child_python(module: str, config: Config, *arguments: str) -> tuple[list[str
     """
     path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path if entry)
     command = [sys.executable, "-P", "-m", module, json.dumps(asdict(config)), *arguments]
-    return command, {**os.environ, "PYTHONHASHSEED": "0", "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
+    settings = {"PYTHONHASHSEED": "0", "PYTHONPATH": path, "PYTHONUTF8": "1", "OPENBLAS_NUM_THREADS": "1"}
+    return command, {**os.environ, **settings}
 
 
 def convert_design(design: str, config: Config, *arguments: str) -> str:
@@ -40,17 +39,7 @@ def convert_design(design: str, config: Config, *arguments: str) -> str:
         if run.returncode:
             cause = run.stderr.strip().splitlines()[-1:] or [f"it ended with status {run.returncode}"]
             raise ToolError(f"MyHDL could not convert the design: {cause[0]}")
-        return Path(folder, f"{DEFAULT_NAME}.v").read_text(encoding="utf-8")
-
-
-def _hint_block_ram(verilog: str) -> str:
-    """Ask for the counters in block RAM, with an attribute, which MyHDL cannot write. It changes no logic.
-
-    Yosys otherwise prices a narrow memory as LUT RAM and spends a third of the core's LUTs on them. The attribute is
-    the one that Yosys and Lattice's tools know; for other tools, LUT RAM this narrow is cheap.
-    """
-    declaration = r"^reg \S+ \w*_counters\d+_\d+_ram_ram_words \["
-    return re.sub(declaration, r'(* syn_ramstyle = "block_ram" *)\n\g<0>', verilog, flags=re.MULTILINE)
+    return as_file([with_attributes(module) for module in modules_of(run.stdout)], DEFAULT_NAME)
 
 
 def convert_command(config: Config, name: str, bus: str) -> str:
@@ -60,14 +49,12 @@ def convert_command(config: Config, name: str, bus: str) -> str:
 
 
 def to_verilog(config: Config, name: str = DEFAULT_NAME, bus: str = "stream") -> str:
-    """Return the core as one Verilog-2001 module called `name`, with AXI4-Stream ('stream') or 'axi-lite' ports."""
+    """Return the core as Verilog-2001, with AXI4-Stream ('stream') or 'axi-lite' ports. Its top module is `name`."""
     check_name(name)
     if bus not in BUSES:
         raise InputError(f"bus must be stream or axi-lite, not {quoted(bus)}")
-    geometry = geometry_of(config)
+    geometry_of(config)  # refuses what cannot be built
     verilog = convert_design(f"mvscn_hw.verilog.designs:{bus.replace('-', '_')}", config)
-    if geometry.memories[1].depth >= BLOCK_RAM_DEPTH:
-        verilog = _hint_block_ram(verilog)
     options = " ".join(f"{key.replace('_', '-')}={spell_setting(value)}" for key, value in config.options().items())
     header = [
         f"{name}: an associative memory (multiple-valued sparse clustered network)",

@@ -1,32 +1,77 @@
-"""Readable names for signals, in the Verilog and in waveforms."""
+"""Readable names for signals, in the Verilog and in waveforms.
 
-from collections.abc import Iterator
+Left alone, MyHDL names the member of a bundle after whichever leaf block touches it first, and follows the order of a
+frame's locals, which differs between versions of Python.
+"""
 
-from myhdl import SignalType
+import ast
+import inspect
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
 
-from mvscn_hw.parts.wiring import Block, Sig
+from mvscn_hw.parts.wiring import Block
+from mvscn_hw.verilog.bundles import members
 
 
-def _members(name: str, value: object) -> Iterator[tuple[str, Sig]]:
-    if isinstance(value, SignalType):
-        yield name, value
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from _members(f"{name}_{index}", item)
-    elif type(value).__module__.startswith("mvscn_hw.") and hasattr(value, "__dict__"):
-        yield from ((f"{name}_{key}", item) for key, item in vars(value).items() if isinstance(item, SignalType))
+@cache
+def syntax_of(function: Callable[..., Any]) -> ast.AST:
+    return ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+
+
+@cache
+def _variables(function: Callable[..., Any]) -> list[str]:
+    """Return a block's arguments and variables, as the source has them, but for those that a loop binds.
+
+    Such a name says nothing of one signal, and from Python 3.12 on the locals include those of comprehensions.
+    """
+    lasting, passing = list(inspect.signature(function).parameters), set()
+
+    def search(parent: ast.AST, in_loop: bool) -> None:
+        for node in ast.iter_child_nodes(parent):
+            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                passing.add(node.id) if in_loop else lasting.append(node.id)
+            elif not isinstance(node, ast.FunctionDef):
+                search(node, in_loop or isinstance(node, ast.For | ast.While | ast.comprehension))
+
+    search(syntax_of(function), False)
+    return [name for name in dict.fromkeys(lasting) if name not in passing]
+
+
+def walk(design: Block, prefix: str = "") -> Iterator[tuple[str, Block]]:
+    """Yield a block and all blocks inside it, each with the prefix of its names. Those not `named` are numbered."""
+    yield prefix, design
+    count: Counter[str] = Counter()
+    for part in design.subs:
+        if hasattr(part, "subs"):
+            if part.name is part.__name__:  # MyHDL's own, which counts the calls in the whole design
+                kind = (getattr(part, "stands_for", None) or part.func).__name__
+                part.name = f"{kind}{count[kind]}"
+                count[kind] += 1
+            yield from walk(part, f"{prefix}{part.name}_")
+
+
+def labels(part: Block) -> Iterator[tuple[str, object]]:
+    """Yield the names that one block has for signals and lists of them, the best first. Names may repeat."""
+    scopes = [inner.callinfo.symdict for inner in part.subs]
+    found = [(name, scope[name]) for name in _variables(part.func) for scope in scopes if name in scope]
+    found = list({(name, id(value)): (name, value) for name, value in found}.values())
+    yield from found
+    for name, value in found:
+        yield from members(name, value)
+    for inner in part.subs:
+        if not hasattr(inner, "subs"):
+            yield from sorted({**inner.sigdict, **inner.losdict}.items(), key=lambda item: item[0])
 
 
 def label_signals(design: Block) -> Block:
-    """Name the members of bundles and lists where they are declared: `command_opcode`, `rows_0_3`.
-
-    Left alone, MyHDL names each after the argument of whichever leaf block touches it first.
-    """
-    if hasattr(design, "subs"):
-        for name, value in design.symdict.items():
-            if name not in design.memdict or not design.memdict[name]._used:  # a memory keeps its one name
-                for label, signal in _members(name, value):
-                    design.sigdict.setdefault(label, signal)
-        for part in design.subs:
-            label_signals(part)
+    """Make a waveform show the members of bundles and lists where they are declared."""
+    for _, part in walk(design):
+        for name, value in part.symdict.items():
+            is_memory = name in part.memdict and part.memdict[name]._used  # which keeps its one name
+            if name in _variables(part.func) and not is_memory:
+                for label, signal in members(name, value):
+                    part.sigdict.setdefault(label, signal)
     return design

@@ -42,13 +42,14 @@ def check_name(name: str) -> None:
 
 
 def rename_module(verilog: str, name: str) -> str:
-    """Give the module `DEFAULT_NAME` another name. An inner signal of that name, which would hide it, gets a `_`."""
-
-    def declared(kinds: str) -> bool:
-        return bool(re.search(rf"^\s*(?:{kinds}) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE))
-
-    if declared("input|output"):
+    """Put `name` for `DEFAULT_NAME` in every module's name. An inner signal that would hide it gets a `_`."""
+    top = verilog.partition("\nendmodule")[0]
+    if re.search(rf"^(?:input|output) (?:\[[^]]*\] )?{name};", top, re.MULTILINE):
         raise InputError(f"the name {name!r} is taken by a port of the core; choose another")
-    if declared("reg|wire|integer|localparam"):
-        verilog = re.sub(rf"//.*|\b({name})\b", lambda found: f"{name}_" if found[1] else found[0], verilog)
-    return verilog.replace(f"module {DEFAULT_NAME} (", f"module {name} (", 1)
+    if re.search(rf"^\s*(?:input|reg|wire|integer|localparam) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE):
+        spare = name + "_"
+        while re.search(rf"\b{spare}\b", verilog):
+            spare += "_"
+        code = rf"//.*|/\*.*|\(\* .*|\b({name})\b"
+        verilog = re.sub(code, lambda found: spare if found[1] else found[0], verilog)
+    return re.sub(rf"^(module )?{DEFAULT_NAME}", rf"\g<1>{name}", verilog, flags=re.MULTILINE)

@@ -1,15 +1,16 @@
 """The learn/delete controller: steers the weight bank for every command that is not a retrieval."""
 
-from myhdl import always, block, modbv
+from myhdl import always, modbv
 
 from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, STORE, WRITE_WEIGHTS
 from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits
 
 
-@block
+@module
 def controller(
     aclk: Sig,
     aresetn: Sig,

@@ -1,6 +1,6 @@
 """Follows each command down the learning pipeline and forms its status and answer."""
 
-from myhdl import always, block, intbv
+from myhdl import always, intbv
 
 from mvscn.wire.identity import PAGES, identity_pages
 from mvscn.wire.protocol import WORD, join
@@ -21,10 +21,11 @@ from mvscn_hw.front.codes import (
 )
 from mvscn_hw.front.signals import Command, Outcome
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, named, pager
 
 
-@block
+@module
 def reporter(
     aclk: Sig, aresetn: Sig, command: Command, weights3: Sig, limits3: Sig, outcome: Outcome, geometry: Geometry
 ) -> Block:

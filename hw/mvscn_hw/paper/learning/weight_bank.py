@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
-from myhdl import block
-
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.counters import counters
 from mvscn_hw.paper.learning.links import link_banks
 from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, named
 
 
-@block
+@module
 def weight_bank(
     aclk: Sig,
     message0: Sig,

@@ -6,6 +6,7 @@ from myhdl import always, block, intbv
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named
 
 
@@ -42,7 +43,7 @@ def reach(aclk: Sig, beat: Beat, rows: Sig, reached: Sig, offset: int, geometry:
     return collect
 
 
-@block
+@module
 def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
     """Give an iteration's next state in `following`, 2 cycles after its final beat."""
     total = len(following)

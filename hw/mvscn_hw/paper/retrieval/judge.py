@@ -1,14 +1,15 @@
 """Decides whether a retrieval needs another iteration."""
 
-from myhdl import always_comb, block
+from myhdl import always_comb
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, like, named, scatter
 
 
-@block
+@module
 def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry: Geometry) -> Block:
     """Fill in the job around `decided.state`, which the global decoder drives, and say whether it is `done`.
 

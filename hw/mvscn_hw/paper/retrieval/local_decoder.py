@@ -5,6 +5,7 @@ from myhdl import always, always_comb, block, intbv
 from mvscn_hw.front.signals import Command
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
 from mvscn_hw.parts.sets import bit_masks
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named
@@ -44,7 +45,7 @@ def symbol_decoder(
     return decode
 
 
-@block
+@module
 def local_decoder(
     aclk: Sig, aresetn: Sig, command: Command, start: Sig, ready: Sig, probe: Job, silent: Sig, geometry: Geometry
 ) -> Block:

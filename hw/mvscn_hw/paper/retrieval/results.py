@@ -1,16 +1,17 @@
 """Puts finished retrievals back in the order in which they started."""
 
-from myhdl import always, always_comb, block, intbv
+from myhdl import always, always_comb, intbv
 
 from mvscn_hw.front.signals import Recalled
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer, table
 from mvscn_hw.parts.sets import encode
 from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, like, named, scatter
 
 
-@block
+@module
 def results(
     aclk: Sig, aresetn: Sig, decided: Job, done: Sig, finished: Sig, take: Sig, oldest: Recalled, geometry: Geometry
 ) -> Block:

@@ -6,6 +6,7 @@ from myhdl import always, always_comb, block
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, encode, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named
 
@@ -38,7 +39,7 @@ def cluster_scanner(
     return walk, report, parts
 
 
-@block
+@module
 def scanner(
     aclk: Sig,
     aresetn: Sig,

@@ -1,14 +1,15 @@
 """Chooses the retrieval whose iteration comes next, so that the link banks need not wait for a decision."""
 
-from myhdl import always_comb, block
+from myhdl import always_comb
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, named, scatter
 
 
-@block
+@module
 def scheduler(
     aclk: Sig,
     aresetn: Sig,

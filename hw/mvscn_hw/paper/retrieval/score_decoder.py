@@ -11,6 +11,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat
 from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.adders import adder_tree
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, named, pager, register
 
 
@@ -84,7 +85,7 @@ def scorer(aclk: Sig, beat: Beat, sums: Sig, first: Sig, scores: Sig, cluster: i
     return receive, accumulate, parts
 
 
-@block
+@module
 def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
     """Give an iteration's next state in `following`, `geometry.decoder_cycles` after its final beat."""
     clusters, size, planes = range(geometry.clusters), geometry.nodes, range(geometry.config.link_bits)
