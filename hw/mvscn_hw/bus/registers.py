@@ -1,53 +1,5 @@
-"""The register map. The hardware, the C header, the test bench and the data sheet are all made from it."""
+"""The register map, from where the host has it."""
 
-from typing import NamedTuple
+from mvscn.wire.registers import register_map
 
-from mvscn.config import Config
-from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import WORD, Layout
-
-ADDRESS_BITS = 12
-OKAY, SLVERR = 0, 2
-
-
-class Flag(NamedTuple):
-    name: str
-    bit: int
-    meaning: str
-
-
-class Register(NamedTuple):
-    name: str
-    offset: int
-    words: int
-    access: str  # 'R', 'W' or 'RW'; a 'W' register reads 0
-    meaning: str
-    flags: tuple[Flag, ...] = ()
-
-
-READY = Flag("READY", 0, "COMMAND may be written and submitted")
-RESPONSE = Flag("RESPONSE", 1, "a response is waiting")
-BUSY = Flag("BUSY", 2, "a submitted command's response has not been released yet")
-REFUSED = Flag("REFUSED", 3, "a write was answered SLVERR; for masters that do not see `bresp`")
-SUBMIT = Flag("SUBMIT", 0, "send COMMAND to the core; needs READY")
-RELEASE = Flag("RELEASE", 1, "drop the waiting response, so that the next can come; needs RESPONSE")
-ACKNOWLEDGE = Flag("ACKNOWLEDGE", 2, "clear REFUSED")
-ENABLE = Flag("ENABLE", 0, "`irq` is high while a response is waiting")
-
-
-def register_map(config: Config) -> dict[str, Register]:
-    words = Layout(config).used_words
-    registers = (
-        Register("ID", 0x000, 1, "R", "'MVSC': page 0 of `identify`"),
-        Register("VERSION", 0x004, 1, "R", "The interface version: page 1"),
-        Register("CONFIG", 0x008, PAGES - 2, "R", "The configuration: the other pages"),
-        Register("STATUS", 0x020, 1, "R", "State of the two streams", (READY, RESPONSE, BUSY, REFUSED)),
-        Register("ACTION", 0x024, 1, "W", "Write 1 to act; several at once if need be", (SUBMIT, RELEASE, ACKNOWLEDGE)),
-        Register("INTERRUPT", 0x028, 1, "RW", "Interrupt control", (ENABLE,)),
-        Register("OVERFLOWS", 0x030, 1, "RW", "Responses that were `overflow`, modulo 2³²"),
-        Register("UNDERFLOWS", 0x034, 1, "RW", "Responses that were `underflow`, modulo 2³²"),
-        Register("COMMAND", 0x100, words, "RW", "The command's words; they keep their values after SUBMIT"),
-        Register("RESPONSE", 0x200, words, "R", "The waiting response's words, else 0"),
-        Register("ACTIVE", 0x800, -(-config.total_nodes // WORD), "R", "Its active nodes, as `tuser` has them, else 0"),
-    )
-    return {register.name: register for register in registers}
+__all__ = ["register_map"]

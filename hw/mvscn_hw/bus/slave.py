@@ -3,7 +3,7 @@
 from myhdl import Signal, always, always_comb, block, concat, intbv
 
 from mvscn.wire.protocol import WORD
-from mvscn_hw.bus.registers import ADDRESS_BITS, OKAY, SLVERR
+from mvscn.wire.registers import ADDRESS_BITS, OKAY, SLVERR
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus
 
 

@@ -109,7 +109,7 @@ async def lite_traffic(dut):
 async def lite_registers(dut):
     master = await lite_master(dut)
     assert tuple([await get(master, 4 * page) for page in range(5)]) == identity_pages(CONFIG)
-    for address in (0x014, 0x02C, 0x0FC, 0x17C, 0x27C, 0x7FC, 0xFFC):
+    for address in (0x018, 0x038, 0x0FC, 0x17C, 0x27C, 0x7FC, 0xFFC):
         assert (await master.read(address, 4)).resp == await put(master, address, 1) == AxiResp.SLVERR
     for address in (0x000, STATUS, RESPONSE, ACTIVE):
         assert await put(master, address, 1) == AxiResp.SLVERR
