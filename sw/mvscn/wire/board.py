@@ -1,0 +1,121 @@
+"""A transport to a core that is reached through its AXI4-Lite registers."""
+
+import time
+from collections.abc import Sequence
+from numbers import Real
+from typing import Protocol
+
+from mvscn.config import Config
+from mvscn.errors import CoreError, InputError, quoted
+from mvscn.wire.identity import PAGES, identified_config, identity_pages
+from mvscn.wire.protocol import ECHO, WORD, Opcode, join, split
+from mvscn.wire.registers import BUSY, READY, RELEASE, RESPONSE, SUBMIT, register_map
+from mvscn.wire.transport import Reply
+
+
+class Registers(Protocol):
+    """32-bit accesses at byte offsets from the core's base, as PYNQ's `MMIO` makes them."""
+
+    def read(self, offset: int, /) -> int: ...
+
+    def write(self, offset: int, value: int, /) -> object: ...
+
+
+class RegisterTransport:
+    """Carries commands to a core made with `--bus axi-lite`, as many at once as it takes.
+
+    registers  any object with `read(offset)` and `write(offset, value)`; it stays the caller's to close
+    config     what the core must have been made with; by default, what it says it was
+    timeout    the seconds in which the core may take no command and give no response before `CoreError` is raised
+    """
+
+    def __init__(self, registers: Registers, config: Config | None = None, *, timeout: float = 5.0) -> None:
+        if not all(callable(getattr(registers, method, None)) for method in ("read", "write")):
+            raise InputError(f"expected an object with read(offset) and write(offset, value), not {quoted(registers)}")
+        if config is not None and not isinstance(config, Config):
+            raise InputError(f"expected a Config, not {quoted(config)}")
+        seconds: object = timeout
+        if not isinstance(seconds, Real) or not timeout > 0:
+            raise InputError(f"timeout must be a number of seconds above 0, not {quoted(timeout)}")
+        self._registers, self._timeout = registers, timeout
+        pages = tuple(self._read(4 * page) for page in range(PAGES))
+        try:
+            theirs = identified_config(pages)
+        except InputError as error:
+            raise CoreError(f"the core states a configuration that cannot be: {error}") from None
+        if config is not None and identity_pages(config)[2:] != pages[2:]:
+            ours = config.options()
+            differing = [f"{name}={value}" for name, value in theirs.options().items() if value != ours.get(name)]
+            raise CoreError(f"the core was made with other options: it has {', '.join(differing)}")
+        self.config = config or theirs
+        self._map = register_map(self.config)
+
+    def exchange(self, commands: Sequence[int]) -> list[Reply]:
+        """Send each command word, and return the replies. Responses that an interrupted call left are dropped first."""
+        self._drain()
+        replies: list[Reply] = []
+        held: Sequence[int | None] = [None] * self._map["COMMAND"].words
+        sent = 0
+        while len(replies) < len(commands):
+            status = self._wait(RESPONSE.mask | READY.mask * (sent < len(commands)), self._deadline())
+            owing = sent > len(replies)
+            if bool(status & BUSY.mask) != owing:
+                raise CoreError("the core lost count of its commands: it was reset, or something else drives it too")
+            action = 0
+            if status & RESPONSE.mask:
+                replies.append(self._reply())
+                action |= RELEASE.mask
+            if status & READY.mask and sent < len(commands):
+                held = self._load(commands[sent], held)
+                sent += 1
+                action |= SUBMIT.mask
+            self._registers.write(self._map["ACTION"].offset, action)
+        return replies
+
+    def close(self) -> None:
+        """Do nothing: the core keeps its contents, and `registers` stays open."""
+
+    def _read(self, offset: int) -> int:
+        return int(self._registers.read(offset)) & (1 << WORD) - 1
+
+    def _value(self, register: str) -> int:
+        return join(reversed([self._read(offset) for offset in self._map[register].offsets]), WORD)
+
+    def _deadline(self) -> float:
+        return time.monotonic() + self._timeout
+
+    def _wait(self, flags: int, deadline: float) -> int:
+        """Return STATUS once it has one of `flags`, or says that the core is idle."""
+        while True:
+            late = time.monotonic() > deadline  # before the read, so that a process that was paused looks once more
+            status = self._read(self._map["STATUS"].offset)
+            if status & flags or status & (READY.mask | BUSY.mask) == READY.mask:
+                return status
+            if late:
+                raise self._silent(status)
+
+    def _silent(self, status: int) -> CoreError:
+        return CoreError(
+            f"the core did not answer in {self._timeout:g} s (STATUS reads {status:#x}); check its clock and reset"
+        )
+
+    def _drain(self) -> None:
+        deadline = self._deadline()
+        while (status := self._wait(RESPONSE.mask, deadline)) & RESPONSE.mask:
+            if time.monotonic() > deadline:
+                raise self._silent(status)
+            self._registers.write(self._map["ACTION"].offset, RELEASE.mask)
+
+    def _load(self, command: int, held: Sequence[int | None]) -> Sequence[int]:
+        """Write those words of a command that differ from what COMMAND holds, and return them all."""
+        words = split(command, WORD, len(held))[::-1]
+        for offset, word, old in zip(self._map["COMMAND"].offsets, words, held, strict=True):
+            if word != old:
+                self._registers.write(offset, word)
+        return words
+
+    def _reply(self) -> Reply:
+        tdata = self._value("RESPONSE")
+        if self.config.exact:
+            return Reply(tdata)
+        return Reply(tdata, self._value("ACTIVE") if tdata >> ECHO & 255 == Opcode.RETRIEVE else 0)
