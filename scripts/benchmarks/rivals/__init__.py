@@ -1,5 +1,5 @@
-"""Other ways to build the same memory, for `scripts/benchmark` to measure the core against.
+"""Other ways to build the same memory, for `scripts/benchmark` to measure the cores against.
 
-They have the core's ports, so the same benches drive them, but know only store, delete and retrieve. Leaving the rest
-out flatters their area, not the core's.
+They have the cores' ports, so the same benches drive them, but know only store, delete and retrieve. Leaving the rest
+out flatters their area and clock, not the cores'.
 """

@@ -1,134 +1,147 @@
-"""A content-addressable memory in flip-flops that takes a mask with each query."""
+"""A sliced content-addressable memory in block RAM: for each value of each slice, a bit for every slot that has it."""
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block, intbv
+from myhdl import Constant, always, always_comb, block, concat, intbv, modbv
 
+from benchmarks.rivals.access import READ_CYCLES, Access, bank_depth, column, lane_decoder
+from benchmarks.rivals.searcher import with_ports
+from benchmarks.rivals.trees import combine
 from mvscn.config import Config
-from mvscn.wire.protocol import CODE, Layout
-from mvscn_hw.front.codes import AMBIGUOUS, FOUND, NOT_FOUND, RETRIEVE, STORE
-from mvscn_hw.front.ports import Stream, stream_ports
-from mvscn_hw.parts.sets import split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named
+from mvscn.experiments.rivals import Cam
+from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, index_bits, like, named
 
 
 @block
-def entry(aclk: Sig, write: Sig, key: Sig, ignored: Sig, word: Sig, equal: Sig) -> Block:
+def head(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: int, plan: Cam) -> Block:
+    """The high bits of one symbol, counted from the key's low end."""
+    high = (symbol + 1) * plan.config.symbol_bits
+    low = high - len(value)
+
+    @always_comb
+    def cut() -> None:
+        value.next = key[high:low]
+        skip.next = erased[symbol]
+        writable.next = erased == 0
+
+    return cut
+
+
+@block
+def tails(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: int, plan: Cam) -> Block:
+    """The low bits of this symbol and the next. Either may be erased, so a key is entered under three values."""
+    other, size = min(symbol + 1, plan.config.clusters - 1), plan.tail_bits
+    low, other_low = symbol * plan.config.symbol_bits, other * plan.config.symbol_bits
+    high, other_high = low + size, other_low + size
+
+    @always_comb
+    def cut() -> None:
+        first = intbv(0)[size:]
+        second = intbv(0)[size:]
+        first[:] = key[high:low]
+        second[:] = key[other_high:other_low]
+        if erased[symbol]:
+            first[:] = 1
+        elif erased[other]:
+            second[:] = first
+            first[:] = 0
+        value.next = concat(bool(erased[symbol] or erased[other]), first, second)
+        skip.next = erased[symbol] and erased[other]
+        writable.next = not (erased[symbol] and erased[other])
+
+    return cut
+
+
+@block
+def vectors(aclk: Sig, access: Access, row: Sig, writes: Sig, cut: Sequence[Sig], chosen: Sig, held: Sig) -> Block:
+    """One slice. `held` has the lanes of the row that agree with it, and all if it is skipped. A write flips a bit."""
+    value, skip, writable = cut
+    address = bus(index_bits(bank_depth(2 ** (len(row) + len(value)))))
+    address_bits, word, flipped = len(address), like(held), like(held)
+    skips, late_skips, write, late_write = bit(), bit(), bit(), bit()
+    lanes, everything = len(held), 2 ** len(held) - 1
+
     @always(aclk.posedge)
-    def keep() -> None:
-        if write:
-            word.next = key
+    def look_up() -> None:
+        ones = intbv(everything)[lanes:]
+        if access.wipe:
+            address.next = access.sweep[address_bits:]
+        else:
+            address.next = concat(row, value)
+        skips.next = skip or access.wipe
+        late_skips.next = skips
+        write.next = (writes and writable) or access.wipe
+        if late_skips:
+            held.next = ones
+        else:
+            held.next = word
 
     @always_comb
-    def compare() -> None:
-        equal.next = ((word ^ key) & ~ignored) == 0
+    def flip() -> None:
+        flipped.next = held ^ chosen
 
-    return keep, compare
-
-
-@block
-def read_out(words: Sequence[Sig], chosen: Sig, found: Sig, first: int = 0) -> Block:
-    """A tree of ORs that gives the word whose bit of `chosen`, counted from `first`, is set; or 0."""
-    if len(words) == 1:
-        (only,) = words
-
-        @always_comb
-        def gate() -> None:
-            if chosen[first]:
-                found.next = only
-            else:
-                found.next = 0
-
-        return gate
-
-    half, left, right = len(words) // 2, like(found), like(found)
-
-    @always_comb
-    def merge() -> None:
-        found.next = left | right
-
-    return merge, named(
-        l=read_out(words[:half], chosen, left, first), r=read_out(words[half:], chosen, right, first + half)
+    parts = named(
+        write=delay(aclk, write, late_write, READ_CYCLES - 1), column=column(aclk, address, late_write, flipped, word)
     )
+    return look_up, flip, parts
 
 
 @block
-def cam(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config, capacity: int) -> Block:
-    """Hold `capacity` messages exactly. Retrievals go at one a cycle; a store or delete has the pipeline to itself.
+def key_table(aclk: Sig, access: Access, plan: Cam) -> Block:
+    """The keys by slot, since the vectors tell only where a match is."""
+    address, write, word = bus(index_bits(plan.keys)), bit(), like(access.key)
+    address_bits = len(address)
+    starts = tuple(min(row * plan.lanes, plan.keys - 1) for row in range(2**plan.row_bits))
 
-    A retrieval answers `found`, `ambiguous` or `not_found`, with the first message that fits.
-    """
-    layout, width = Layout(config), config.message_bits
-    key_low, mask_low, data_bits = layout.first_field, layout.second_field, layout.data_bits
-    key_high, mask_high = key_low + width, mask_low + width
-    words, equals, writes = ([bus(size) for _ in range(capacity)] for size in (width, 1, 1))
-    equal, found = gather(equals), bus(width)
-    key, ignored = bus(width), bus(width)
-    used, hits, lowest, others, chosen, write = (bus(capacity) for _ in range(6))
-    valid, last, stores = bus(3), bus(3), bit()  # a bit of `valid` and `last` for each stage
-    changing, several, moves = bit(), bit(), bit()
+    @always(aclk.posedge)
+    def look_up() -> None:
+        start = modbv(0)[address_bits:]
+        start[:] = starts[int(access.slot_row)]
+        address.next = start + access.slot_lane
+        write.next = access.write
+        access.fetched.next = word
 
-    @always_comb
-    def pace() -> None:
-        moves.next = m_axis.tready or not m_axis.tvalid
-        s_axis.tready.next = (m_axis.tready or not m_axis.tvalid) and not changing
+    return look_up, named(ram=ram(aclk, write, address, access.key, Constant(True), address, word, 2**address_bits))
+
+
+@block
+def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
+    """AND the vectors of the known slices. With every symbol erased, empty slots match too."""
+    clusters, repeats = plan.config.clusters, Constant(plan.write_cycles > 1)
+    even = sum(1 << symbol for symbol in range(0, clusters, 2))
+    odd = 2**clusters - 1 - even
+    erased, row, writes, again, chosen = like(access.erased), like(access.row), bit(), bus(2), like(access.hits)
+
+    @always(aclk.posedge)
+    def repeat() -> None:
+        again.next = concat(again[0], bool(access.write and repeats))
 
     @always_comb
     def aim() -> None:
-        write.next = 0
-        if stores and valid == 4:
-            write.next = chosen
+        writes.next = access.write or again != 0
+        row.next = access.row
+        if access.write or again != 0:
+            row.next = access.slot_row
+        erased.next = access.erased
+        if again[0]:
+            erased.next = even
+        elif again[1]:
+            erased.next = odd
 
-    @always(aclk.posedge)
-    def step() -> None:
-        word = intbv(0)[data_bits:]
-        word[key_high:key_low] = found
-        if chosen == 0:
-            word[CODE + 3 : CODE] = NOT_FOUND
-        elif several:
-            word[CODE + 3 : CODE] = AMBIGUOUS
-        else:
-            word[CODE + 3 : CODE] = FOUND
-        if moves:
-            valid.next = valid << 1
-            valid.next[0] = s_axis.tvalid and not changing
-            last.next = last << 1
-            last.next[0] = s_axis.tlast
-            if stores:
-                hits.next = ~used
-            else:
-                hits.next = equal & used
-            chosen.next = lowest
-            several.next = others != 0
-            m_axis.tvalid.next = valid[2]
-            m_axis.tlast.next = last[2]
-            m_axis.tdata.next = word
-            m_axis.tuser.next = 0
-            if changing and valid == 4:
-                changing.next = False
-                used.next = used ^ chosen
-        if s_axis.tready:
-            key.next = s_axis.tdata[key_high:key_low]
-            ignored.next = 0
-            if s_axis.tdata[CODE + 8 : CODE] == RETRIEVE:
-                ignored.next = s_axis.tdata[mask_high:mask_low]
-            stores.next = s_axis.tvalid and s_axis.tdata[CODE + 8 : CODE] == STORE
-            changing.next = s_axis.tvalid and s_axis.tdata[CODE + 8 : CODE] != RETRIEVE
-        if not aresetn:
-            valid.next = 0
-            used.next = 0
-            changing.next = False
-            stores.next = False
-            m_axis.tvalid.next = False
-
+    kinds = [*((head, symbol) for symbol in range(clusters)), *((tails, symbol) for symbol in range(0, clusters, 2))]
+    cuts = [(bus(bits), bit(), bit()) for bits in plan.slice_bits]
+    helds = [like(access.hits) for _ in cuts]
     parts = named(
-        strobe=[field(write, writes[k], k) for k in range(capacity)],
-        entry=[entry(aclk, writes[k], key, ignored, words[k], equals[k]) for k in range(capacity)],
-        first=split_lowest(hits, lowest, others),
-        read=read_out(words, chosen, found),
+        cut=[kind(access.key, erased, *cut, symbol, plan) for (kind, symbol), cut in zip(kinds, cuts, strict=False)],
+        slice=[vectors(aclk, access, row, writes, cut, chosen, held) for cut, held in zip(cuts, helds, strict=True)],
+        chosen=lane_decoder(aclk, access, chosen),
+        hits=combine(aclk, helds, access.hits, group=4, every=True),
+        keys=key_table(aclk, access, plan),
     )
-    return pace, aim, step, parts
+    return repeat, aim, parts
 
 
-def top(config: Config, capacity: int) -> Block:
-    return cam(bit(), bit(), *stream_ports(config), config, capacity)
+def top(config: Config, keys: int, rows: int, tail_bits: int) -> Block:
+    plan = Cam(config, keys, rows, tail_bits)
+    return with_ports(cam_bank, bank_depth(rows << max(plan.slice_bits)), plan)

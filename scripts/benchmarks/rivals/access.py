@@ -1,0 +1,56 @@
+"""What passes between a searcher and its bank of keys, and the parts that both kinds of bank use."""
+
+from myhdl import Constant, always, block, intbv
+
+from mvscn.experiments.rivals import BLOCK_DEPTH, Plan
+from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, index_bits, like, named
+
+READ_CYCLES = 3  # from an access to its row in registers: the address, the RAM, the word
+
+
+class Access:
+    """A bank searches `row` for the key, unless told to write or, if that steals a cycle, to fetch the slot."""
+
+    def __init__(self, plan: Plan, depth: int) -> None:
+        config = plan.config
+        self.key, self.erased, self.row = bus(config.message_bits), bus(config.clusters), bus(plan.row_bits)
+        self.slot_row, self.slot_lane = bus(plan.row_bits), bus(index_bits(plan.lanes))
+        self.fetch, self.write = bit(), bit()
+        self.present = bit()  # a write puts the key in, or else takes it out
+        self.wipe, self.sweep = bit(), bus(index_bits(max(plan.keys, depth)))  # after reset, empty address `sweep`
+        self.hits = bus(plan.lanes)  # from the bank, SEARCH_CYCLES after a search
+        self.fetched = bus(config.message_bits)  # from the bank, `plan.fetch_cycles` after a fetch
+
+
+def bank_depth(words: int) -> int:
+    """Whole blocks, so that a shallow memory does not end up in LUTs."""
+    return max(2 ** index_bits(words), BLOCK_DEPTH)
+
+
+@block
+def column(aclk: Sig, address: Sig, write: Sig, changed: Sig, word: Sig) -> Block:
+    """A RAM that is read at every edge, and written at the `address` of two cycles before."""
+    earlier = like(address)
+    return named(
+        earlier=delay(aclk, address, earlier, READ_CYCLES - 1),
+        ram=ram(aclk, write, earlier, changed, Constant(True), address, word, 2 ** len(address)),
+    )
+
+
+@block
+def lane_decoder(aclk: Sig, access: Access, chosen: Sig) -> Block:
+    """Set the bit of the slot's lane, or all bits during the wipe, as the slot's row arrives in registers."""
+    lanes, lane_bits = len(chosen), len(access.slot_lane)
+    lane, wipe = like(access.slot_lane), bit()
+
+    @always(aclk.posedge)
+    def decode() -> None:
+        number = intbv(0)[lane_bits + 1 :]
+        for k in range(lanes):
+            chosen.next[k] = wipe or lane == number
+            number[:] = number + 1
+
+    return decode, named(
+        lane=delay(aclk, access.slot_lane, lane, READ_CYCLES - 1), wipe=delay(aclk, access.wipe, wipe, READ_CYCLES - 1)
+    )
