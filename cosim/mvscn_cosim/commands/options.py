@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 DECODING = ("clusters", "nodes", "max_weight", "arch", "iterations", "gamma", "sigma", "sticky", "erased_vote")
 HARDWARE = ("checks", "in_flight", "fold", *ONLY_EXACT)
-CODING = ("codec", "width")
+CODING = ("codec", "width", "alphabet")
 RECIPE = ("messages", "density", "delete", "add", "queries", "erase", "corrupt", "seed")
 
 _HELP = {
@@ -36,15 +36,17 @@ _HELP = {
     "capacity": ("N", "Exact: the keys that the core holds.  [default: those of density 0.4]"),
     "value_bits": ("N", "Exact: the bits of a value kept with each key, up to 32."),
     "wrong": ("N", "Exact: the clusters of a probe that may be wrong, up to 3."),
-    "codec": ("NAME", "How messages are written: numbers, hex or letters.  [default: numbers]"),
+    "codec": ("NAME", "How messages are written: numbers, hex, letters, ip, dna, bits or text.  [default: numbers]"),
+    "alphabet": ("CHARS", "The characters of --codec text.  [default: digits and letters, in any case]"),
     "width": ("N", "Characters in a message, where the shape does not tell."),
     "messages": ("N", "Messages to store."),
     "density": ("D", "Store as many messages as give this density.  [default: 0.4]"),
     "delete": ("SHARE", "The share of them then deleted.  [default: 0]"),
     "add": ("SHARE", "The share then added.  [default: 0]"),
     "churn": ("N", "Then replace a live message N times for each one first stored.  [default: 0]"),
+    "faults": ("P", "The share of the stored link bits that are flipped before the retrievals.  [default: 0]"),
     "queries": ("N", "Retrievals from a network.  [default: 100]"),
-    "erase": ("N", "Erased symbols (hex and letters: characters) in a probe.  [default: half]"),
+    "erase": ("N", "Erased symbols (under a codec: characters) in a probe.  [default: half]"),
     "corrupt": ("N", "Wrong symbols in a probe.  [default: 0]"),
     "seed": ("N", "The seed of all random choices.  [default: 0]"),
     "ties": ("error|random", "Count a tie as an error, or break it at random.  [default: error]"),
@@ -61,7 +63,7 @@ def _parse(name: str, text: str) -> Any:
         return click.BOOL.convert(text, None, None)
     if name == "ties":
         return text.lower()
-    if name in ("density", "delete", "add", "churn"):
+    if name in ("density", "delete", "add", "churn", "faults"):
         try:
             return float(text) + 0.0  # which turns -0.0 into 0.0
         except ValueError:
@@ -138,3 +140,7 @@ def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
 
 def note(text: str) -> None:
     click.echo(text, err=True)
+
+
+def warn(text: str) -> None:
+    note(f"Warning: {text}")

@@ -21,7 +21,7 @@ class Messages(NamedTuple):
 
 def _measure(text: str, kind: type[Codec], settings: Settings) -> tuple[int, int]:
     """Return a message's width and, for numbers, its largest symbol; refuse one that no network could hold."""
-    cells = kind.cells(text)
+    cells = Numbers.cells(text) if kind is Numbers else list(select({"codec": kind.name}).word(text))  # type: ignore[attr-defined]
     if "?" in text:
         raise InputError(f"{quoted(text)} has an erased part, which only a probe may have; expected a whole message")
     shortest, longest = RANGES["clusters"] if kind is Numbers else (1, RANGES["clusters"][1])

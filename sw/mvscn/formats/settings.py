@@ -1,18 +1,20 @@
 """Options as they arrive from a command line, a `network` line or a saved file, and the network that they select."""
 
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 from mvscn.config import RANGES, Config, architecture, whole
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import MAX_WIDTH, Characters, Codec, codec_class
+from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Ip, Text, codec_class
+from mvscn.formats.codecs.spelled import DEFAULT_ALPHABET
 
-Settings = Mapping[str, Any]  # only what was given: fields of Config, `codec` and `width`
+Settings = Mapping[str, Any]  # only what was given: fields of Config, `codec`, `width` and `alphabet`
 
 DEFAULTS = asdict(Config())
-NAMES = (*DEFAULTS, "codec", "width")
+NAMES = (*DEFAULTS, "codec", "width", "alphabet")
 _SWITCH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -25,6 +27,8 @@ def parse_setting(name: str, text: str) -> Any:
         return architecture(text)
     if name == "codec":
         return codec_class(text).name
+    if name == "alphabet":
+        return Text.checked(text)
     if name == "gamma":
         try:
             gamma = float(text)
@@ -47,9 +51,9 @@ def spell_setting(value: object) -> str:
 
 
 def override(base: Settings, winning: Settings) -> dict[str, Any]:
-    """Lay `winning` over `base`. Hex digits and letters are cut anew when only the nodes or the width change."""
+    """Lay `winning` over `base`. Characters are cut anew when only the nodes, the width or the alphabet change."""
     merged = {**base, **winning}
-    recut = any(name in winning and winning[name] != base.get(name) for name in ("nodes", "width"))
+    recut = any(name in winning and winning[name] != base.get(name) for name in ("nodes", "width", "alphabet"))
     if recut and "width" in merged and "clusters" not in winning:
         merged.pop("clusters", None)
     return merged
@@ -59,10 +63,17 @@ def select(settings: Settings) -> Codec:
     """Return the codec, and with it the `config`, that `settings` describe."""
     options = dict(settings)
     kind, width = codec_class(options.pop("codec", "numbers")), options.pop("width", None)
+    alphabet = options.pop("alphabet", None)
     if issubclass(kind, Characters):
-        nodes = whole("nodes", options.setdefault("nodes", 1 << kind.unit_bits), *RANGES["nodes"])
-        if width is not None and "clusters" not in options:
-            options["clusters"] = max(-(-width * kind.unit_bits // (nodes - 1).bit_length()), 2)
+        bits = kind.character_bits(alphabet)
+        if kind is Ip and width is None and "clusters" not in options:
+            width = 4
+        key_bits = 0 if width is None or "clusters" in options else whole("width", width, 1, MAX_WIDTH) * bits
+        if key_bits and kind in (Bits, Dna):  # clusters of two or four nodes would be full after a few keys
+            bits *= -(-max(4 * RANGES["clusters"][1], key_bits) // (RANGES["clusters"][1] * bits))
+        nodes = whole("nodes", options.setdefault("nodes", 1 << bits), *RANGES["nodes"])
+        if key_bits:
+            options["clusters"] = max(-(-key_bits // (nodes - 1).bit_length()), 2)
             if options["clusters"] > RANGES["clusters"][1]:
                 raise InputError(
                     f"{width} {kind.unit_name} need {options['clusters']} clusters of {nodes} nodes, "
@@ -70,22 +81,32 @@ def select(settings: Settings) -> Codec:
                 )
     elif width is not None:
         options.setdefault("clusters", width)
-    return kind(Config(**options), width)
+    return kind(Config(**options), width, alphabet)
+
+
+def spelling_of(codec: Codec) -> dict[str, Any]:
+    """Return the settings that say how a message is written, whatever the network."""
+    alphabet = {"alphabet": codec.characters} if isinstance(codec, Text) else {}
+    return {"codec": codec.name, "width": codec.width, **alphabet}
 
 
 def settings_of(codec: Codec) -> dict[str, Any]:
     """Return every setting of a codec and its network: the inverse of `select`."""
-    width = {"width": codec.width} if isinstance(codec, Characters) else {}
-    return {**codec.config.options(), "codec": codec.name, **width}
+    return {
+        **codec.config.options(),
+        **(spelling_of(codec) if isinstance(codec, Characters) else {"codec": codec.name}),
+    }
 
 
 def notable(settings: Settings) -> dict[str, Any]:
     """Return the shape, and the other settings that differ from their defaults."""
-    shape = ("clusters", "nodes", "max_weight", "arch")
-    return {name: value for name, value in settings.items() if name in shape or value != DEFAULTS.get(name)}
+    shape, defaults = ("clusters", "nodes", "max_weight", "arch"), {**DEFAULTS, "alphabet": DEFAULT_ALPHABET}
+    return {name: value for name, value in settings.items() if name in shape or value != defaults.get(name)}
 
 
 def as_flags(settings: Settings) -> str:
     """Return the `notable` settings as options of a command line."""
     flags = ((name.replace("_", "-"), value) for name, value in notable(settings).items())
-    return " ".join(f"--{name}" if value is True else f"--{name} {spell_setting(value)}" for name, value in flags)
+    return " ".join(
+        f"--{name}" if value is True else f"--{name} {shlex.quote(spell_setting(value))}" for name, value in flags
+    )

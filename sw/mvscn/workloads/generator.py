@@ -1,7 +1,7 @@
 """Making a workload: store, delete a share, add a share, then probe what is left."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
@@ -59,6 +59,10 @@ class Recipe:
             raise InputError(f"no message is left to retrieve after storing {stored} and deleting {deleted}")
         return stored, deleted, added
 
+    def most_held(self, nodes: int, available: int | None = None) -> int:
+        stored, deleted, added = self.counts(nodes, available)
+        return stored + max(added - deleted, 0)
+
     def damage(self, width: int) -> tuple[int, int]:
         """Return how many units of a probe are erased, and how many wrong."""
         erase = whole("erase", width // 2 if self.erase is None else self.erase, 0, width)
@@ -71,10 +75,30 @@ def random_message(codec: Codec, rng: random.Random) -> int:
     return join(rng.choices(codec.alphabet, k=codec.width), codec.unit_bits)
 
 
-def random_probe(codec: Codec, message: int, erase: int, corrupt: int, rng: random.Random) -> Operation:
-    """Return a retrieval of `message` with `erase` units erased and `corrupt` others wrong."""
-    units, masks = list(codec.units(message)), [0] * codec.width
-    places = rng.sample(range(codec.width), erase + corrupt)
+def random_messages(codec: Codec, count: int, rng: random.Random) -> list[int]:
+    """For the exact core, which holds a key once, they are all different."""
+    if not codec.config.exact:
+        return [random_message(codec, rng) for _ in range(count)]
+    if count > (possible := len(codec.alphabet) ** codec.width):
+        raise InputError(f"there are only {possible:,} keys of {codec.width} {codec.unit_name}, not {count:,}")
+    messages: dict[int, None] = {}
+    while len(messages) < count:
+        messages[random_message(codec, rng)] = None
+    return list(messages)
+
+
+def own_damage(width: int, length: int, erase: int | None, corrupt: int) -> tuple[int, int]:
+    """Return how many of a message's `length` own units are erased, and how many wrong. A short one keeps one."""
+    most = length if length == width else max(length - 1, 0)
+    corrupt = min(corrupt, most)
+    return min(length // 2 if erase is None else erase, most - corrupt), corrupt
+
+
+def random_probe(codec: Codec, message: int, erase: int | None, corrupt: int, rng: random.Random) -> Operation:
+    """Return a retrieval of `message` with `erase` of its own units erased (None: half) and `corrupt` others wrong."""
+    units, masks, own = list(codec.units(message)), [0] * codec.width, codec.places(message)
+    erase, corrupt = own_damage(codec.width, len(own), erase, corrupt)
+    places = rng.sample(own, erase + corrupt)
     for place in places[:erase]:
         units[place], masks[place] = 0, (1 << codec.unit_bits) - 1
     for place in places[erase:]:
@@ -84,16 +108,24 @@ def random_probe(codec: Codec, message: int, erase: int, corrupt: int, rng: rand
     return Operation("retrieve", join(units, codec.unit_bits), join(masks, codec.unit_bits), message)
 
 
-def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None, updates: int = 0) -> Iterator[Operation]:
+def generate(
+    codec: Codec,
+    recipe: Recipe,
+    pool: Sequence[int] | None = None,
+    updates: int = 0,
+    payloads: Mapping[int, int] | None = None,
+) -> Iterator[Operation]:
     """Return the operations of a recipe, on messages from `pool` or on random ones. A bad recipe raises at once.
 
-    Before the retrievals, `updates` live messages are replaced by random ones.
+    Before the retrievals, `updates` live messages are replaced by random ones. `payloads` has the keys' values.
     """
     stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
-    erase, corrupt = recipe.damage(codec.width)
-    rng = random.Random(recipe.seed)
+    erase, corrupt = recipe.erase, recipe.damage(codec.width)[1]
+    if corrupt and len(codec.alphabet) < 2:
+        raise InputError("--corrupt needs an alphabet of two characters or more")
+    rng, values = random.Random(recipe.seed), payloads or {}
     if pool is None:
-        messages = [random_message(codec, rng) for _ in range(stored + added)]
+        messages = random_messages(codec, stored + added, rng)
     else:
         messages = list(pool) if stored == len(pool) else rng.sample(pool, stored + added)
     doomed = rng.sample(range(stored), deleted)
@@ -101,9 +133,9 @@ def generate(codec: Codec, recipe: Recipe, pool: Sequence[int] | None = None, up
     live = [message for index, message in enumerate(messages) if index not in gone]
 
     def operations() -> Iterator[Operation]:
-        yield from (Operation("store", message) for message in messages[:stored])
+        yield from (Operation("store", message, payload=values.get(message, 0)) for message in messages[:stored])
         yield from (Operation("delete", messages[index]) for index in doomed)
-        yield from (Operation("store", message) for message in messages[stored:])
+        yield from (Operation("store", message, payload=values.get(message, 0)) for message in messages[stored:])
         for _ in range(updates):
             index = rng.randrange(len(live))
             old, live[index] = live[index], random_message(codec, rng)

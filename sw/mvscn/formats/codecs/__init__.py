@@ -1,0 +1,47 @@
+"""Messages as text: numbers, hex digits, letters, IP addresses, DNA, bits, or the characters of any alphabet."""
+
+from mvscn.errors import InputError, quoted
+from mvscn.formats.codecs.base import MAX_WIDTH, Characters, Codec, Given, Message
+from mvscn.formats.codecs.ip import Ip
+from mvscn.formats.codecs.numbers import Numbers
+from mvscn.formats.codecs.spelled import Bits, Dna, Hex, Letters, Text
+
+__all__ = [
+    "CODECS",
+    "MAX_WIDTH",
+    "Bits",
+    "Characters",
+    "Codec",
+    "Dna",
+    "Given",
+    "Hex",
+    "Ip",
+    "Letters",
+    "Message",
+    "Numbers",
+    "Text",
+    "codec_class",
+    "text_of",
+]
+
+CODECS: dict[str, type[Numbers] | type[Characters]] = {
+    "numbers": Numbers,
+    "hex": Hex,
+    "letters": Letters,
+    "ip": Ip,
+    "dna": Dna,
+    "bits": Bits,
+    "text": Text,
+}
+
+
+def codec_class(name: object) -> type[Numbers] | type[Characters]:
+    """Return the class of a codec. Each takes a config, a width and an alphabet."""
+    if str(name).lower() not in CODECS:
+        raise InputError(f"codec must be one of {', '.join(CODECS)}, not {quoted(name)}")
+    return CODECS[str(name).lower()]
+
+
+def text_of(message: Message) -> str:
+    """Return a result's message as it is printed."""
+    return message if isinstance(message, str) else " ".join(map(str, message))

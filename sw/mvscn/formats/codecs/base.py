@@ -1,0 +1,113 @@
+"""What all codecs share.
+
+Every codec sees a message as `width` units of `unit_bits` bits, the first the most significant. A unit is a symbol
+for `numbers` and a character for the others; it is what `?` erases.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Integral
+from typing import ClassVar
+
+from mvscn.config import RANGES, Config, is_power_of_two, whole
+from mvscn.errors import InputError, quoted
+from mvscn.wire.protocol import join, split
+
+Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, else text
+Given = str | Iterable[int | None]  # as users give it: text, or a symbol for each cluster with None for an erased one
+
+MAX_WIDTH = RANGES["clusters"][1] * (RANGES["nodes"][1] - 1).bit_length()  # the bits of the widest message
+
+
+class Codec(ABC):
+    """Reads and writes the messages of one network."""
+
+    name: ClassVar[str]
+    unit_name: ClassVar[str]
+    padded: ClassVar[bool] = False  # messages may be short, and unit 0 then fills them up
+    width: int
+    unit_bits: int
+    alphabet: range  # the units of a random message
+
+    def __init__(self, config: Config, alphabet: str | None = None) -> None:
+        if alphabet is not None:
+            raise InputError(f"an alphabet is an option of --codec text, not of {self.name}")
+        self.config = config
+
+    @abstractmethod
+    def parse(self, text: str) -> tuple[int, int]:
+        """Return the value of a probe and the mask of its erased bits."""
+
+    @abstractmethod
+    def format(self, value: int, erased: int = 0) -> str:
+        """Return the text that `parse` reads as this value and mask."""
+
+    def native(self, value: int) -> Message:
+        return self.format(value)
+
+    def units(self, value: int) -> tuple[int, ...]:
+        return split(value, self.unit_bits, self.width)
+
+    def places(self, value: int) -> Sequence[int]:
+        """Return where a message has units of its own, not pads."""
+        return [place for place, unit in enumerate(self.units(value)) if unit] if self.padded else range(self.width)
+
+    def probe(self, given: Given) -> tuple[int, int]:
+        """As `parse`, but symbols are taken too."""
+        if isinstance(given, str):
+            return self.parse(given)
+        config = self.config
+        if not isinstance(given, Iterable) or isinstance(given, Set | Mapping) or getattr(given, "ndim", 1) == 0:
+            raise InputError(f"a message is text or a sequence of {config.clusters} symbols, not {quoted(given)}")
+        symbols = [None if isinstance(symbol, str) and symbol == "?" else symbol for symbol in given]
+        if len(symbols) != config.clusters:
+            raise InputError(f"expected {config.clusters} symbols, found {len(symbols)}")
+        known = (0 if symbol is None else whole("a symbol", symbol, 0, config.nodes - 1) for symbol in symbols)
+        masks = (0 if isinstance(symbol, Integral) else (1 << config.symbol_bits) - 1 for symbol in symbols)
+        return join(known, config.symbol_bits), join(masks, config.symbol_bits)
+
+    def message(self, given: Given) -> int:
+        """Return the value of a whole message."""
+        value, erased = self.parse(given) if isinstance(given, str) else self.probe(given)
+        if erased:
+            raise InputError(
+                f"{quoted(given)} has an erased part, which only a probe may have; expected a whole message"
+            )
+        return value
+
+
+class Characters(Codec):
+    """A string of bits, `unit_bits` a character, padded with zeros at the top to fill the clusters."""
+
+    takes_bytes: ClassVar[bool] = False  # as symbols; where bytes look like text, they would be misread
+
+    def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
+        super().__init__(config, alphabet)
+        if not is_power_of_two(config.nodes):
+            raise InputError(f"the {self.name} codec needs nodes to be a power of two, not {config.nodes}")
+        room = config.clusters * config.symbol_bits
+        self.width = self._filling(room) if width is None else whole("width", width, 1, MAX_WIDTH)
+        if self.width * self.unit_bits > room:
+            raise InputError(
+                f"{self.width} {self.unit_name} are {self.width * self.unit_bits} bits, but {config.clusters} clusters "
+                f"of {config.nodes} nodes hold {room}; raise --clusters or --nodes"
+            )
+
+    @classmethod
+    def character_bits(cls, alphabet: str | None = None) -> int:
+        """Return `unit_bits` before there is a network."""
+        return cls.unit_bits
+
+    def probe(self, given: Given) -> tuple[int, int]:
+        if isinstance(given, str):
+            return self.parse(given)
+        if isinstance(given, bytes | bytearray | memoryview) and not self.takes_bytes:
+            raise InputError(f"the {self.name} codec takes text, not bytes; decode {quoted(given)} first")
+        value, erased = super().probe(given)
+        if value >> self.width * self.unit_bits or max(self.units(value)) > self.alphabet[-1]:
+            raise InputError(f"the symbols {quoted(given)} spell no message of {self.width} {self.unit_name}")
+        return value, erased
+
+    def _filling(self, room: int) -> int:
+        """Return the width of a message that has `room` bits to itself."""
+        return max(room // self.unit_bits, 1)
