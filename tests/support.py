@@ -69,6 +69,21 @@ def configs(draw, nodes=(2, 4, 8), most_clusters=5):
     )
 
 
+@st.composite
+def exact_configs(draw, nodes=(2, 4, 8, 32), most_clusters=6):
+    clusters = draw(st.integers(2, most_clusters))
+    return Config(
+        arch="exact",
+        clusters=clusters,
+        nodes=draw(st.sampled_from(nodes)),
+        max_weight=draw(st.sampled_from([3, 1, 2, 5, 255])),
+        capacity=draw(st.sampled_from([60, 1, 5, 51, 64, 200])),
+        value_bits=draw(st.sampled_from([0, 1, 7, 32])),
+        wrong=draw(st.integers(0, min(3, clusters - 1))),
+        in_flight=draw(st.sampled_from([8, 1, 3, 16])),
+    )
+
+
 def traffic(config, seed, count):
     """Command words of every kind, in bursts, on a few messages that share links. Unused bits hold noise."""
     rng, layout, bits = random.Random(seed), Layout(config), config.symbol_bits

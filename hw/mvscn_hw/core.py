@@ -3,11 +3,12 @@
 from myhdl import block
 
 from mvscn.config import Config
+from mvscn_hw.exact.core import exact_core
 from mvscn_hw.front.front_end import front_end
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
+from mvscn_hw.geometry import geometry_of
 from mvscn_hw.paper.core import paper_core
-from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.parts.wiring import Block, Sig, named
 
 
@@ -19,10 +20,11 @@ def core(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config
     s_axis         in   commands
     m_axis         out  one response for each command, in order
     """
-    geometry = Geometry(config)
+    geometry = geometry_of(config)
     terms = geometry.terms
     command, traffic, outcome, recalled = Command(terms), Traffic(), Outcome(terms), Recalled(terms)
+    memory = exact_core if config.exact else paper_core
     return named(
         front=front_end(aclk, aresetn, s_axis, m_axis, command, traffic, outcome, recalled, terms),
-        memory=paper_core(aclk, aresetn, command, traffic, outcome, recalled, geometry),
+        memory=memory(aclk, aresetn, command, traffic, outcome, recalled, geometry),
     )

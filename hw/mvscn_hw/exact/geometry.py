@@ -7,9 +7,9 @@ from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import WORD, Layout
 from mvscn_hw.front import codes
 from mvscn_hw.front.signals import Kind, Terms
-from mvscn_hw.limits import Memories, check_buildable
+from mvscn_hw.limits import MAX_MEMORY_WORDS, Memories, check_buildable
 
-COUNTER_DEPTH = 8192  # beyond this depth, a word holds several counters
+COUNTER_DEPTH = 8192  # of a memory of counters, at most; beyond it, a word holds several
 MOST_MOVES = 127  # keys that one store may displace before it puts them all back
 
 
@@ -27,10 +27,13 @@ class ExactGeometry:
         # Learning pairs the clusters off as a round-robin tournament does. A lane is one board of it.
         self.rounds = clusters - 1 + clusters % 2
         self.lanes = clusters // 2 if config.max_weight > 1 else 0
-        self.word_counters = max(nodes**2 // COUNTER_DEPTH, 1)
+        depth = COUNTER_DEPTH
+        while len(config.pairs) * min(nodes**2, depth) > MAX_MEMORY_WORDS // 2:
+            depth //= 2
+        self.word_counters = max(nodes**2 // depth, 1)
         self.round_words = nodes**2 // self.word_counters
         lane_words = self.rounds * self.round_words
-        self.pieces = [min(lane_words - low, COUNTER_DEPTH) for low in range(0, lane_words, COUNTER_DEPTH)]
+        self.pieces = [min(lane_words - low, depth) for low in range(0, lane_words, depth)]
 
         counter_bits = self.word_counters * config.weight_bits
         self.memories = (
@@ -42,7 +45,8 @@ class ExactGeometry:
             Memories("keys", self.ways, self.rows, self.record_bits + 1),
         )
         check_buildable(config, self.memories)
-        self.clear_cycles = max(each.depth for each in self.memories)
+        self.clear_cycles = max(each.depth for each in self.memories) + 2  # the table's addresses lag by as much
+        self.sweep_bits = self.clear_cycles.bit_length()
 
         changes = Kind(changes=True, two_pass=True)
         kinds = {

@@ -32,6 +32,7 @@ def intake(aclk: Sig, aresetn: Sig, s_axis: Stream, command: Command, traffic: T
     layout, kinds = Layout(terms.config), terms.kinds
     places = [(command.opcode, CODE), (command.argument, ARGUMENT), (command.tag, TAG)]
     places += [(command.message, layout.first_field), (command.extra, layout.second_field)]
+    places += [(value, layout.value_field) for value in command.values]
     copies, hits = [like(part) for part, _ in places], [bus(1) for _ in kinds]
     head, copied, hit = bus(TAG), gather(copies), gather(hits)
     fields = [part for part, _ in places]

@@ -40,6 +40,7 @@ class Command:
         self.two_pass = bit()  # something must happen before it is dispatched
         self.opcode, self.argument, self.tag, self.last = bus(8), bus(8), bus(8), bit()
         self.message, self.extra = bus(terms.config.message_bits), bus(terms.extra_bits)
+        self.values = [bus(terms.config.value_bits)] if terms.config.value_bits else []  # its value, if keys have one
 
 
 class Traffic:
@@ -62,7 +63,8 @@ class Outcome:
 
     def __init__(self, terms: Terms) -> None:
         self.valid = bit()
-        self.status, self.answer = bus(3), bus(terms.answer_bits)
+        self.status = bus(3)
+        self.answer = bus(terms.answer_bits + terms.config.value_bits)  # the first field, and above it the value
         self.opcode, self.tag, self.last, self.retrieves = bus(8), bus(8), bit(), bit()
         self.fields = (self.status, self.answer, self.opcode, self.tag, self.last, self.retrieves)
 
@@ -73,7 +75,8 @@ class Recalled:
     def __init__(self, terms: Terms) -> None:
         config = terms.config
         self.ready = bit()
-        self.ones = bus(config.message_bits)  # the bits that are 1 in some answer
+        self.ones = bus(config.message_bits + config.value_bits)  # the bits that are 1 in some answer, or its value
         self.zeros = bus(config.message_bits)  # the bits that are 0 in some answer
-        self.count = bus(8)  # the iterations run
-        self.active = bus(config.total_nodes)
+        self.count = bus(8)  # the iterations run, or the clusters wrong
+        if not config.exact:
+            self.active = bus(config.total_nodes)
