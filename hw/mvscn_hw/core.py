@@ -1,7 +1,5 @@
 """The core that a configuration asks for."""
 
-from myhdl import block
-
 from mvscn.config import Config
 from mvscn_hw.exact.core import exact_core
 from mvscn_hw.front.front_end import front_end
@@ -9,10 +7,11 @@ from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.paper.core import paper_core
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, named
 
 
-@block
+@module
 def core(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config) -> Block:
     """An associative memory: a multiple-valued sparse clustered network behind two AXI4-Stream ports.
 

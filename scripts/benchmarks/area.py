@@ -19,12 +19,12 @@ from mvscn_hw.verilog.conversion import to_verilog
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
-def measured(verilog: str, folder: Path, route: bool = True) -> Synthesis:
+def measured(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis:
     """Synthesise, unless `folder` already has the result for this very Verilog and Yosys."""
-    key = hashlib.sha256(f"{verilog}{route}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
+    key = hashlib.sha256(f"{verilog}{route}{seed}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
     result = folder / "synth" / key / "result.json"
     if not result.exists():
-        write_text(result, json.dumps(asdict(synthesize(verilog, DEFAULT_NAME, result.parent, route=route))))
+        write_text(result, json.dumps(asdict(synthesize(verilog, DEFAULT_NAME, result.parent, route=route, seed=seed))))
     return Synthesis(**json.loads(result.read_text()))
 
 

@@ -58,7 +58,7 @@ def synthesize(
     yosys, nextpnr = tools.yosys(), tools.nextpnr() if family == "ecp5" else None
     write_text(make_directory(folder) / f"{name}.v", verilog)
     announce("synthesising with Yosys")
-    flow = f"synth_ecp5 -top {name} -json netlist.json" if nextpnr else f"synth_xilinx -top {name} -noiopad -noclkbuf"
+    flow = f"synth_ecp5 -top {name} -json netlist.json" if nextpnr else f"synth_xilinx -flatten -top {name} -noiopad -noclkbuf"
     # Paths are relative, as the WebAssembly builds of the tools need.
     yosys.run("-q", "-l", "yosys.log", "-p", f"read_verilog {name}.v; {flow}; tee -o cells.json stat -json", cwd=folder)
     statistics = json.loads((folder / "cells.json").read_text(encoding="utf-8"))

@@ -1,15 +1,16 @@
 """The link banks. Bank i holds, at address (t, a), the links from node a of cluster i to the nodes of cluster t."""
 
-from myhdl import always, always_comb, block, concat, intbv, modbv
+from myhdl import always, always_comb, concat, intbv, modbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.nodes import GROUP
 from mvscn_hw.exact.signals import Lesson, Question, Round
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, pager
 
 
-@block
+@module
 def bank(
     aclk: Sig,
     aresetn: Sig,
@@ -92,7 +93,7 @@ def bank(
     return share_port, fetch, aim, insert, parts
 
 
-@block
+@module
 def link_banks(
     aclk: Sig, aresetn: Sig, question: Question, linked: Sig, rewrite: Round, lesson: Lesson, geometry: ExactGeometry
 ) -> Block:

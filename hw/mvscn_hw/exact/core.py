@@ -1,7 +1,5 @@
 """The exact core, behind the front end."""
 
-from myhdl import block
-
 from mvscn_hw.exact.banks import link_banks
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.keeper import keeper
@@ -12,10 +10,11 @@ from mvscn_hw.exact.ring import search_ring
 from mvscn_hw.exact.signals import Candidate, Errand, Lesson, Question, Retry, Round, Scan, Search, Verdict
 from mvscn_hw.exact.table import key_table
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bus, named
 
 
-@block
+@module
 def exact_core(
     aclk: Sig,
     aresetn: Sig,

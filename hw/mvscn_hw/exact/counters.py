@@ -4,6 +4,7 @@ from myhdl import always, always_comb, block, intbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Lesson
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, index_bits, like, named
 
@@ -51,7 +52,7 @@ def piece(
     return select, access, named(ram=ram(aclk, write, write_address, written, read, read_address, stored, depth))
 
 
-@block
+@module
 def counter_lane(
     aclk: Sig, aresetn: Sig, valid: Sig, link: Sig, linked: Sig, lesson: Lesson, geometry: ExactGeometry
 ) -> Block:

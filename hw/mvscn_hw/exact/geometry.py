@@ -59,7 +59,7 @@ class ExactGeometry:
         self.terms = Terms(
             config=config,
             kinds=kinds,
-            extra_bits=config.message_bits,
+            extra_bits=max(config.message_bits, self.rows.bit_length() - 1),
             answer_bits=max(config.message_bits, WORD),
             slots=2 * config.in_flight,
             queue_depth=max(2 * config.in_flight, 16),

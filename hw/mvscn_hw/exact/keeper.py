@@ -1,6 +1,6 @@
 """Carries out every command that changes the table or walks it, one at a time."""
 
-from myhdl import always, always_comb, block, concat, intbv, modbv
+from myhdl import always, always_comb, concat, modbv
 
 from mvscn_hw.exact.geometry import MOST_MOVES, ExactGeometry
 from mvscn_hw.exact.reporter import reporter
@@ -8,6 +8,7 @@ from mvscn_hw.exact.signals import Errand, Lesson, Verdict
 from mvscn_hw.exact.table import CYCLES
 from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, FOUND, FULL, NOT_FOUND, OK, READ_SLOT, REBUILD, STORE
 from mvscn_hw.front.signals import Command, Outcome, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named
 
@@ -16,7 +17,7 @@ PLACE, MOVE, UNDO, REMOVE, SHOW, WIPE, RELEARN = range(7)
 TASKS = 7
 
 
-@block
+@module
 def keeper(
     aclk: Sig,
     aresetn: Sig,
@@ -36,7 +37,6 @@ def keeper(
     config, ways, bits = geometry.config, geometry.ways, geometry.config.message_bits
     capacity, counts_down, all_ways, last_way = config.capacity, geometry.lanes > 0, (1 << ways) - 1, ways - 1
     row_bits, last_sweep = len(errand.row), geometry.clear_cycles - 1
-    wide = bits + row_bits
     given = gather([command.message, *command.values])
     carried, task, status = like(given), bus(TASKS), bus(3)
     waits, settled, acts = bus(CYCLES - 1), bit(), bit()  # `acts`: the table's answer stands, and the learner is free
@@ -64,7 +64,6 @@ def keeper(
     def act() -> None:
         finishes = False
         looks = False
-        row = intbv(0)[wide:]
         first_way = modbv(1)[ways:]
         errand.write.next = 0
         lesson.start.next = False
@@ -80,9 +79,8 @@ def keeper(
             rebuilds.next = command.opcode == REBUILD
             errand.direct.next = command.opcode == READ_SLOT or command.opcode == CLEAR or command.opcode == REBUILD
             errand.occupies.next = command.opcode == STORE
-            row[bits:] = command.extra
             lesson.sweep.next = 0
-            lesson.sweep.next[row_bits:] = row[row_bits:]
+            lesson.sweep.next[row_bits:] = command.extra[row_bits:]
             status.next = OK
             moves.next = 0
         if traffic.prepare:

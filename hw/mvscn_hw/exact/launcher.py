@@ -4,8 +4,8 @@ from myhdl import always, always_comb, block, concat, intbv, modbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Lesson, Probe, Retry, Scan, Search, Ticket
-from mvscn_hw.front.codes import RETRIEVE
 from mvscn_hw.front.signals import Command, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo, pointer, table
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
 
@@ -22,7 +22,8 @@ def next_suspects(ended: Ticket, level: Sig, suspects: Sig) -> Block:
         carried = modbv(0)[wide:]
         moved = modbv(0)[wide:]
         last[clusters:] = ended.suspects
-        carried[:] = (last | (last - 1)) + 1  # the lowest run of suspects gives way to one just above it ...
+        carried[:] = last - 1
+        carried[:] = (last | carried) + 1  # the lowest run of suspects gives way to one just above it ...
         moved[:] = last & ~carried
         carried[0] = (moved & (moved >> 1)) != 0  # ... and the rest of that run starts again from the bottom
         carried[1] = carried[1] or (moved & (moved >> 2)) != 0
@@ -36,7 +37,7 @@ def next_suspects(ended: Ticket, level: Sig, suspects: Sig) -> Block:
     return advance
 
 
-@block
+@module
 def follower(
     aclk: Sig, aresetn: Sig, retry: Retry, slot: Sig, probe: Sig, again: Probe, scan: Scan, geometry: ExactGeometry
 ) -> Block:
@@ -76,7 +77,7 @@ def follower(
             ticket.level.next = level
             ticket.suspects.next = suspects
             ticket.closing.next = True
-            ticket.highest.next = not corrects or level == probe[both_bits + 2 : both_bits]
+            ticket.highest.next = ended.highest or level == probe[both_bits + 2 : both_bits]
             ticket.reads.next = ended.reads
             if not corrects:
                 ticket.level.next = 0
@@ -98,7 +99,7 @@ def follower(
     )
 
 
-@block
+@module
 def launcher(
     aclk: Sig,
     aresetn: Sig,
@@ -123,21 +124,21 @@ def launcher(
     erased = bus(message_bits)
     probe = gather([command.message, erased, highest])
     kept = like(probe)
-    unused_arguments = bus(8)  # a larger one is invalid
 
     @always_comb
     def read_command() -> None:
-        retrieves = bool(command.opcode[0] == RETRIEVE % 2)  # else it is `contains`: nothing erased, nothing wrong
+        retrieves = bool(command.opcode[0])  # `contains`, the even opcode, has nothing erased and nothing wrong
+        allowed = modbv(0)[2:]
+        allowed[:] = command.argument[2:] - 1
         erased.next = 0
         highest.next = 0
         if retrieves:
-            erased.next = command.extra
+            erased.next = command.extra[message_bits:]
         if retrieves and most_wrong > 0:
             if command.argument[3:] == 0:
                 highest.next = most_wrong
             else:
-                highest.next = (command.argument[2:] - 1) & 3
-        unused_arguments.next = command.argument
+                highest.next = allowed
 
     @always_comb
     def pace() -> None:

@@ -6,6 +6,7 @@ from mvscn.wire.protocol import join
 from mvscn_hw.exact.counters import counter_lane
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Lesson, Round
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import (
     Block,
     Sig,
@@ -63,7 +64,7 @@ def counters(
     )
 
 
-@block
+@module
 def learner(aclk: Sig, aresetn: Sig, lesson: Lesson, rewrite: Round, geometry: ExactGeometry) -> Block:
     """Go through a round a cycle. At wMAX = 1 there are no counters, and a link once made is never lowered."""
     clusters, last_turn = range(geometry.clusters), geometry.rounds - 1

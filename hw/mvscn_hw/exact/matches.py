@@ -1,16 +1,17 @@
 """Gathers the matches of each retrieval, and puts finished retrievals back in the order in which they started."""
 
-from myhdl import always, always_comb, block, concat, intbv
+from myhdl import always, always_comb, concat, intbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Retry, Verdict
 from mvscn_hw.front.signals import Recalled, Traffic
 from mvscn_hw.parts.carry import carry
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer, table
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named, scatter
 
 
-@block
+@module
 def matches(
     aclk: Sig,
     aresetn: Sig,

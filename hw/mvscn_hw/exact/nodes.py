@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block, intbv
 
 from mvscn_hw.parts.sets import bit_masks, encode, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named, register, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, register, scatter
 
 GROUP = 16  # nodes that one cycle of logic chooses among
 
@@ -12,7 +12,7 @@ class Choice:
     """The lowest member of a set."""
 
     def __init__(self, bits: int) -> None:
-        self.some, self.several, self.number = bus(1), bus(1), bus(bits)
+        self.some, self.several, self.number = bit(), bit(), bus(bits)
         self.fields = (self.some, self.several, self.number)
 
 

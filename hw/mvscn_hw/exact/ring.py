@@ -1,11 +1,12 @@
 """The search: depth first through the open clusters, one cluster for each read of the link banks."""
 
-from myhdl import always, always_comb, block, intbv
+from myhdl import always, always_comb, intbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.nodes import Choice, lowest_node, untried
 from mvscn_hw.exact.signals import Candidate, Question, Search, Ticket
 from mvscn_hw.parts.carry import carry
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import encode, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, like, named, pager, scatter
 
@@ -23,11 +24,11 @@ class Job:
         self.resumes = bit()  # that one was read before, and only nodes above its symbol are left
         self.more = bus(geometry.clusters)  # the clusters in which nodes are left to try
         self.ticket = Ticket(geometry)
-        self.fields = (self.first, self.key, self.erased, self.open, self.undecided, self.resumes, self.more)
-        self.fields += self.ticket.fields  # type: ignore[assignment]
+        self.subject = (self.first, self.key, self.erased, self.open, *self.ticket.fields)
+        self.fields = (*self.subject, self.undecided, self.more, self.resumes)
 
 
-@block
+@module
 def stepper(
     aclk: Sig, aresetn: Sig, job: Job, choice: Choice, stepped: Job, candidate: Candidate, geometry: ExactGeometry
 ) -> Block:
@@ -38,7 +39,7 @@ def stepper(
     """
     clusters, bits, message_bits = geometry.clusters, geometry.config.symbol_bits, geometry.config.message_bits
     spent = len(job.ticket.reads) - 1
-    lowest, others, here, deeper = (bus(clusters) for _ in range(4))
+    lowest, unused_others, here, deeper = (bus(clusters) for _ in range(4))
     early, late = Job(geometry), Job(geometry)
     early_here, earlier, back, placed = (bus(clusters) for _ in range(4))
     whole, bare, can_go_back = bit(), bit(), bit()
@@ -107,17 +108,17 @@ def stepper(
         candidate.key.next = result
 
     parts = named(
-        split=split_lowest(job.undecided, lowest, others),
+        split=split_lowest(job.undecided, lowest, unused_others),
         here=delay(aclk, lowest, early_here, 2),
-        early=carry(aclk, job.fields, early.fields, 2),
-        late=carry(aclk, early.fields, late.fields, 1),
+        early=carry(aclk, job.fields[:-1], early.fields[:-1], 2),
+        late=carry(aclk, early.subject, late.subject, 1),
         valid=delay(aclk, job.valid, late.valid, 3, aresetn),
         ticket=carry(aclk, passed.fields, candidate.ticket.fields, 0),
     )
     return look_ahead, step, place, parts
 
 
-@block
+@module
 def search_ring(
     aclk: Sig,
     aresetn: Sig,
@@ -135,12 +136,12 @@ def search_ring(
     """
     bits = geometry.config.symbol_bits
     job, reading, stepped = Job(geometry), Job(geometry), Job(geometry)
-    undecided, lowest, others, target = like(job.open), like(job.open), like(job.open), like(question.target)
+    undecided, lowest, unused_others, target = like(job.open), like(job.open), like(job.open), like(question.target)
     symbol, erased, held_symbol, held_erased = (bus(bits) for _ in range(4))
     allowed, nodes, choice = like(linked), like(linked), Choice(bits)
     no_more, no = bus(geometry.clusters), bit()
     fresh = gather(
-        (search.first, search.key, search.erased, search.open, search.open, no, no_more, *search.ticket.fields)
+        (search.first, search.key, search.erased, search.open, *search.ticket.fields, search.open, no_more, no)
     )
     going_on = gather(stepped.fields)
     entered = like(going_on)
@@ -172,7 +173,7 @@ def search_ring(
         question.undecided.next = job.undecided
 
     parts = named(
-        split=split_lowest(undecided, lowest, others),
+        split=split_lowest(undecided, lowest, unused_others),
         target=encode(lowest, target),
         unpack=scatter(entered, job.fields),
         symbol=pager(job.key, question.target, symbol),

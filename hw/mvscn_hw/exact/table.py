@@ -1,11 +1,12 @@
 """The table of keys and values: several ways, in each of which a key has one slot."""
 
-from myhdl import always, always_comb, block, concat, intbv
+from myhdl import always, always_comb, concat, intbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.hashing import Hash, locator, mixer
 from mvscn_hw.exact.signals import Candidate, Errand, Scan, Verdict
 from mvscn_hw.parts.carry import carry
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, like, named
 
@@ -21,7 +22,7 @@ class Pattern:
         self.fields = (self.key, self.erased, self.tolerance)
 
 
-@block
+@module
 def way(
     aclk: Sig,
     read: Sig,
@@ -71,7 +72,7 @@ def way(
     return obey, compare, judge, named(ram=ram(aclk, write, address, written, read, address, stored, geometry.rows))
 
 
-@block
+@module
 def key_table(
     aclk: Sig, aresetn: Sig, candidate: Candidate, scan: Scan, errand: Errand, verdict: Verdict, geometry: ExactGeometry
 ) -> Block:

@@ -1,13 +1,14 @@
 """Decides when the oldest command may go. This is what makes commands take effect in order."""
 
-from myhdl import always_comb, block
+from myhdl import always_comb
 
 from mvscn_hw.front.signals import Command, Terms, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import gauge
 from mvscn_hw.parts.wiring import Block, Sig, bus, named
 
 
-@block
+@module
 def dispatcher(aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, terms: Terms) -> Block:
     """Dispatch a command once its response has a place, so that nothing behind this block ever stalls.
 

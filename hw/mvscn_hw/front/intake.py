@@ -5,6 +5,7 @@ from myhdl import always_comb, block, concat, intbv
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Command, Terms, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named, scatter
 
@@ -22,7 +23,7 @@ def recognise(head: Sig, hit: Sig, opcode: int, arguments: int) -> Block:
     return compare
 
 
-@block
+@module
 def intake(aclk: Sig, aresetn: Sig, s_axis: Stream, command: Command, traffic: Traffic, terms: Terms) -> Block:
     """Hold each command in `command` until its `take`. `s_axis.tready` is low until the core is cleared.
 

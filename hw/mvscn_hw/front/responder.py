@@ -3,9 +3,10 @@
 from myhdl import always, always_comb, block, intbv
 
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, WORD, Layout
-from mvscn_hw.front.codes import AMBIGUOUS, CONTAINS, FOUND, NOT_FOUND
+from mvscn_hw.front.codes import AMBIGUOUS, FOUND, NOT_FOUND
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Outcome, Recalled, Terms, Traffic
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter
 
@@ -27,7 +28,7 @@ def active_nodes(aclk: Sig, advance: Sig, retrieves: Sig, recalled: Recalled, tu
     return follow
 
 
-@block
+@module
 def responder(
     aclk: Sig, aresetn: Sig, outcome: Outcome, recalled: Recalled, traffic: Traffic, m_axis: Stream, terms: Terms
 ) -> Block:
@@ -85,7 +86,7 @@ def responder(
                 value[record_bits:] = ones
                 value[:] = value >> message_bits
             word[ARGUMENT + 8 : ARGUMENT] = count
-            if not (exact and staged.opcode[0] == CONTAINS % 2):  # there, `contains` is a retrieval that shows no key
+            if staged.opcode[0] or not exact:  # there `contains`, the even opcode, is a retrieval that shows no key
                 word[first_high:first_low] = ~zeros
                 word[second_high:second_low] = ones[message_bits:] ^ ~zeros
         else:
