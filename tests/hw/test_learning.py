@@ -11,25 +11,23 @@ from mvscn.wire.protocol import Opcode
 from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.controller import controller
-from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.paper.learning.weight_bank import weight_bank
-from mvscn_hw.parts.wiring import bus, index_bits
+from mvscn_hw.paper.retrieval.jobs import Lookup
 
 
 class Learning:
     def __init__(self, config):
         self.geometry = geometry = Geometry(config)
         self.command, self.traffic, self.steps = Command(geometry.terms), Traffic(), Steps(geometry)
-        self.weights, self.limits = bus(len(config.pairs) * config.weight_bits), bus(len(config.pairs))
-        self.nodes, self.turn = [bus(config.symbol_bits) for _ in range(config.clusters)], bus(index_bits(config.fold))
-        self.rows = [[bus(geometry.links.width) for _ in self.nodes] for _ in self.nodes[1:]]
+        self.readback, self.lookup = Readback(geometry), Lookup(geometry)
 
     def controller(self, aclk, aresetn):
-        return controller(aclk, aresetn, self.command, self.traffic, self.steps, self.limits, self.geometry)
+        return controller(aclk, aresetn, self.command, self.traffic, self.steps, self.readback, self.geometry)
 
     def both(self, aclk, aresetn):
-        ports = self.command.message, self.steps, self.weights, self.limits, self.nodes, self.turn, self.rows
-        return self.controller(aclk, aresetn), weight_bank(aclk, *ports, self.geometry)
+        bank = weight_bank(aclk, self.command, self.steps, self.readback, self.lookup, self.geometry)
+        return self.controller(aclk, aresetn), bank
 
 
 def test_the_controller_sweeps_every_address_after_reset():
@@ -54,7 +52,7 @@ def test_the_controller_lets_a_discard_write_only_if_no_link_is_missing(missing_
     def script():
         yield from range(4)
         command.opcode.next, command.changes.next, command.two_pass.next = Opcode.DISCARD.value, True, True
-        traffic.prepare.next, bench.limits.next = True, missing_link
+        traffic.prepare.next, bench.readback.at_limit.next = True, missing_link
         yield
         traffic.prepare.next = False
         for _ in range(3):
@@ -89,7 +87,7 @@ def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
         for _ in range(200):
             kind, message = (
                 rng.choice(["store", "store", "delete"]),
-                [rng.choice([0, 1, config.nodes - 1]) for _ in bench.nodes],
+                [rng.choice([0, 1, config.nodes - 1]) for _ in bench.lookup.nodes],
             )
             command.opcode.next, command.message.next = (
                 Opcode[kind.upper()].value,
@@ -104,11 +102,11 @@ def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
         )
         for node in range(config.nodes):
             for turn in range(config.fold):
-                for address in bench.nodes:
+                for address in bench.lookup.nodes:
                     address.next = node
-                bench.turn.next = turn
+                bench.lookup.turn.next = turn
                 yield
-                for k, targets in enumerate(bench.rows):
+                for k, targets in enumerate(bench.lookup.rows):
                     for j, row in enumerate(targets):
                         links = seen[(j + k + 1) % config.clusters, node, j, turn].tolist()
                         assert row == as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in links)

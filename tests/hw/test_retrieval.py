@@ -12,48 +12,46 @@ from hypothesis import strategies as st
 from clocked import as_bits, clocked
 from mvscn import Config
 from mvscn.model.network import Network
-from mvscn_hw.front.signals import Command
+from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
-from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
 from mvscn_hw.paper.retrieval.local_decoder import local_decoder
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.paper.retrieval.winners import winner_take_all
-from mvscn_hw.parts.wiring import bit, bus, constant, like
+from mvscn_hw.parts.wiring import bus, like
 from support import configs
 
 
 @pytest.mark.parametrize(("arch", "erased_vote"), [*product(["II", "III"], [False, True])])
 def test_the_local_decoder_activates_what_agrees_with_every_probe(arch, erased_vote):
     geometry = Geometry(Config(clusters=2, nodes=8, arch=arch, erased_vote=erased_vote))
-    command, probe, silent, always = Command(geometry.terms), Job(geometry), bus(2), constant(1, 1)
+    command, traffic, probe = Command(geometry.terms), Traffic(), Offer(geometry)
 
     def script():
-        command.retrieves.next = True
+        command.retrieves.next = traffic.retrieve.next = probe.ready.next = True
         for value, erased in product(range(8), repeat=2):
             command.message.next, command.extra.next = value << 3 | 5, erased << 3
             yield
             quiet = erased == 7 and not erased_vote
             agreeing = 0 if quiet and arch == "II" else as_bits(node | erased == value | erased for node in range(8))
-            assert (probe.state, silent, probe.many) == (agreeing | 1 << 8 + 5, quiet, erased > 0 and not quiet)
+            assert (probe.state, probe.silent, probe.many) == (agreeing | 1 << 8 + 5, quiet, erased > 0 and not quiet)
 
-    clocked(
-        lambda aclk, aresetn: local_decoder(aclk, aresetn, command, always, always, probe, silent, geometry), script
-    )
+    clocked(lambda aclk, aresetn: local_decoder(aclk, aresetn, command, traffic, probe, geometry), script)
 
 
 def test_the_scanner_reads_each_active_node_once_and_no_other():
     geometry = Geometry(Config(clusters=2, nodes=8))
-    job, beat, free, nodes, turn = Job(geometry), Beat(geometry), bit(), [bus(3), bus(3)], bus(1)
+    job, beat, lookup = Offer(geometry), Beat(geometry), Lookup(geometry)
 
     def script():
-        assert free
+        assert job.ready
         job.valid.next, job.state.next, job.many.next = True, 0b00001000_10100010, 0b01
         yield
         job.valid.next, trace = False, []
         for _ in range(3):
-            addresses, was_free = [int(node) for node in nodes], bool(free)
+            addresses, was_free = [int(node) for node in lookup.nodes], bool(job.ready)
             yield
             trace.append(
                 (
@@ -65,7 +63,7 @@ def test_the_scanner_reads_each_active_node_once_and_no_other():
             )
         assert trace == [([1, 3], False, True, False), ([5], False, False, False), ([7], True, False, True)]
 
-    clocked(lambda aclk, aresetn: scanner(aclk, aresetn, job, bus(2), free, nodes, turn, beat, geometry), script)
+    clocked(lambda aclk, aresetn: scanner(aclk, aresetn, job, lookup, beat, geometry), script)
 
 
 @pytest.mark.parametrize(("stages", "threshold"), [((2,), 1), ((3, 2), 1), ((3, 2, 2), 90)])
@@ -92,7 +90,7 @@ def test_a_global_decoder_makes_the_models_iteration(arch, config, seed):
     config = replace(config, arch=arch, erased_vote=True)
     geometry, model, rng = Geometry(config), Network(config), random.Random(seed)
     clusters, beat = range(config.clusters), Beat(geometry)
-    rows, following = [[bus(geometry.links.width) for _ in clusters] for _ in clusters[1:]], like(beat.state)
+    rows, following = Lookup(geometry).rows, like(beat.state)
     for _ in range(config.nodes**2):
         model.store([rng.randrange(config.nodes) for _ in clusters])
     links = model.weights.reshape(config.clusters, config.nodes, config.clusters, config.fold, -1).clip(

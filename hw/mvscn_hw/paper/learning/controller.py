@@ -5,27 +5,19 @@ from myhdl import always, modbv
 from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, STORE, WRITE_WEIGHTS
 from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits
 
 
 @module
 def controller(
-    aclk: Sig,
-    aresetn: Sig,
-    command: Command,
-    traffic: Traffic,
-    steps: Steps,
-    limits3: Sig,
-    geometry: Geometry,
+    aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, steps: Steps, readback: Readback, geometry: Geometry
 ) -> Block:
-    """Drive `steps` from each dispatched command. Stores, deletes and writes go at one a cycle.
+    """Steer the weight bank for each command that is no retrieval. Stores, deletes and writes go at one a cycle.
 
     Two commands need a first pass. `discard` reads its counters, and on the second lowers them only if none was 0.
     `clear` sweeps zeros through the memories. So does a reset, after which `traffic.cleared` rises.
-
-    limits3  in  a bit for each link of the command in step 3, high if its counter was 0 (or, being raised, at wMAX)
     """
     page_bits, pages, last_address = geometry.page_bits, geometry.layout.pages, geometry.clear_cycles - 1
     number_bits, link_address_bits = index_bits(pages), len(steps.sweep2)
@@ -47,7 +39,7 @@ def controller(
         if trial3:
             traffic.preparing.next = False
             traffic.prepared.next = True
-            present.next = limits3 == 0
+            present.next = readback.at_limit == 0
         if steps.wipe1:
             steps.sweep1.next = steps.sweep1 + 1
             if steps.sweep1 == last_address:

@@ -6,6 +6,8 @@ from myhdl import always, always_comb, block, intbv, modbv
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.retrieval.jobs import Lookup
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, named
 
@@ -49,7 +51,7 @@ def aim(aclk: Sig, steps: Steps, hit3: Sig, message_low: int) -> Block:
     return decode
 
 
-@block
+@module
 def link_memory(
     aclk: Sig, write3: Sig, read_address: Sig, write_address: Sig, hit3: Sig, link3: Sig, row: Sig
 ) -> Block:
@@ -67,25 +69,14 @@ def link_memory(
                 result[low + lanes : low] = row[low + lanes : low] & ~hit3
         rewritten.next = result
 
-    return insert, named(ram=transparent_ram(aclk, write3, write_address, rewritten, read_address, row))
+    return insert, named(memory=transparent_ram(aclk, write3, write_address, rewritten, read_address, row))
 
 
-@block
-def link_banks(
-    aclk: Sig,
-    steps: Steps,
-    links3: Sequence[Sig],
-    nodes: Sequence[Sig],
-    turn: Sig,
-    rows: Sequence[Sequence[Sig]],
-    geometry: Geometry,
-) -> Block:
+@module
+def link_banks(aclk: Sig, steps: Steps, links3: Sequence[Sig], lookup: Lookup, geometry: Geometry) -> Block:
     """A bank for each source cluster, made of a memory for each target, all read at once.
 
-    links3  in   the new link of each pair of clusters, which is written in both directions
-    nodes   in   the node to read in each bank
-    turn    in   the slice to read
-    rows    out  a cycle later: `rows[k][j]` holds the links to cluster j from bank (j + k + 1) mod c
+    links3  in  the new link of each pair of clusters, which is written in both directions
     """
     config, clusters = geometry.config, range(geometry.clusters)
     bits, slice_bits = config.symbol_bits, geometry.slice_bits
@@ -93,7 +84,7 @@ def link_banks(
     read_row, write_row = [bus(bits) for _ in clusters], [bus(bits) for _ in clusters]
     hits = [bus(geometry.lanes) for _ in clusters]
     parts = named(
-        bank=[addresser(aclk, steps, nodes[i], read_row[i], write_row[i], lows[i], 0) for i in clusters],
+        bank=[addresser(aclk, steps, lookup.nodes[i], read_row[i], write_row[i], lows[i], 0) for i in clusters],
         target=[aim(aclk, steps, hits[j], lows[j]) for j in clusters],
     )
     # When folded, learning goes to another slice for each target: the one that holds the message's node there.
@@ -101,12 +92,15 @@ def link_banks(
     if slice_bits:
         tops = [low + bits - slice_bits for low in lows]
         parts += named(
-            slice=[addresser(aclk, steps, turn, read_slice[j][0], write_slice[j][0], tops[j], bits) for j in clusters]
+            slice=[
+                addresser(aclk, steps, lookup.turn, read_slice[j][0], write_slice[j][0], tops[j], bits)
+                for j in clusters
+            ]
         )
     for pair, (a, b) in enumerate(config.pairs):
         for i, j in ((a, b), (b, a)):
             read, write = gather([*read_slice[j], read_row[i]]), gather([*write_slice[j], write_row[i]])
-            row = rows[(i - j - 1) % geometry.clusters][j]
+            row = lookup.rows[(i - j - 1) % geometry.clusters][j]
             parts += named(
                 **{f"from{i}_to{j}": link_memory(aclk, steps.write3, read, write, hits[j], links3[pair], row)}
             )

@@ -21,18 +21,16 @@ from mvscn_hw.front.codes import (
 )
 from mvscn_hw.front.signals import Command, Outcome
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.learning.steps import Readback
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, named, pager
 
 
 @module
 def reporter(
-    aclk: Sig, aresetn: Sig, command: Command, weights3: Sig, limits3: Sig, outcome: Outcome, geometry: Geometry
+    aclk: Sig, aresetn: Sig, command: Command, readback: Readback, outcome: Outcome, geometry: Geometry
 ) -> Block:
-    """Give an `outcome` 4 cycles after each `command.take`.
-
-    weights3, limits3  in  for each link in step 3: its counter as it was, and whether that was at a limit
-    """
+    """Form the status and the answer of each command, and give its `outcome` 4 cycles after `command.take`."""
     page_bits, answer_bits = geometry.page_bits, geometry.answer_bits
     identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
     opcode3, page3, known3 = bus(8), bus(8), bit()
@@ -40,7 +38,7 @@ def reporter(
 
     @always(aclk.posedge)
     def report() -> None:
-        limited = bool(limits3 != 0)
+        limited = bool(readback.at_limit != 0)
         answer = intbv(0)[answer_bits:]
         if not known3:
             outcome.status.next = INVALID
@@ -69,6 +67,6 @@ def reporter(
         opcode=delay(aclk, command.opcode, opcode3, 3),
         page=delay(aclk, command.argument, page3, 3),
         known=delay(aclk, command.known, known3, 3),
-        weights=pager(weights3, page3, weight_page),
+        weights=pager(readback.weights, page3, weight_page),
         identity=pager(identity, page3, identity_page),
     )

@@ -24,3 +24,12 @@ class Steps:
         self.raise2, self.lower2 = bit(), bit()
         self.load2 = bus(geometry.layout.pages)  # one-hot: the page of counters that takes `values2`
         self.values2 = bus(geometry.page_bits)
+
+
+class Readback:
+    """From the weight bank, in step 3: how it found each link of the command's message."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        links = len(geometry.config.pairs)
+        self.weights = bus(links * geometry.config.weight_bits)
+        self.at_limit = bus(links)  # it was at wMAX when raised, at 0 when lowered or read, or loaded above wMAX

@@ -1,44 +1,28 @@
 """The weight bank: all the core's SRAM."""
 
-from collections.abc import Sequence
-
+from mvscn_hw.front.signals import Command
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.counters import counters
+from mvscn_hw.paper.learning.counters import Counter, counters, locator
 from mvscn_hw.paper.learning.links import link_banks
-from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.learning.steps import Readback, Steps
+from mvscn_hw.paper.retrieval.jobs import Lookup
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, named
+from mvscn_hw.parts.wiring import Block, Sig, field, gather, named
 
 
 @module
 def weight_bank(
-    aclk: Sig,
-    message0: Sig,
-    steps: Steps,
-    weights3: Sig,
-    limits3: Sig,
-    nodes: Sequence[Sig],
-    turn: Sig,
-    rows: Sequence[Sequence[Sig]],
-    geometry: Geometry,
+    aclk: Sig, command: Command, steps: Steps, readback: Readback, lookup: Lookup, geometry: Geometry
 ) -> Block:
     """Keep each weight once as a counter, and what the decoder needs of it once in each direction.
 
-    message0, steps    in   the learning pipeline
-    weights3, limits3  out  `weight3` and `limit3` of `counters`, for all pairs of clusters
-    nodes, turn, rows       the decoder's read port, as `link_banks` has it
+    Learning comes in as `command.message` and `steps`, and leaves as `readback`. The decoder reads through `lookup`.
     """
-    config = geometry.config
-    weights, limits = [bus(config.weight_bits) for _ in config.pairs], [bus(1) for _ in config.pairs]
-    links3 = [bus(config.link_bits) for _ in config.pairs]
-    pairs = {}
-    for pair, (a, b) in enumerate(config.pairs):
-        pairs[f"counters{a}_{b}"] = counters(
-            aclk, message0, steps, weights[pair], limits[pair], links3[pair], pair, geometry
-        )
+    pairs = [Counter(geometry) for _ in geometry.config.pairs]
     return named(
-        **pairs,
-        links=link_banks(aclk, steps, links3, nodes, turn, rows, geometry),
-        weights=field(gather(weights), weights3, 0),
-        limits=field(gather(limits), limits3, 0),
+        locator=[locator(command.message, steps, counter, pair, geometry) for pair, counter in enumerate(pairs)],
+        counters=[counters(aclk, steps, counter, geometry) for counter in pairs],
+        links=link_banks(aclk, steps, [counter.link3 for counter in pairs], lookup, geometry),
+        weights=field(gather([counter.weight3 for counter in pairs]), readback.weights, 0),
+        limits=field(gather([counter.limit3 for counter in pairs]), readback.at_limit, 0),
     )

@@ -45,7 +45,10 @@ def reach(aclk: Sig, beat: Beat, rows: Sig, reached: Sig, offset: int, geometry:
 
 @module
 def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
-    """Give an iteration's next state in `following`, 2 cycles after its final beat."""
+    """Keep a node active if every other cluster has an active node linked to it.
+
+    `following` has an iteration's next state 2 cycles after its final beat.
+    """
     total = len(following)
     reached = [bus(total) for _ in rows]
     supports, state, all_bits = gather(reached), like(following), total * len(rows)

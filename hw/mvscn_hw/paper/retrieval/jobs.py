@@ -18,6 +18,34 @@ class Job:
         self.fields = (self.state, self.many, self.single, self.slot, self.iterations, self.limit)
 
 
+class Offer(Job):
+    """A job on its way to an iteration. It moves on at an edge at which `ready` is high."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        super().__init__(geometry)
+        self.silent = bus(geometry.clusters)  # the clusters that do not vote in that iteration
+        self.ready = bit()
+
+
+class Decided(Job):
+    """A job just after an iteration, for one cycle."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        super().__init__(geometry)
+        self.done = bit()  # it needs no other
+
+
+class Lookup:
+    """The read port of the link banks."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        clusters = range(geometry.clusters)
+        self.nodes = [bus(geometry.config.symbol_bits) for _ in clusters]  # the node to read in each bank
+        self.turn = bus(index_bits(geometry.config.fold))  # the slice to read
+        # A cycle later, `rows[k][j]` holds the links to cluster j from bank (j + k + 1) mod c.
+        self.rows = [[bus(geometry.links.width) for _ in clusters] for _ in clusters[1:]]
+
+
 class Beat:
     """Says what the link banks deliver in this cycle. An iteration is a run of beats without a gap."""
 

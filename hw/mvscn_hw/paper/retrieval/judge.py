@@ -3,17 +3,17 @@
 from myhdl import always_comb
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Beat, Job
+from mvscn_hw.paper.retrieval.jobs import Beat, Decided
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, like, named, scatter
 
 
 @module
-def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry: Geometry) -> Block:
-    """Fill in the job around `decided.state`, which the global decoder drives, and say whether it is `done`.
+def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Decided, geometry: Geometry) -> Block:
+    """Say whether a retrieval is `done`: at its limit, or when nothing changed (in III, if every cluster voted).
 
-    It is done at its limit, or when nothing changed; in III, only if every cluster voted.
+    The global decoder drives `decided.state`, and this block the rest of that job.
     """
     cycles, clusters = geometry.decoder_cycles, range(geometry.clusters)
     needs_all_votes = geometry.config.arch == "III"
@@ -30,7 +30,8 @@ def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Job, done: Sig, geometry
 
     @always_comb
     def rule() -> None:
-        done.next = decided.iterations == decided.limit or (decided.state == previous and not was_incomplete)
+        settled = bool(decided.state == previous and not was_incomplete)
+        decided.done.next = decided.iterations == decided.limit or settled
 
     parts = named(
         valid=delay(aclk, beat.final, decided.valid, cycles, aresetn),

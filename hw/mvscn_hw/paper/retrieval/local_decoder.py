@@ -2,9 +2,9 @@
 
 from myhdl import always, always_comb, block, intbv
 
-from mvscn_hw.front.signals import Command
+from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.paper.retrieval.jobs import Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
 from mvscn_hw.parts.sets import bit_masks
@@ -47,12 +47,9 @@ def symbol_decoder(
 
 @module
 def local_decoder(
-    aclk: Sig, aresetn: Sig, command: Command, start: Sig, ready: Sig, probe: Job, silent: Sig, geometry: Geometry
+    aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, probe: Offer, geometry: Geometry
 ) -> Block:
-    """Make a job of the command at each `start`, which needs `ready`. Latency: 1 cycle.
-
-    The job stays in `probe` until a cycle in which `ready` is high.
-    """
+    """Make a job of each retrieval that is dispatched: the nodes that agree with its probe. Latency: 1 cycle."""
     config, clusters = geometry.config, range(geometry.clusters)
     default_limit = config.iterations
     actives, manies, quiets = ([bus(width) for _ in clusters] for width in (geometry.nodes, 1, 1))
@@ -64,15 +61,19 @@ def local_decoder(
         for i in clusters
     ]
 
+    @always_comb
+    def admit() -> None:
+        traffic.probe_ready.next = probe.ready
+
     @always(aclk.posedge)
     def hold() -> None:
-        if ready:
-            probe.valid.next = start
-        if ready and command.retrieves:
+        if probe.ready:
+            probe.valid.next = traffic.retrieve
+        if probe.ready and command.retrieves:
             probe.state.next = active
             probe.many.next = many
             probe.single.next = many == 0
-            silent.next = quiet
+            probe.silent.next = quiet
             probe.slot.next = next_slot
             probe.iterations.next = 0
             if command.argument == 0:
@@ -82,4 +83,11 @@ def local_decoder(
         if not aresetn:
             probe.valid.next = False
 
-    return hold, named(cluster=decoders, slot=pointer(aclk, aresetn, start, next_slot, config.in_flight))
+    return (
+        admit,
+        hold,
+        named(
+            cluster=decoders,
+            slot=pointer(aclk, aresetn, traffic.retrieve, next_slot, config.in_flight),
+        ),
+    )

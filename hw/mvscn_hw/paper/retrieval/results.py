@@ -2,9 +2,9 @@
 
 from myhdl import always, always_comb, intbv
 
-from mvscn_hw.front.signals import Recalled
+from mvscn_hw.front.signals import Recalled, Traffic
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.paper.retrieval.jobs import Decided
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer, table
 from mvscn_hw.parts.sets import encode
@@ -12,28 +12,30 @@ from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, like, named, s
 
 
 @module
-def results(
-    aclk: Sig, aresetn: Sig, decided: Job, done: Sig, finished: Sig, take: Sig, oldest: Recalled, geometry: Geometry
-) -> Block:
-    """Keep each retrieval's latest state in its slot. A cycle after `done` it is ready, and `finished` pulses."""
+def results(aclk: Sig, aresetn: Sig, decided: Decided, traffic: Traffic, oldest: Recalled, geometry: Geometry) -> Block:
+    """Keep each retrieval's latest state in its slot. Give the results in the order in which they started.
+
+    One is ready a cycle after it is `done`, and `traffic.decoded` pulses then. `traffic.slot_freed` takes the oldest.
+    """
     slots, clusters, bits = geometry.config.in_flight, range(geometry.clusters), geometry.config.symbol_bits
     states, ones, zeros = ([bus(width) for _ in clusters] for width in (geometry.nodes, bits, bits))
     latest = gather([decided.state, decided.iterations])
     chosen, head, ready = bus(len(latest)), like(decided.slot), bus(slots)
+    done = decided.done
 
     @always(aclk.posedge)
     def mark() -> None:
         marks = intbv(0)[slots:]
         marks[:] = ready
-        if take:
+        if traffic.slot_freed:
             marks[head] = False
         if decided.valid:
             marks[decided.slot] = done
         ready.next = marks
-        finished.next = decided.valid and done
+        traffic.decoded.next = decided.valid and done
         if not aresetn:
             ready.next = 0
-            finished.next = False
+            traffic.decoded.next = False
 
     @always_comb
     def look() -> None:
@@ -41,7 +43,7 @@ def results(
 
     parts = named(
         slots=table(aclk, decided.valid, decided.slot, latest, head, chosen, slots),
-        head=pointer(aclk, aresetn, take, head, slots),
+        head=pointer(aclk, aresetn, traffic.slot_freed, head, slots),
         unpack=scatter(chosen, [oldest.active, oldest.count]),
         clusters=scatter(oldest.active, states),
         ones=[encode(states[i], ones[i], 1) for i in clusters],

@@ -3,29 +3,17 @@
 from myhdl import always_comb
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Job
+from mvscn_hw.paper.retrieval.jobs import Decided, Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, named, scatter
 
 
 @module
-def scheduler(
-    aclk: Sig,
-    aresetn: Sig,
-    probe: Job,
-    probe_silent: Sig,
-    probe_ready: Sig,
-    decided: Job,
-    done: Sig,
-    free: Sig,
-    chosen: Job,
-    chosen_silent: Sig,
-    geometry: Geometry,
-) -> Block:
+def scheduler(aclk: Sig, aresetn: Sig, probe: Offer, decided: Decided, chosen: Offer, geometry: Geometry) -> Block:
     """Offer the scanner a new probe, else the job that has waited longest, else the one just decided.
 
-    A job that is `decided` and not `done` waits in a queue unless the scanner is `free` and takes it at once. `done`
+    A job that is `decided` and not `done` waits in a queue unless the scanner is ready and takes it at once. `done`
     settles late, so it decides only whether an offer is valid and never what is offered.
     """
     depth = geometry.config.in_flight
@@ -35,10 +23,10 @@ def scheduler(
 
     @always_comb
     def choose() -> None:
-        chosen_silent.next = 0
+        chosen.silent.next = 0
         if probe.valid or not (waiting or decided.valid):
             job.next = new_job
-            chosen_silent.next = probe_silent
+            chosen.silent.next = probe.silent
         elif waiting:
             job.next = oldest
         else:
@@ -46,23 +34,23 @@ def scheduler(
 
     @always_comb
     def account() -> None:
-        again = bool(decided.valid and not done)
+        again = bool(decided.valid and not decided.done)
         chosen.valid.next = probe.valid or waiting or again
-        probe_ready.next = free or not probe.valid
-        push.next = again and (waiting or probe.valid or not free)
-        pop.next = waiting and free and not probe.valid
+        probe.ready.next = chosen.ready or not probe.valid
+        push.next = again and (waiting or probe.valid or not chosen.ready)
+        pop.next = waiting and chosen.ready and not probe.valid
 
     @always_comb
     def choose_alone() -> None:
         """With one retrieval in flight the scanner is free whenever a job arrives, and nothing ever waits."""
-        chosen.valid.next = probe.valid or (decided.valid and not done)
-        probe_ready.next = free
+        chosen.valid.next = probe.valid or (decided.valid and not decided.done)
+        probe.ready.next = chosen.ready
         if decided.valid:
             job.next = returning
-            chosen_silent.next = 0
+            chosen.silent.next = 0
         else:
             job.next = new_job
-            chosen_silent.next = probe_silent
+            chosen.silent.next = probe.silent
 
     unpack = named(unpack=scatter(job, chosen.fields))
     if depth == 1:

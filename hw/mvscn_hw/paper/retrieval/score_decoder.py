@@ -36,16 +36,11 @@ def ballot(reading: Sig, rows: Sig, votes: Sig, offset: int, plane: int, geometr
 
 
 @block
-def scorer(aclk: Sig, beat: Beat, sums: Sig, first: Sig, scores: Sig, cluster: int, geometry: Geometry) -> Block:
-    """Add up one cluster's votes over an iteration, starting from γ for its active nodes. Latency: 2 cycles.
-
-    Each plane's slices go round a ring, so that the adder is only as wide as one slice.
-    """
-    size, lanes, score_bits = geometry.nodes, geometry.lanes, geometry.score_bits
-    gamma, ring_bits, total = int(geometry.config.gamma), size + lanes, len(scores)
-    vote_total, sum_bits = geometry.vote_bits * lanes, len(sums)
+def tally(aclk: Sig, beat: Beat, sums: Sig, votes: Sig, own: Sig, cluster: int, geometry: Geometry) -> Block:
+    """Register one cluster's share of a beat: the `votes` for a slice of its nodes, and which of them are active."""
+    size, lanes, vote_total, sum_bits = geometry.nodes, geometry.lanes, len(votes), len(sums)
     first_lane, plane_bits = cluster * lanes, geometry.clusters * lanes
-    votes, active, active_slice, own = bus(vote_total), bus(size), bus(lanes), bus(lanes)
+    active, active_slice = bus(size), bus(lanes)
 
     @always(aclk.posedge)
     def receive() -> None:
@@ -57,6 +52,20 @@ def scorer(aclk: Sig, beat: Beat, sums: Sig, first: Sig, scores: Sig, cluster: i
             rest[:] = rest >> plane_bits
         votes.next = mine
         own.next = active_slice
+
+    return receive, named(
+        active=field(beat.state, active, cluster * size), slice=pager(active, beat.turn, active_slice)
+    )
+
+
+@module
+def scorer(aclk: Sig, first: Sig, votes: Sig, own: Sig, scores: Sig, geometry: Geometry) -> Block:
+    """Add up one cluster's votes over an iteration, starting from γ for its `own` active nodes. Latency: 1 cycle.
+
+    Each plane's slices go round a ring, so that the adder is only as wide as one slice.
+    """
+    size, lanes, score_bits = geometry.nodes, geometry.lanes, geometry.score_bits
+    gamma, ring_bits, total, vote_total = int(geometry.config.gamma), size + lanes, len(scores), len(votes)
 
     @always(aclk.posedge)
     def accumulate() -> None:
@@ -81,18 +90,22 @@ def scorer(aclk: Sig, beat: Beat, sums: Sig, first: Sig, scores: Sig, cluster: i
             result[low + size : low] = ring[ring_bits:lanes]
         scores.next = result
 
-    parts = named(active=field(beat.state, active, cluster * size), slice=pager(active, beat.turn, active_slice))
-    return receive, accumulate, parts
+    return accumulate
 
 
 @module
 def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
-    """Give an iteration's next state in `following`, `geometry.decoder_cycles` after its final beat."""
+    """Score every node by the votes of the active ones, and keep the best of each cluster.
+
+    `following` has an iteration's next state 2 cycles after its final beat, plus those of `winner_take_all`.
+    """
     clusters, size, planes = range(geometry.clusters), geometry.nodes, range(geometry.config.link_bits)
     width, first = geometry.clusters * geometry.lanes, bit()
     votes = [[bus(width) for _ in rows] for _ in planes]
     sum_planes = [bus(width) for _ in range(geometry.vote_bits)]
     scores, winners = [bus(geometry.score_bits * size) for _ in clusters], [bus(size) for _ in clusters]
+    tallies = [bus(geometry.vote_bits * geometry.lanes) for _ in clusters]
+    actives = [bus(geometry.lanes) for _ in clusters]
     sums, gathered = gather(sum_planes), [gather(row) for row in rows]
     parts = named(
         ballot=[
@@ -102,7 +115,8 @@ def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followin
         ],
         tree=adder_tree(votes, sum_planes),
         first=register(aclk, beat.first, first),
-        scorer=[scorer(aclk, beat, sums, first, scores[j], j, geometry) for j in clusters],
+        tally=[tally(aclk, beat, sums, tallies[j], actives[j], j, geometry) for j in clusters],
+        scorer=[scorer(aclk, first, tallies[j], actives[j], scores[j], geometry) for j in clusters],
     )
     ranks = scores
     if geometry.tie_bits:  # a fraction in γ: being active is one more bit below the score

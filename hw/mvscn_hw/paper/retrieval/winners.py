@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from myhdl import always, block, downrange, intbv
 
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bus, constant, named
 
 
@@ -53,7 +54,7 @@ def heat(
     return run, pass_on
 
 
-@block
+@module
 def winner_take_all(aclk: Sig, scores: Sig, winners: Sig, threshold: int, stages: Sequence[int]) -> Block:
     """Find the nodes with the highest score, if that is `threshold` or more. Ties all win.
 
