@@ -1,6 +1,7 @@
 """The whole core against the model. `simulate` raises at the first response that differs in any bit."""
 
 import json
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -14,9 +15,9 @@ from mvscn.host.engine import Engine
 from mvscn.workloads.reader import read_workload
 from mvscn_cosim import simulate, tools
 from mvscn_cosim.backends import BACKENDS, SIMULATORS
+from mvscn_cosim.backends.builds import cached_verilog
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
-from mvscn_hw import to_verilog
 from support import ROOT, VECTORS, configs, mvscn, need, traffic
 
 SMALL = Config(clusters=3, nodes=4)
@@ -128,26 +129,24 @@ def test_a_fault_planted_in_the_hardware_stops_the_run(tmp_path, backend, file, 
 @pytest.mark.parametrize(
     ("right", "wrong", "cause"),
     [
-        ("moves = ((m_axis_tready", "moves = ((1'b1", "stay as it was"),
-        ("intake_room && s_axis_tvalid)", "intake_room)", "no command was waiting"),
-        ("m_axis_tlast <= front_responder_staged_last", "m_axis_tlast <= 0", "tlast"),
+        (r"moves = \(\(m_axis_tready", "moves = ((1'b1", "stay as it was"),
+        (r"room && s_axis_tvalid\)", "room)", "no command was waiting"),
+        (r"m_axis_tlast <= \w+", "m_axis_tlast <= 0", "tlast"),
     ],
 )
 def test_the_bench_notices_a_broken_handshake(backend, right, wrong, cause):
     config = Config(clusters=2, nodes=2)
-    verilog = to_verilog(config)
-    assert right in verilog
+    verilog, planted = re.subn(right, wrong, cached_verilog(config))
+    assert planted
     with (
-        closing(
-            SIMULATORS[backend](config, Pacing(serial=True, stall=0.5), verilog=verilog.replace(right, wrong))
-        ) as core,
+        closing(SIMULATORS[backend](config, Pacing(serial=True, stall=0.5), verilog=verilog)) as core,
         pytest.raises(CoreError, match=cause),
     ):
         list(core.exchange([4] * 20))
 
 
 def test_icarus_reports_weights_that_were_never_cleared():
-    verilog = to_verilog(SMALL).replace("(memory_controller_write1 || memory_steps_wipe1)", "memory_controller_write1")
+    verilog = cached_verilog(SMALL).replace("(write1 || steps_wipe1)", "write1")
     with closing(IcarusSimulator(SMALL, Pacing(), verilog=verilog)) as core, pytest.raises(CoreError, match="x or z"):
         list(core.exchange([16]))
 
@@ -162,5 +161,5 @@ def test_two_runs_share_a_new_cache_and_a_third_builds_nothing(tmp_path):
     with ThreadPoolExecutor() as pool:
         assert all("found 1 0" in output for output in pool.map(run, range(2)))
     built = {file: file.stat().st_mtime_ns for file in (tmp_path / "a cache").iterdir()}
-    assert sorted(file.suffix for file in built) == [".o", ".so"] and "found 1 0" in run(2)
+    assert sorted(file.suffix for file in built) == [".o", ".so", ".v"] and "found 1 0" in run(2)
     assert {file: file.stat().st_mtime_ns for file in (tmp_path / "a cache").iterdir()} == built

@@ -1,4 +1,4 @@
-"""Compiling Verilog and a C++ harness into a shared library, with a cache keyed on their content."""
+"""Making Verilog, and compiling it with a C++ harness into a shared library, with a cache keyed on the sources."""
 
 import hashlib
 import os
@@ -6,10 +6,14 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 
+from mvscn.config import Config
 from mvscn.errors import ToolError
 from mvscn_cosim import tools
+from mvscn_hw.verilog.conversion import to_verilog
 
 _VERILATE = ("--cc", "--prefix", "Vtop", "--Mdir", "obj", "-O3", "--x-initial", "unique", "--no-timing", "-Wno-fatal")
 _COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVL_TIME_CONTEXT")
@@ -37,6 +41,25 @@ def _cached(suffix: str, inputs: list[str], build: Callable[[Path], Path]) -> Pa
                 f"cannot build in {target.parent}: {error.strerror}; set MVSCN_CACHE to another folder"
             ) from None
     return target
+
+
+def _digest(package: str) -> str:
+    """Return a hash of the package's Python files, as a child process with our `sys.path` finds them."""
+    spec = PathFinder.find_spec(package) or find_spec(package)
+    assert spec and spec.submodule_search_locations
+    sources = sorted(path for folder in spec.submodule_search_locations for path in Path(folder).rglob("*.py"))
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def cached_verilog(config: Config, bus: str = "stream") -> str:
+    """Return what `to_verilog` gives, converting only if the options or the generators are new."""
+
+    def convert(folder: Path) -> Path:
+        (folder / "top.v").write_text(to_verilog(config, bus=bus), encoding="utf-8")
+        return folder / "top.v"
+
+    inputs = [repr(config), bus, *map(_digest, ("mvscn", "mvscn_hw", "myhdl"))]
+    return _cached(".v", inputs, convert).read_text(encoding="utf-8")
 
 
 def build_library(verilog: str, harness: str, trace: bool = False) -> Path:

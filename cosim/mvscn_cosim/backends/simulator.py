@@ -12,8 +12,8 @@ from mvscn.errors import CoreError, InputError
 from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.wire.protocol import ARGUMENT, Opcode
 from mvscn.wire.transport import Reply
+from mvscn_cosim.backends.builds import cached_verilog
 from mvscn_hw.geometry import geometry_of, patience
-from mvscn_hw.verilog.conversion import to_verilog
 
 MAX_STALL = 0.99
 TRACE = "trace.vcd"
@@ -91,7 +91,7 @@ class Simulator(ABC):
                     shutil.copyfileobj(trace, target)
 
     def verilog(self) -> str:
-        return self._verilog or to_verilog(self.config)
+        return self._verilog or cached_verilog(self.config)
 
     @staticmethod
     def fault(code: int, patience: int) -> CoreError:
