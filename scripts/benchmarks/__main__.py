@@ -2,11 +2,12 @@
 
 import click
 
-from benchmarks import area, baselines, decoder, paper, recall, scale, speed
+from benchmarks import area, baselines, decoder, faults, paper, recall, scale, speed
 from mvscn.formats.files import make_directory
 
 SECTIONS = {
-    module.__name__.rpartition(".")[2]: module for module in (speed, decoder, scale, recall, paper, area, baselines)
+    module.__name__.rpartition(".")[2]: module
+    for module in (speed, decoder, scale, recall, paper, faults, area, baselines)
 }
 
 

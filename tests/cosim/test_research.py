@@ -1,14 +1,19 @@
 import csv
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from math import hypot
 
 import pytest
 
+from benchmarks.faults import on_the_verilog
+from mvscn.experiments.trials import run_experiment
 from mvscn_cosim import tools
 from mvscn_cosim.research.claims import CLAIMS, measurer
 from mvscn_cosim.research.figures import FIGURES
+from mvscn_cosim.research.sweep import experiment_of
 from support import DATA, ROOT, mvscn, need
 
 GRID = ["sweep", "--arch", "II,3", "--delete", "0,0.6", "--sticky", "false,true", "--trials", 1500]
@@ -74,6 +79,58 @@ def test_only_the_very_same_points_are_resumed(tmp_path):
     assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table).stderr
     assert "points are in" not in mvscn("sweep", "--trials", 200, "--csv", table, "--no-resume").stderr
     assert [row["trials"] for row in rows(table) + rows(tmp_path / "mer.csv.bak")] == ["200", "100"]
+
+
+def test_a_table_of_the_first_release_resumes_and_its_seeds_give_the_same_numbers(tmp_path):
+    arguments = ["sweep", "--arch", "I,II,III", "--churn", "0,1", "--ties", "random", "--trials", 400, "-j", 1, "--csv"]
+    table = shutil.copy(DATA / "first_sweep.csv", tmp_path / "old sweep.csv")
+    assert "6 of 6 points are in" in mvscn(*arguments, table).stderr
+    fresh, old = mvscn(*arguments, "-").stdout, (DATA / "first_sweep.csv").read_text()
+    assert table.read_text() == fresh
+    assert all(map(str.startswith, fresh.splitlines(), old.splitlines()))
+
+
+def test_in_a_mixed_sweep_each_architecture_takes_the_options_that_it_has(tmp_path):
+    table, picture = tmp_path / "my sweep.csv", tmp_path / "my sweep.svg"
+    arguments = ["sweep", "--arch", "II,exact", "--faults", "0,0.01,0.1", "--capacity", "50,200", "--trials", 400]
+    assert "leaves out arch exact" in mvscn(*arguments, "-j", 1, "--csv", table, "--plot", picture).stderr
+    assert [(row["arch"], row["faults"], row["capacity"], row["iterations"]) for row in rows(table)] == [
+        *(("II", faults, "", "4") for faults in ("0.0", "0.01", "0.1")),
+        *(("exact", "", capacity, "") for capacity in ("50", "200")),
+    ]
+    assert "damaged keys in a table, 32 bits each" in picture.read_text()
+    assert "5 of 5 points are in" in mvscn(*arguments, "--csv", table).stderr
+
+
+def test_an_exact_point_fits_its_load_unless_told_otherwise():
+    load = {"arch": "exact", "messages": 200, "delete": 0.25, "add": 0.5, "erase": 0, "corrupt": 2}
+    usual, told = experiment_of(**load).config, experiment_of(**load, capacity=131, wrong=0).config
+    assert (usual.capacity, usual.wrong, told.capacity, told.wrong) == (250, 2, 131, 0)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--arch exact --faults 0.01", "faults is an option of I, II and III"),
+        ("--arch exact --ties random", "ties is an option of I, II and III"),
+        ("--arch exact --gamma 2", "gamma is an option of I, II and III"),
+        ("--arch II,III --wrong 1", "wrong is an option of --arch exact"),
+        ("--faults 1.5", "faults must be a share from 0 to 1"),
+        ("--faults nan", "faults must be a share from 0 to 1"),
+    ],
+)
+def test_a_sweep_refuses_what_none_of_its_architectures_can_do(options, cause):
+    assert cause in mvscn("sweep", *options.split(), status=2).stderr
+
+
+def test_faults_in_the_verilog_do_what_the_model_says():
+    need(tools.verilator, tools.compiler)
+    point = {"arch": "III", "clusters": 4, "nodes": 8, "messages": 6, "erase": 1, "trials": 3000, "queries": 10}
+    sound, struck = (run_experiment(experiment_of(**point, faults=faults)) for faults in (0, 0.03))
+    found = on_the_verilog(experiment_of(**point, faults=0.03))
+    assert (
+        abs(found.mer - struck.mer) <= 4 * hypot(found.standard_error, struck.standard_error) < struck.mer - sound.mer
+    )
 
 
 def test_figures_are_written_as_png_and_csv(tmp_path):

@@ -13,7 +13,7 @@ from mvscn import Config
 from mvscn.config import density_of
 from mvscn.experiments.batch import BatchDecoder
 from mvscn.experiments.intervals import Tally
-from mvscn.experiments.networks import Networks
+from mvscn.experiments.networks import Networks, with_faults
 from mvscn.experiments.sources import Source
 from mvscn.experiments.trials import Experiment, run_experiment
 from mvscn.model.network import Network
@@ -23,9 +23,17 @@ from support import DATA, configs
 REFERENCE = list(csv.DictReader((DATA / "mer.csv").read_text().splitlines()))
 
 
-def mer(config, trials, churn=0, ties="error", resolve=False, **recipe):
+def mer(config, trials, churn=0, ties="error", resolve=False, faults=0, **recipe):
     return run_experiment(
-        Experiment(config=config, recipe=Recipe(**recipe), trials=trials, churn=churn, ties=ties, resolve=resolve)
+        Experiment(
+            config=config,
+            recipe=Recipe(**recipe),
+            trials=trials,
+            churn=churn,
+            ties=ties,
+            resolve=resolve,
+            faults=faults,
+        )
     )
 
 
@@ -44,6 +52,8 @@ def test_the_batch_equals_the_model_probe_for_probe(config, count, longer, seed)
         for message in messages[1, part]:
             getattr(model, step)(message)
     assert np.array_equal(networks.matrix(1), model.weights)
+    if seed % 2:  # faults make the links differ by direction
+        model.weights = with_faults(config, model.weights, 0.1, rng)
     ones = (1 << config.symbol_bits) - 1
     symbols = np.where(rng.random((41, config.clusters)) < 0.1, 1, messages[1, rng.integers(count, size=41)])
     erased = rng.choice([0, 0, ones, ones, 1, ones - 1], symbols.shape)
@@ -67,7 +77,10 @@ def test_churn_without_saturation_leaves_exactly_the_live_messages():
     churned, fresh, live = Networks(config, 3), Networks(config, 3), Source(config).draw(rng, 3, 50)
     before = live.copy()
     churned.store(live)
-    churned.churn(rng, Source(config), live, live[:, :0], 200)
+    for step in range(200):
+        new = Source(config).draw(rng, 3, 1)[:, 0]
+        churned.replace(live[:, step % 50], new)
+        live[:, step % 50] = new
     fresh.store(live)
     assert np.array_equal(churned.matrix(2), fresh.matrix(2)) and not np.array_equal(live, before)
 
@@ -113,6 +126,37 @@ def test_breaking_ties_at_random_wins_half_of_the_two_way_ties():
 def test_two_corrects_wrong_symbols_and_three_cannot():
     assert mer(Config(arch=2), 2000, erase=0, corrupt=1, delete=0.6).mer < 0.05
     assert mer(Config(arch=3), 2000, erase=0, corrupt=1, delete=0.6).mer == 1
+
+
+@pytest.mark.parametrize(("arch", "bits"), [("I", 3), ("II", 1)])
+def test_faults_flip_their_share_of_every_link_bit_in_each_direction_alone(arch, bits):
+    config, rng = Config(arch=arch, nodes=64, max_weight=7), np.random.default_rng(0)
+    networks = Networks(config, 1)
+    networks.store(Source(config).draw(rng, 1, 3000))
+    weights = networks.matrix(0)
+    flips = with_faults(config, weights, 0.1, rng) ^ with_faults(config, weights, 0, rng)
+    between = ~np.kron(np.eye(8, dtype=bool), np.ones((64, 64), bool))
+    assert np.array_equal(weights, networks.matrix(0)) and not flips[~between].any() and flips.max() == 2**bits - 1
+    for bit in range(bits):
+        flipped = flips >> bit & 1
+        assert flipped[between].mean() == pytest.approx(0.1, abs=0.003)
+        assert (flipped & flipped.T)[between].mean() == pytest.approx(0.01, abs=0.002)
+
+
+def test_two_survives_faults_and_three_needs_all_56_bits_of_a_message():
+    two, three = (mer(Config(arch=arch, nodes=64), 4000, faults=0.01, messages=700) for arch in ("II", "III"))
+    assert two.mer == pytest.approx(0.01, abs=0.008) and three.mer == pytest.approx(1 - 0.99**56, abs=0.03)
+
+
+def test_the_plain_list_errs_only_where_another_key_fits_as_well():
+    found = mer(Config(arch="exact"), 8000, messages=131, erase=6, churn=1)
+    assert abs(found.mer - (1 - (1 - 1 / 16**2) ** 130)) <= 4 * found.standard_error
+
+
+def test_the_plain_list_loses_what_it_has_no_room_for_and_mends_what_it_allows_for():
+    assert mer(Config(arch="exact", capacity=30), 4000, messages=120, erase=0).mer == pytest.approx(0.75, abs=0.03)
+    rates = [mer(Config(arch="exact", wrong=wrong), 500, erase=0, corrupt=1).mer for wrong in (0, 1)]
+    assert rates == [1, 0]
 
 
 def test_the_interval_covers_the_rate_when_networks_differ_widely():

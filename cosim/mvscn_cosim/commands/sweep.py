@@ -15,7 +15,7 @@ from mvscn_cosim.research.curves import AXIS_LABELS, plot_curves
 from mvscn_cosim.research.sweep import finished_points, grid, read_table, table_row
 from mvscn_cosim.research.workers import run_tasks
 
-_SWEPT = (*DECODING, "checks", "ties", "resolve", *RECIPE, "churn")
+_SWEPT = (*DECODING, "checks", "capacity", "wrong", "ties", "resolve", *RECIPE, "churn", "faults")
 
 jobs_option = click.option(
     "--jobs", "-j", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: all cores]"
@@ -48,6 +48,9 @@ def sweep(
 
     The same seed gives the same numbers on any number of workers. To go on after an interruption, give the same
     command again.
+
+    Arch exact is a plain list of keys. By default its capacity holds the messages, and --wrong follows --corrupt.
+    Beside I, II or III, each architecture takes only the options that it has.
 
     \b
     Example:
@@ -86,7 +89,10 @@ def sweep(
         across = max(
             (name for name in AXIS_LABELS if name in varied), key=lambda name: len(choices[name]), default="density"
         )
-        plot_curves(plot, f"Message error rate, {trials:,} retrievals a point", table, across, varied)
+        if lacking := sorted({row["arch"] for row in table if row[across] is None}):
+            note(f"the plot leaves out arch {', '.join(lacking)}, for which there is no --{across.replace('_', '-')}")
+        drawn = [row for row in table if row[across] is not None]
+        plot_curves(plot, f"Message error rate, {trials:,} retrievals a point", drawn, across, varied)
     _show(table, varied, stdout_taken)
 
 

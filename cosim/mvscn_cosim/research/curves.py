@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
+
+import numpy as np
 
 from mvscn.formats.files import StrPath
 from mvscn.formats.settings import spell_setting
-from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, DASHES, plot
+from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, DASHES, OTHER_COLOURS, plot
 
 Rows = Sequence[dict[str, Any]]  # as `sweep.table_row` gives them
 
@@ -25,9 +28,17 @@ AXIS_LABELS = {
     "iterations": "Iteration limit (iterations)",
     "gamma": "γ (score)",
     "sigma": "σ (score)",
+    "faults": "Faults (share of stored bits flipped)",
+    "capacity": "Capacity (keys)",
+    "wrong": "W (wrong symbols allowed)",
 }
 _MARKERS = "oDPX"  # these tell the curves of a lone architecture apart
 _SHORT = {"max_weight": "wMAX", "nodes": "l", "clusters": "c", "iterations": "it", "density": "d", "messages": "M"}
+
+
+def damaged_keys(faults: Any, bits: int) -> Any:
+    """The share of keys with a flipped bit, for one share of faults or an array of them."""
+    return 1 - (1 - faults) ** bits
 
 
 def _label(names: Sequence[str], row: dict[str, Any]) -> str:
@@ -35,7 +46,7 @@ def _label(names: Sequence[str], row: dict[str, Any]) -> str:
     for name in names:
         if isinstance(row[name], bool):
             words += [name.replace("_", "-")] * row[name]
-        else:
+        elif row[name] is not None:
             words.append(f"{_SHORT.get(name, name)} = {spell_setting(row[name])}")
     return ", ".join(words)
 
@@ -43,7 +54,8 @@ def _label(names: Sequence[str], row: dict[str, Any]) -> str:
 def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Sequence[str], hardware: Rows = ()) -> None:
     """Draw MER on a log scale with its intervals: a colour for each architecture, a dash for each value of `apart`.
 
-    A point without errors is drawn as an arrowhead at its upper bound, and `hardware` points as rings.
+    A point without errors is drawn as an arrowhead at its upper bound, and `hardware` points as rings. Against
+    faults, a further line shows the share of keys that they would damage in a table without protection.
     """
     apart = [name for name in apart if name not in ("arch", across)]
     variants = list(dict.fromkeys(tuple(row[name] for name in apart) for row in rows))
@@ -79,6 +91,12 @@ def plot_curves(path: StrPath, title: str, rows: Rows, across: str, apart: Seque
         if hardware:
             axes.plot([], [], "o", color="#333333", label="measured on the Verilog", **ring)
         ticks = sorted({row[across] for row in rows})
+        if across == "faults":
+            shares = np.linspace(ticks[0], ticks[-1], 101)[0 if ticks[0] else 1 :]
+            widths = sorted({row["clusters"] * (row["nodes"] - 1).bit_length() for row in rows})
+            for bits, dashes in zip(widths, cycle(DASHES)):
+                label = f"damaged keys in a table, {bits} bits each"
+                axes.plot(shares, damaged_keys(shares, bits), color=OTHER_COLOURS[0], ls=dashes, lw=1, label=label)
         if all(isinstance(tick, int) for tick in ticks) and len(ticks) <= 12:
             axes.set_xticks(ticks)
         axes.set(yscale="log", xlabel=AXIS_LABELS[across], ylabel="MER (share of retrievals; bars: 95% interval)")

@@ -1,6 +1,6 @@
 """The points of an error-rate curve, measured on the simulated core."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from random import Random
@@ -37,10 +37,11 @@ def batches(experiments: Sequence[Experiment], backend: str) -> list[Batch]:
 def measure_batch(batch: Batch) -> list[Estimate]:
     codec = Numbers(batch.config)
     with closing(simulate(batch.config, batch.backend)) as core:
-        return [_measure(experiment, Engine(codec, core, experiment.resolve)) for experiment in batch.experiments]
+        return [measure_point(experiment, Engine(codec, core, experiment.resolve)) for experiment in batch.experiments]
 
 
-def _measure(experiment: Experiment, engine: Engine) -> Estimate:
+def measure_point(experiment: Experiment, engine: Engine, strike: Callable[[], object] = lambda: None) -> Estimate:
+    """Run an experiment through `engine`. `strike` is called between filling each network and probing it."""
     recipe, codec, tally = experiment.recipe, engine.codec, Tally()
     stored, deleted, added = recipe.counts(codec.config.nodes)
     seeds = Random(recipe.seed)
@@ -48,6 +49,9 @@ def _measure(experiment: Experiment, engine: Engine) -> Estimate:
         one = replace(recipe, queries=min(recipe.queries, experiment.trials - done), seed=seeds.getrandbits(63))
         steps = generate(codec, one, updates=share_of(stored, experiment.churn))
         operations = [Operation("clear"), *(step._replace(limit=experiment.config.iterations) for step in steps)]
-        answers = list(zip(operations, engine.run(operations), strict=True))[-one.queries :]
+        list(engine.run(operations[: -one.queries]))
+        strike()
+        probes = operations[-one.queries :]
+        answers = zip(probes, engine.run(probes), strict=True)
         tally.add(sum(result.message != codec.native(asked.other or 0) for asked, result in answers), one.queries)
     return tally.estimate(stored - deleted + added)

@@ -13,7 +13,7 @@ _LEAST_CHUNK = 128
 
 
 class BatchDecoder:
-    """`weights` is the symmetric (c·l, c·l) matrix of `model.Network`."""
+    """`weights` is the (c·l, c·l) matrix of `model.Network`: a row has what one node gives to the others."""
 
     def __init__(self, config: Config, weights: NDArray[np.uint8]) -> None:
         self.config = config
@@ -23,7 +23,7 @@ class BatchDecoder:
             self._linked *= 255
         else:
             # Scores are in halves. The largest is below 2**24, so float32 holds every one exactly.
-            self._matrix = np.multiply(weights if config.arch == "I" else weights > 0, 2, dtype=np.float32)
+            self._matrix = np.multiply(weights if config.arch == "I" else weights > 0, 2, dtype=np.float32).T
             np.fill_diagonal(self._matrix, config.gamma_halves)
 
     def decode(self, symbols: Symbols, erased: Symbols) -> Active:

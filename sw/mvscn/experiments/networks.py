@@ -1,12 +1,13 @@
 """Filling a group of networks at once."""
 
+from itertools import permutations
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from mvscn.config import Config
 from mvscn.experiments.batch import Symbols
-from mvscn.experiments.sources import Source
 
 _CHUNK_LINKS = 2**21  # links handled together
 
@@ -27,22 +28,14 @@ class Networks:
     def delete(self, messages: Symbols) -> None:
         self._change(messages, -1)
 
-    def churn(self, rng: Generator, source: Source, live: Symbols, spare: Symbols, updates: int) -> None:
-        """Replace a random message of `live`, `updates` times: by a `spare` one, or a new one if there is none."""
-        rows, weights, top = np.arange(self.count), self._weights, self.config.max_weight
-        for _ in range(updates):
-            place = rows, rng.integers(live.shape[1], size=self.count)
-            old = live[place]
-            if spare.size:
-                other = rows, rng.integers(spare.shape[1], size=self.count)
-                live[place], spare[other] = spare[other], old
-            else:
-                live[place] = source.draw(rng, self.count, 1)[:, 0]
-            links = self._links(old[:, None])
-            before = weights[links]
-            weights[links] = before - ((before > 0) & (before < top if self.config.sticky else True))
-            links = self._links(live[place][:, None])
-            weights[links] += weights[links] < top
+    def replace(self, old: Symbols, new: Symbols) -> None:
+        """Delete one message of each network, and store another. Both come as (networks, clusters)."""
+        weights, top = self._weights, self.config.max_weight
+        links = self._links(old[:, None])
+        before = weights[links]
+        weights[links] = before - ((before > 0) & (before < top if self.config.sticky else True))
+        links = self._links(new[:, None])
+        weights[links] += weights[links] < top
 
     def matrix(self, network: int) -> NDArray[np.uint8]:
         """Return one network's weights as `model.Network` keeps them."""
@@ -68,3 +61,17 @@ class Networks:
             if self.config.sticky:
                 times[before == top] = 0
             self._weights[links] = np.clip(before + step * times, 0, top)
+
+
+def with_faults(config: Config, weights: NDArray[np.uint8], share: float, rng: Generator) -> NDArray[np.uint8]:
+    """Return a network's links as the decoder reads them once each bit of the link banks has flipped with this chance.
+
+    The banks keep a link twice, once in each direction, and the two copies fail independently.
+    """
+    clusters, nodes = config.total_clusters, config.nodes
+    links = np.minimum(weights, 2**config.link_bits - 1).reshape(clusters, nodes, clusters, nodes)
+    for source, target in permutations(range(clusters), 2):
+        for bit in range(config.link_bits):
+            links[source, :, target] ^= (rng.random((nodes, nodes)) < share).view(np.uint8) << bit
+    flipped: NDArray[np.uint8] = links.reshape(weights.shape)
+    return flipped

@@ -11,7 +11,8 @@ from mvscn.config import Config, share_of, whole
 from mvscn.errors import InputError, quoted
 from mvscn.experiments.batch import BatchDecoder, Symbols
 from mvscn.experiments.intervals import Estimate, Tally
-from mvscn.experiments.networks import Networks
+from mvscn.experiments.lists import Lists
+from mvscn.experiments.networks import Networks, with_faults
 from mvscn.experiments.sources import Source
 from mvscn.host.cliques import PROBE_LIMIT, Graph
 from mvscn.host.weights import Row
@@ -30,6 +31,9 @@ class Experiment:
     ties     'error', or 'random' to draw one active node of each cluster after the last iteration
     churn    updates for each message first stored
     resolve  answer with the likeliest clique, as `Memory(resolve=True)` does
+    faults   the share of the link banks' bits that flip before the retrievals; `resolve` reads the counters instead
+
+    The exact core has no ties to break and no model of faults, and `resolve` changes nothing there.
     """
 
     config: Config
@@ -38,12 +42,17 @@ class Experiment:
     churn: float = 0.0
     ties: str = "error"
     resolve: bool = False
+    faults: float = 0.0
 
     def __post_init__(self) -> None:
         whole("trials", self.trials, 1, MAX_TRIALS)
         whole("queries", self.recipe.queries, 1, MAX_COUNT)
         if self.ties not in ("error", "random"):
             raise InputError(f"ties must be error or random, not {quoted(self.ties)}")
+        if not 0 <= self.faults <= 1:
+            raise InputError(f"faults must be a share from 0 to 1, such as 0.01, not {self.faults}")
+        if self.config.exact and (self.faults or self.ties != "error"):
+            raise InputError(f"{'faults' if self.faults else 'ties'} is an option of I, II and III, not of arch exact")
         stored = self.recipe.counts(self.config.nodes)[0]
         if not 0 <= self.churn * max(stored, 1) <= MAX_COUNT:
             raise InputError(f"churn must be 0 or more and give at most {MAX_COUNT:,} updates, not {self.churn}")
@@ -62,8 +71,8 @@ def run_experiment(
     group = min(max(_GROUP_CELLS // (len(config.pairs) * config.nodes**2 + drawn * config.total_clusters), 1), 100)
     chunk, tally = _PROBE_CELLS // config.total_nodes, Tally()
     for first in range(0, total, group):
-        rng, coin = np.random.default_rng([recipe.seed, first]).spawn(2)
-        networks = Networks(config, min(group, total - first))
+        rng, coin, strikes = np.random.default_rng([recipe.seed, first]).spawn(3)
+        networks = (Lists if config.exact else Networks)(config, min(group, total - first))
         messages = source.draw(rng, networks.count, drawn)  # in random order, so the first may be the deleted ones
         networks.store(messages[:, :stored])
         networks.delete(messages[:, :deleted])
@@ -71,17 +80,33 @@ def run_experiment(
         live = messages[:, deleted : stored + added]
         if experiment.churn:
             spare = np.concatenate([messages[:, :deleted], messages[:, stored + added :]], axis=1)
-            networks.churn(
-                rng, source, live, spare if source.size else spare[:, :0], share_of(stored, experiment.churn)
-            )
+            for _ in range(share_of(stored, experiment.churn)):
+                networks.replace(*_update(rng, source, live, spare if source.size else spare[:, :0]))
         for index in range(networks.count):
-            judge = _Judge(experiment, networks.matrix(index), coin)
+            judge = (
+                partial(networks.errors, index)
+                if isinstance(networks, Lists)
+                else _Judge(experiment, networks.matrix(index), coin, strikes).errors
+            )
             count, errors = trials // total + (first + index < trials % total), 0
             for done in range(0, count, chunk):
                 wanted = live[index, rng.integers(live.shape[1], size=min(chunk, count - done))]
-                errors += judge.errors(wanted, *source.damage(rng, wanted, erase, corrupt))
+                errors += judge(wanted, *source.damage(rng, wanted, erase, corrupt))
             tally.add(errors, count)
     return tally.estimate(stored - deleted + added)
+
+
+def _update(rng: Generator, source: Source, live: Symbols, spare: Symbols) -> tuple[Symbols, Symbols]:
+    """Replace a random `live` message of each network by a `spare` one, or else a new one. Return the old and new."""
+    rows = np.arange(len(live))
+    place = rows, rng.integers(live.shape[1], size=len(live))
+    old = live[place]
+    if spare.size:
+        other = rows, rng.integers(spare.shape[1], size=len(live))
+        live[place], spare[other] = spare[other], old
+    else:
+        live[place] = source.draw(rng, len(live), 1)[:, 0]
+    return old, live[place]
 
 
 def _row(weights: NDArray[np.uint8], nodes: int, cluster: int, node: int) -> Row:
@@ -92,9 +117,10 @@ def _row(weights: NDArray[np.uint8], nodes: int, cluster: int, node: int) -> Row
 class _Judge:
     """Counts the retrievals from one network that do not end `found` with the wanted message."""
 
-    def __init__(self, experiment: Experiment, weights: NDArray[np.uint8], coin: Generator) -> None:
+    def __init__(self, experiment: Experiment, weights: NDArray[np.uint8], coin: Generator, strikes: Generator) -> None:
         self._experiment, self._coin = experiment, coin
-        self._decoder = BatchDecoder(experiment.config, weights)
+        links = with_faults(experiment.config, weights, experiment.faults, strikes) if experiment.faults else weights
+        self._decoder = BatchDecoder(experiment.config, links)
         self._graph = Graph(experiment.config, partial(_row, weights, experiment.config.nodes))
 
     def errors(self, wanted: Symbols, symbols: Symbols, erased: Symbols) -> int:
