@@ -19,13 +19,24 @@ from mvscn_hw.verilog.conversion import to_verilog
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
+def _result_file(verilog: str, folder: Path, route: bool, seed: int) -> Path:
+    key = hashlib.sha256(f"{verilog}{route}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
+    return folder / "synth" / (key if seed == 1 else f"{key}-{seed}") / "result.json"
+
+
+def cached(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis | None:
+    """Return the result that `folder` has for this very Verilog and Yosys, if any."""
+    file = _result_file(verilog, folder, route, seed)
+    return Synthesis(**json.loads(file.read_text())) if file.exists() else None
+
+
 def measured(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis:
-    """Synthesise, unless `folder` already has the result for this very Verilog and Yosys."""
-    key = hashlib.sha256(f"{verilog}{route}{seed}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
-    result = folder / "synth" / key / "result.json"
-    if not result.exists():
-        write_text(result, json.dumps(asdict(synthesize(verilog, DEFAULT_NAME, result.parent, route=route, seed=seed))))
-    return Synthesis(**json.loads(result.read_text()))
+    """Synthesise, unless the result is `cached`."""
+    if (result := cached(verilog, folder, route, seed)) is None:
+        file = _result_file(verilog, folder, route, seed)
+        result = synthesize(verilog, DEFAULT_NAME, file.parent, route=route, seed=seed)
+        write_text(file, json.dumps(asdict(result)))
+    return result
 
 
 def streamed_cycles(config: Config) -> Measurement:
