@@ -13,7 +13,19 @@ from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, MvscnError
 from mvscn.host.memory import Memory
 from mvscn.version import VERSION as __version__
+from mvscn.wire.board import RegisterTransport
 from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import Result
 
-__all__ = ["Config", "CoreError", "InputError", "Memory", "MvscnError", "Reply", "Result", "Transport", "__version__"]
+__all__ = [
+    "Config",
+    "CoreError",
+    "InputError",
+    "Memory",
+    "MvscnError",
+    "RegisterTransport",
+    "Reply",
+    "Result",
+    "Transport",
+    "__version__",
+]

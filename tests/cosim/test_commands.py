@@ -1,10 +1,13 @@
 import csv
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
+from itertools import chain
 
 import pytest
 from click.testing import CliRunner
@@ -13,6 +16,11 @@ from mvscn_cosim import tools
 from mvscn_cosim.commands import main
 from support import DATA, EXAMPLES, ROOT, mvscn, need
 
+WORDS, WORKLOAD, WEIGHTS, KEYS = (
+    shlex.quote(str(path))
+    for path in (EXAMPLES / "words-100.txt", DATA / "format1.txt", DATA / "format1.img", DATA / "format2.img")
+)
+MVSCN = shlex.join([sys.executable, "-m", "mvscn_cosim"])
 PNG = b"\x89PNG"
 TINY = "network clusters=4 nodes=4\nstore 3 1 0 2\nretrieve 3 ? 0 ? => 3 1 0 2\nupdate 3 1 0 2 => 1 1 1 1\n"
 
@@ -88,6 +96,55 @@ def test_words_survive_deletion_with_larger_weights(max_weight, low, high):
     )
 
 
+def test_a_bare_run_of_the_exact_core_misses_only_where_keys_tie():
+    report = json.loads(mvscn("run", "--arch", "exact", "--backend", "model", "--json", "-").stdout)
+    statuses = Counter((each["op"], each["status"]) for each in report["results"])
+    assert statuses["store", "ok"] == 131 and statuses["delete", "ok"] == 79 and statuses["retrieve", "not_found"] == 0
+    assert report["summary"]["errors"] == statuses["retrieve", "ambiguous"] < 3
+
+
+def test_the_exact_core_reports_values_and_saves_and_exports_them(tmp_path):
+    text = (
+        "network arch=exact clusters=3 nodes=4 capacity=2 value-bits=4 wrong=1\n"
+        "store 1 2 3 = 0xa\nstore 1 0 0 = 3\nstore 2 2 2\ndelete 3 3 3\nrebuild\n"
+        "retrieve 0 2 3 => 1 2 3\nretrieve 1 ? ?\ncontains 1 0 0\nmatch 1 ? ?\n"
+    )
+    outputs = shlex.split("--json - --save keys.img --export keys.txt --plot run.png")
+    done = mvscn("run", "-", "--resolve", *outputs, stdin=text, cwd=tmp_path)
+    report, unseen = json.loads(done.stdout), {"op": "retrieve", "active": None, "iterations": None}
+    assert all(each.pop("latency") > 0 and each.pop("line") for each in report["results"])
+    assert report["results"][-1].pop("extra_cycles") == report["summary"]["extra_cycles"] > 0
+    assert [each["status"] for each in report["results"][:5]] == ["ok", "ok", "full", "not_found", "ok"]
+    assert report["results"][5:] == [
+        {"status": "found", "message": "1 2 3", "value": 10, "wrong": 1, **unseen},
+        {"status": "ambiguous", "message": None, "value": None, "wrong": 0, **unseen},
+        {"op": "contains", "status": "found", "value": 3},
+        {"op": "match", "status": "found", "messages": ["1 0 0", "1 2 3"], "values": [3, 10]},
+    ]
+    assert report["summary"]["full"] == 1 and "found 1 2 3 = 10 (1 wrong)" in done.stderr
+    assert "raise --capacity" in done.stderr and "never stored" not in done.stderr
+    again = mvscn(
+        *shlex.split("run - --backend model --load keys.img --nodes 8 --export -"), stdin="list", cwd=tmp_path
+    )
+    assert again.stdout == (tmp_path / "keys.txt").read_text() == "1 0 0 = 3\n1 2 3 = 10\n"
+
+
+def test_a_list_that_stops_exports_nothing_and_leaves_every_file_as_it_was(tmp_path):
+    names = {"--export": "list.txt", "--save": "a.img", "--json": "a.json", "--vcd": "a.vcd", "--plot": "a.png"}
+    for name in names.values():
+        (tmp_path / name).write_text("old")
+    text = "network clusters=2 nodes=2\nstore 0 0\nstore 1 1\nlist\n"
+    done = mvscn("run", "-", "--search-limit", 1, *chain(*names.items()), stdin=text, cwd=tmp_path, status=2)
+    assert "nothing was listed" in done.stderr and done.stderr.count("\n") == 1
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"] * 5
+
+
+def test_an_output_that_cannot_be_written_keeps_the_others_as_they_were(tmp_path):
+    (tmp_path / "a.img").write_text("old")
+    done = mvscn(*shlex.split("run --backend model --save a.img --json /dev/full"), cwd=tmp_path, status=2)
+    assert "cannot write /dev/full" in done.stderr and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
 def test_commit_hashes_pipe_through():
     hashes = "".join(f"{number * 0x9E3779B1 % 2**32:08x}\n" for number in range(1, 40))
     workload = mvscn(
@@ -125,17 +182,20 @@ def test_stray_deletes_and_skipped_lines_are_reported():
         ("run in.txt --json ./in.txt", "would write over the input"),
         ("run - --load a.img --export a.img", "would write over the input"),
         ("run --json out/", "expected the name of a file"),
-        (f"run {EXAMPLES}/words-100.txt", "mvscn workload makes statements"),
+        (f"run {WORDS}", "mvscn workload makes statements"),
         ("size --messages 9 --width 8 --nodes 2048", "too large for hardware"),
         ("run --plot x.exe", ".png, .svg or .pdf"),
         ("run --backend model --vcd x.vcd", "no waveform"),
         ("run --export x.txt", "nothing to --export"),
-        (f"run {DATA}/format1.txt --load {DATA}/format1.txt", "not an mvscn weight image"),
-        (f"run {DATA}/format1.txt --load {DATA}/format1.img --max-weight 7", "saved with max-weight 15"),
+        (f"run {WORKLOAD} --load {WORKLOAD}", "not an mvscn weight image"),
+        (f"run {WORKLOAD} --load {WEIGHTS} --max-weight 7", "saved with max-weight 15"),
+        (f"run {WORKLOAD} --load {KEYS}", "which arch III cannot load"),
+        ("run --arch exact --iterations 2", "iterations is an option of I, II and III"),
+        ("run --capacity 9", "capacity is an option of --arch exact"),
         ("workload --delete 60%", "delete must be a number"),
         ("workload --messages 99999999999", "messages must be"),
         ("workload --nodes 4096 --density 0.99", "the limit is"),
-        (f"workload {EXAMPLES}/words-100.txt", "--codec letters"),
+        (f"workload {WORDS}", "--codec letters"),
         ("convert -o out --name wire", "keyword"),
         ("convert -o /dev/null/out", "no writable folder"),
         ("convert", "Missing option"),
@@ -152,7 +212,7 @@ def test_stray_deletes_and_skipped_lines_are_reported():
 )
 def test_bad_input_gets_one_line_and_writes_nothing(tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
-    done = CliRunner().invoke(main, arguments.split())
+    done = CliRunner().invoke(main, shlex.split(arguments))
     assert (done.exit_code, done.stdout, list(tmp_path.iterdir())) == (2, "", [])
     assert cause in done.stderr and done.stderr.count("\n") == 1
 
@@ -180,7 +240,7 @@ def test_help_shows_an_example(name):
 
 def test_a_closed_pipe_is_no_error_message():
     done = subprocess.run(
-        f'"{sys.executable}" -m mvscn_cosim workload --queries 99999 | head -1',
+        f"{MVSCN} workload --queries 99999 | head -1",
         shell=True,
         capture_output=True,
         check=False,
@@ -192,9 +252,7 @@ def test_a_closed_pipe_is_no_error_message():
     ("ending", "cause"), [("workload > /dev/full", "No space left"), ("run - <&-", "it is closed")]
 )
 def test_a_broken_standard_stream_gets_one_line(ending, cause):
-    done = subprocess.run(
-        f'"{sys.executable}" -m mvscn_cosim {ending}', shell=True, capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(f"{MVSCN} {ending}", shell=True, capture_output=True, text=True, check=False)
     assert done.returncode in (1, 2) and cause in done.stderr and done.stderr.count("\n") == 1
 
 

@@ -85,6 +85,29 @@ def test_run_checks_every_statement_first():
     ]
 
 
+@pytest.mark.parametrize("statements", [[[1, 2]], [b"list"], b"list", None, 5, np.array(5), ["clear", None]])
+def test_run_takes_only_text(statements):
+    with pytest.raises(InputError, match="expected"):
+        Memory().run(statements)
+
+
+@pytest.mark.parametrize("path", [None, 5])
+def test_save_and_load_take_only_the_name_of_a_file(path):
+    for call in (Memory().save, Memory().load):
+        with pytest.raises(InputError, match="name of a file"):
+            call(path)
+
+
+def test_a_result_is_false_only_if_nothing_was_found():
+    memory = Memory(Config(clusters=2, max_weight=1))
+    assert memory.list() and memory.delete("1 2") and memory.store("1 2") and memory.store("1 2")
+    assert memory.contains("1 2") and not memory.contains("1 3") and not memory.discard("1 3")
+
+
+def test_a_memory_takes_the_configuration_of_its_transport():
+    assert Memory(transport=Emulator(Config(clusters=3))).config == Config(clusters=3)
+
+
 def test_everything_but_the_active_nodes_works_without_tuser():
     config = Config(nodes=32, max_weight=7, checks=1)
     board = Board(config)

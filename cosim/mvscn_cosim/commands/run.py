@@ -2,24 +2,27 @@
 
 import tempfile
 import time
-from contextlib import ExitStack, closing
-from typing import Any
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import IO, Any
 
 import click
 
 from mvscn.errors import CoreError, InputError
-from mvscn.formats.codecs import text_of
-from mvscn.formats.files import check_writable, source_name, write_text
-from mvscn.formats.image import Image, read_image, write_image
+from mvscn.formats.codecs import Codec
+from mvscn.formats.files import check_writable, replacing, source_name
+from mvscn.formats.image import Image, image_bytes, read_image
 from mvscn.formats.settings import select
 from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
 from mvscn.wire.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
-from mvscn.workloads.operations import Result
+from mvscn.workloads.operations import Operations, Result
 from mvscn.workloads.reader import Workload, read_workload
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
+from mvscn_cosim.backends.simulator import Simulator
 from mvscn_cosim.commands.options import (
     CODING,
     DECODING,
@@ -31,7 +34,7 @@ from mvscn_cosim.commands.options import (
     progress,
     spare_input,
 )
-from mvscn_cosim.reports.run_report import RunReport
+from mvscn_cosim.reports.run_report import RunReport, spelled_messages
 from mvscn_cosim.reports.style import plot_format
 from mvscn_hw.geometry import geometry_of
 
@@ -46,13 +49,13 @@ WARNINGS_SHOWN = 5
     "--search-limit",
     type=click.IntRange(1, MAX_SEARCH_LIMIT),
     metavar="N",
-    help="The candidates at which a search stops.  [default: 4096; for list, 65536]",
+    help="The candidates at which a search stops.  [default: 4096; for list, 65536; exact: none]",
 )
 @click.option("--serial", is_flag=True, help="Wait for each response before the next command.")
 @click.option("--stall", default=0.0, metavar="P", help="Idle each side of the stream with this probability.")
 @options("seed")
-@click.option("--load", metavar="FILE", help="Start from saved weights.")
-@click.option("--save", metavar="FILE", help="Save the weights at the end.")
+@click.option("--load", metavar="FILE", help="Start from saved weights or keys.")
+@click.option("--save", metavar="FILE", help="Save the weights, or the exact core's keys, at the end.")
 @click.option("--export", metavar="FILE", help="Write the messages of the last list or match, one a line.")
 @click.option("--json", "json_file", metavar="FILE", help="Write every result as JSON.")
 @click.option("--vcd", metavar="FILE", help="Write the waveform.")
@@ -83,6 +86,7 @@ def run(
     \b
     Examples:
       mvscn run --arch III --serial
+      mvscn run --arch exact --backend verilator
       mvscn workload --delete 0.6 --queries 10000 | mvscn run - --backend verilator
     """
     stdout_taken = one_standard_output(json=json_file, vcd=vcd, plot=plot, save=save, export=export)
@@ -99,37 +103,72 @@ def run(
         raise InputError("the workload and --load cannot both come from standard input")
     image = None if load is None else read_image(load)
     workload = _workload(source, given(settings), image, seed or 0, backend)
-    if export is not None and not any(operation.kind in ("list", "match") for operation in workload.operations):
+    contents = None if image is None else image.contents_for(workload.codec)
+    if export is not None and workload.operations.kinds.isdisjoint(("list", "match")):
         raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
 
     with ExitStack() as stack:
+        drafts = stack.enter_context(ExitStack())  # they take the place of the old files last, if all has gone well
         transport = simulate(workload.codec.config, backend, serial=serial, stall=stall, seed=seed or 0, vcd=vcd)
-        stack.enter_context(closing(transport))
+        stack.enter_context(_closing(transport))
         spool = None if json_file is None else stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))
         engine = Engine(workload.codec, transport, bool(resolve), search_limit)
         report = RunReport(workload.codec, backend, spool, everything)
-        if image and (cycles := engine.write_weights(image.weights)):
+        if contents is not None and (cycles := engine.write_contents(contents)):
             report.transfers["load"] = cycles
 
         began = _seconds(transport)
         listed = _execute(workload, engine, report, Ledger(known=image is None))
         report.seconds = _seconds(transport) - began
 
+        if export is not None and listed is not None:
+            _export(listed, workload.codec, export, drafts)
         if save is not None:
-            weights, cycles = engine.read_weights()
-            write_image(save, workload.codec, weights)
+            contents, cycles = engine.read_contents()
             report.transfers |= {"save": cycles} if cycles else {}
+            with _draft(save, drafts, binary=True) as stream:
+                stream.write(image_bytes(workload.codec, contents))
         if json_file is not None:
-            report.write_json(json_file)
-    if export is not None and listed:
-        write_text(export, "".join(f"{text_of(message)}\n" for message in listed.messages or ()))
-        if listed.status == "partial":
-            note(f"Warning: the exported {listed.op} is partial: messages may be missing")
-    if plot is not None:
-        report.write_plot(plot)
+            with _draft(json_file, drafts) as stream:
+                report.write_json(stream)
+        if plot is not None:
+            report.write_plot(plot)
     click.echo(report.text(), err=stdout_taken)
     if vcd not in (None, "-"):
         note(f"The waveform is in {source_name(vcd or '')}")
+
+
+@contextmanager
+def _closing(transport: Transport) -> Iterator[None]:
+    """Close the transport. If the run fails, its waveform is written only where it shows a fault of the core."""
+    try:
+        yield
+    except BaseException as error:
+        if not isinstance(error, CoreError) and isinstance(core := getattr(transport, "core", None), Simulator):
+            core.vcd = None
+        raise
+    finally:
+        transport.close()
+
+
+@contextmanager
+def _draft(path: str, drafts: ExitStack, binary: bool = False) -> Iterator[IO[Any]]:
+    """Open a file that is written out now, so that a full disk shows, but replaces `path` only as `drafts` closes."""
+    stream = drafts.enter_context(replacing(path, binary))
+    yield stream
+    stream.flush()
+
+
+def _export(listed: Result, codec: Codec, path: str, drafts: ExitStack) -> None:
+    if listed.status == "partial" and not listed.messages:
+        raise InputError(
+            f"nothing was listed, so {source_name(path)} stays as it was: the last {listed.op} could prove no message; "
+            "raise --search-limit, or store fewer messages"
+        )
+    with _draft(path, drafts) as stream:
+        stream.writelines(f"{line}\n" for line in spelled_messages(listed, codec))
+    if listed.status == "partial":
+        note(f"Warning: the exported {listed.op} is partial: messages may be missing")
 
 
 def _seconds(transport: Transport) -> float:
@@ -142,32 +181,35 @@ def _workload(source: str | None, settings: dict[str, Any], image: Image | None,
         return read_workload(source, settings, image)
     if image is not None:
         raise InputError(
-            "--load needs a workload to run on the saved weights, such as: echo list | mvscn run - --load FILE"
+            "--load needs a workload to run on what was saved, such as: echo list | mvscn run - --load FILE"
         )
     codec = select(settings)
     if backend != "model":
         geometry_of(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
     operations = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # numbered as `workload` writes them
-    return Workload("<experiment>", codec, [operation._replace(line=line) for line, operation in operations])
+    return Workload("<experiment>", codec, Operations(each._replace(line=line) for line, each in operations))
 
 
 def _execute(workload: Workload, engine: Engine, report: RunReport, ledger: Ledger) -> Result | None:
     """Run the operations into `report`. Return the result of the last `list` or `match`."""
     operations, strays, listed = workload.operations, [], None
+    damageable = not workload.codec.config.exact
     try:
         for operation, result in zip(
             operations, progress(engine.run(operations), len(operations), "Running"), strict=True
         ):
             report.add(operation, result)
-            if ledger.is_stray_delete(operation, result):
+            if damageable and operation.kind != "retrieve" and ledger.is_stray_delete(operation, result):
                 strays.append(operation.line)
             if result.messages is not None:
                 listed = result
     except CoreError as error:
-        failed = operations[report.operations]
+        failed = next(islice(operations, report.operations, None))
         raise CoreError(f"{workload.name}:{failed.line}: {failed.kind}: {error}") from None
     for line in strays[:WARNINGS_SHOWN]:
         note(f"Warning: {workload.name}:{line}: deleting a message that was never stored, or is gone, damages others")
     if len(strays) > WARNINGS_SHOWN:
         note(f"Warning: {len(strays) - WARNINGS_SHOWN:,} more lines do the same")
+    if refused := report.statuses["full"]:
+        note(f"Warning: {refused:,} new keys were refused, as the table was full; raise --capacity")
     return listed

@@ -4,13 +4,15 @@ import json
 import shutil
 from array import array
 from collections import Counter, defaultdict
+from functools import lru_cache
 from typing import IO, Any
 
 import numpy as np
 
-from mvscn.formats.codecs import Codec, text_of
-from mvscn.formats.files import StrPath, replacing
+from mvscn.formats.codecs import Codec, Message, text_of
+from mvscn.formats.files import StrPath
 from mvscn.formats.settings import notable, settings_of, spell_setting
+from mvscn.host.engine import REMEMBERED
 from mvscn.workloads.operations import WITH_PROBE, Operation, Result
 from mvscn.workloads.statements import format_statement
 from mvscn_cosim.reports.latency import spread
@@ -35,29 +37,33 @@ class RunReport:
         self._answers: list[tuple[str, str, str]] = []
         self._start: int | None = None
         self._ends = array("q")
+        self._native = lru_cache(REMEMBERED)(codec.native)
 
     def add(self, operation: Operation, result: Result) -> None:
         self.operations += 1
         self.statuses[result.status] += 1
         self.extra_cycles += result.extra_cycles or 0
-        missed = None
+        missed: Message | None = None
         if operation.kind == "retrieve" and operation.other is not None:
             self.expected += 1
-            if result.message != (expected := self.codec.native(operation.other)):
-                self.errors, missed = self.errors + 1, text_of(expected)
+            if result.message != (expected := self._native(operation.other)):
+                self.errors, missed = self.errors + 1, expected
         if result.latency is not None:
             self.latencies[result.op][result.latency] += 1
         if result.end is not None:
             self._start = result.start if self._start is None else self._start
             self._ends.append(result.end)
-        if operation.kind in _ANSWERING:
+        if operation.kind in _ANSWERING or result.status == "full":
             if self._everything or len(self._answers) < ANSWERS_SHOWN:
-                asked = format_statement(operation._replace(other=None), self.codec)
+                asked = format_statement(
+                    operation._replace(other=None) if operation.kind == "retrieve" else operation, self.codec
+                )
                 self._answers.append((f"{operation.line}:", asked, self._answer(result, missed)))
             else:
                 self.unshown += 1
         if self._spool:
-            self._spool.write(("," if self.operations > 1 else "") + "\n  " + json.dumps(_entry(operation, result)))
+            entry = _entry(operation.line, result, self.codec.config.exact)
+            self._spool.write(f",\n  {entry}" if self.operations > 1 else f"\n  {entry}")
 
     @property
     def cycles(self) -> int | None:
@@ -76,18 +82,18 @@ class RunReport:
             "retrievals": self.expected,
             "overflows": self.statuses["overflow"],
             "underflows": self.statuses["underflow"],
+            **({"full": self.statuses["full"]} if self.codec.config.exact else {}),
             "extra_cycles": None if self.cycles is None else self.extra_cycles,
             **{f"{name}_cycles": cycles for name, cycles in self.transfers.items()},
         }
 
-    def write_json(self, path: StrPath) -> None:
+    def write_json(self, stream: IO[str]) -> None:
         assert self._spool
-        config = {**self.codec.config.options(), "codec": self.codec.name, "width": self.codec.width}
-        with replacing(path) as stream:
-            stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{self.backend}",\n "results": [')
-            self._spool.seek(0)
-            shutil.copyfileobj(self._spool, stream)
-            stream.write(f'],\n "summary": {json.dumps(self.summary())}}}\n')
+        config = {**settings_of(self.codec), "width": self.codec.width}
+        stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{self.backend}",\n "results": [')
+        self._spool.seek(0)
+        shutil.copyfileobj(self._spool, stream)
+        stream.write(f'],\n "summary": {json.dumps(self.summary())}}}\n')
 
     def text(self) -> str:
         parts = [aligned(self._answers, left=3)] if self._answers else []
@@ -100,9 +106,10 @@ class RunReport:
             facts.append(
                 ("MER", f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)")
             )
-        facts.append(
-            ("Warnings", f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows")
-        )
+        warnings = f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows"
+        if self.codec.config.exact:
+            warnings = f"{self.statuses['full']:,} keys refused as full"
+        facts.append(("Warnings", warnings))
         if self.cycles:
             extra = f", {self.extra_cycles:,} of them for the host's searches" if self.extra_cycles else ""
             facts.append(("Cycles", f"{self.cycles:,} ({self.cycles / self.operations:.2f} an operation){extra}"))
@@ -117,6 +124,8 @@ class RunReport:
         return "\n\n".join(parts)
 
     def write_plot(self, path: StrPath) -> None:
+        from matplotlib.colors import to_rgba  # here, as importing matplotlib takes longer than most runs
+
         with plot(path, f"{self._network()}, on {self.backend}", columns=2, size=(11, 4.2)) as (histogram, rate):
             longest = max((max(counts) for counts in self.latencies.values()), default=1)
             bins = np.arange(0, longest + 1 + (step := longest // 80 + 1), step) - 0.5
@@ -125,8 +134,9 @@ class RunReport:
                 colour = arch_colour if name == "retrieve" else OTHER_COLOURS[index % len(OTHER_COLOURS)]
                 heights, _ = np.histogram(list(counts), bins, weights=list(counts.values()))
                 hatch = (None, "////", "\\\\\\\\", "....", "xxxx")[index % 5]
+                pale = to_rgba(colour, 0.3)
                 histogram.stairs(
-                    heights, bins, fill=True, facecolor=(colour, 0.3), edgecolor=colour, hatch=hatch, lw=1.2, label=name
+                    heights, bins, fill=True, facecolor=pale, edgecolor=colour, hatch=hatch, lw=1.2, label=name
                 )
             histogram.set(xlabel="Latency (cycles)", ylabel="Operations (count)", xlim=(0, None))
             if self._ends:
@@ -143,28 +153,62 @@ class RunReport:
         shown = notable(settings_of(self.codec))
         return " ".join(f"{name.replace('_', '-')}={spell_setting(value)}" for name, value in shown.items())
 
-    def _answer(self, result: Result, missed: str | None) -> str:
+    def _answer(self, result: Result, missed: Message | None) -> str:
         text = f"-> {result.status}"
         if result.message is not None:
             text += f" {text_of(result.message)}"
+        if result.value is not None and self.codec.config.value_bits:
+            text += f" = {result.value}"
+        if result.wrong:
+            text += f" ({result.wrong} wrong)"
         if result.candidates and result.candidates > 1:
             text += f" (likeliest of {result.candidates})"
         if result.messages:
-            shown = result.messages if self._everything else result.messages[:MESSAGES_SHOWN]
-            text += f", {len(result.messages):,}: {', '.join(map(text_of, shown))}"
+            shown = spelled_messages(result, self.codec)[: None if self._everything else MESSAGES_SHOWN]
+            text += f", {len(result.messages):,}: {', '.join(shown)}"
             text += ", ... (--all shows them)" if len(shown) < len(result.messages) else ""
-        return text if missed is None else f"{text}  [expected {missed}]"
+        return text if missed is None else f"{text}  [expected {text_of(missed)}]"
 
 
-def _entry(operation: Operation, result: Result) -> dict[str, Any]:
-    entry: dict[str, Any] = {"line": operation.line, "op": result.op, "status": result.status}
+def spelled_messages(result: Result, codec: Codec) -> list[str]:
+    """Return the messages of a `match` or `list`, each with its value if the core keeps any."""
+    texts = [text_of(message) for message in result.messages or ()]
+    if not codec.config.value_bits:
+        return texts
+    return [f"{text} = {value}" for text, value in zip(texts, result.values or (), strict=True)]
+
+
+@lru_cache(REMEMBERED)
+def _json_message(message: Message | None) -> str:
+    return "null" if message is None else json.dumps(text_of(message))
+
+
+@lru_cache(REMEMBERED)
+def _json_nodes(nodes: tuple[int, ...]) -> str:
+    return json.dumps(nodes)
+
+
+def _json_number(number: int | None) -> int | str:
+    return "null" if number is None else number
+
+
+def _entry(line: int, result: Result, exact: bool) -> str:
+    """Return a result as a JSON object. It is spelled out here, as `json.dumps` would take a third of a run."""
+    entry = f'{{"line": {line}, "op": "{result.op}", "status": "{result.status}"'
     if result.op == "retrieve":
-        entry["message"] = None if result.message is None else text_of(result.message)
-        entry |= {"active": result.active, "iterations": result.iterations}
+        active = "null" if result.active is None else f"[{', '.join(map(_json_nodes, result.active))}]"
+        entry += f', "message": {_json_message(result.message)}, "active": {active}'
+        entry += f', "iterations": {_json_number(result.iterations)}'
+        if exact:
+            entry += f', "wrong": {_json_number(result.wrong)}'
+    if exact and result.op in ("retrieve", "contains"):
+        entry += f', "value": {_json_number(result.value)}'
     if result.messages is not None:
-        entry["messages"] = [text_of(message) for message in result.messages]
+        entry += f', "messages": [{", ".join(map(_json_message, result.messages))}]'
+    if result.values is not None:
+        entry += f', "values": {json.dumps(result.values)}'
     if result.candidates is not None:
-        entry["candidates"] = result.candidates
+        entry += f', "candidates": {result.candidates}'
     if result.extra_cycles is not None:
-        entry["extra_cycles"] = result.extra_cycles
-    return entry | {"latency": result.latency}
+        entry += f', "extra_cycles": {result.extra_cycles}'
+    return f'{entry}, "latency": {_json_number(result.latency)}}}'

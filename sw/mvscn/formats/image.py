@@ -1,4 +1,4 @@
-"""Weight images: a network's settings and weights in one checked file. docs/files.md describes the format."""
+"""Images: a core's settings, and its weights or its keys, in one checked file. docs/files.md describes the formats."""
 
 import hashlib
 import json
@@ -11,66 +11,107 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.errors import InputError
-from mvscn.formats.codecs import Codec
-from mvscn.formats.files import StrPath, open_input, replacing, source_name
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.files import StrPath, open_input, source_name
 from mvscn.formats.settings import NAMES, Settings, select, settings_of
+from mvscn.wire.protocol import join
 
 Weights = NDArray[np.uint8]  # [p, a, b] joins node a of the first cluster of `Config.pairs[p]` to node b of the second
+Keys = dict[int, int]  # the value of each of the exact core's keys
 
 MAGIC = b"MVSCNIMG"
-FORMAT = 1
-FIXED = ("clusters", "nodes", "max_weight", "checks", "codec", "width")  # what gives the weights their meaning
+WEIGHTS_FORMAT, KEYS_FORMAT = 1, 2
+FIXED_FOR_KEYS = ("codec", "alphabet", "width")  # what gives keys their meaning
+FIXED_FOR_WEIGHTS = ("clusters", "nodes", "max_weight", "checks", *FIXED_FOR_KEYS)
 
-_HEAD = struct.Struct("<8sIII")  # magic, format, bytes of settings, bytes of compressed weights
+_HEAD = struct.Struct("<8sIII")  # magic, format, bytes of settings, bytes of compressed contents
 _DIGEST = hashlib.sha256().digest_size
 _MAX_BODY = 2**30
+_VALUE_BYTES = 4
 
 
 class Image(NamedTuple):
     name: str
     codec: Codec
-    weights: Weights
+    contents: Weights | Keys
 
     def check_agrees(self, settings: Settings) -> None:
-        """Refuse settings that would read the weights as something they are not."""
-        saved = {"width": self.codec.width, **settings_of(self.codec)}
-        for name in FIXED:
-            if settings.get(name, saved[name]) != saved[name]:
+        """Refuse settings that would read the contents as something they are not."""
+        config, saved = self.codec.config, {"width": self.codec.width, **settings_of(self.codec)}
+        if (settings.get("arch", config.arch) == "exact") != config.exact:
+            held = "the keys of an exact core" if config.exact else f"the weights of arch {config.arch}"
+            raise InputError(
+                f"{self.name} holds {held}, which arch {settings['arch']} cannot load; "
+                "list the messages and store them anew"
+            )
+        for name in FIXED_FOR_KEYS if config.exact else FIXED_FOR_WEIGHTS:
+            if name in saved and settings.get(name, saved[name]) != saved[name]:
                 raise InputError(
                     f"{self.name} was saved with {name.replace('_', '-')} {saved[name]}, not {settings[name]}; "
                     "to change the shape, list the messages and store them anew"
                 )
 
+    def contents_for(self, codec: Codec) -> Weights | Keys:
+        """Return the contents as the core of `codec` takes them, or say why it cannot."""
+        self.check_agrees({"width": codec.width, **settings_of(codec)})
+        keys, config = self.contents, codec.config
+        if not isinstance(keys, dict):
+            return keys
+        if len(keys) > (config.capacity or 0):
+            raise InputError(f"{self.name} holds {len(keys):,} keys, more than the capacity of {config.capacity:,}")
+        if (bits := max(keys.values(), default=0).bit_length()) > config.value_bits:
+            raise InputError(f"{self.name} holds a value of {bits} bits, wider than value-bits {config.value_bits}")
+        if not isinstance(codec, Numbers):
+            return keys
+        symbols = [self.codec.units(key) for key in keys]
+        if (largest := max(map(max, symbols), default=0)) >= config.nodes:
+            raise InputError(f"{self.name} holds the symbol {largest}, which does not fit {config.nodes} nodes")
+        return {join(each, codec.unit_bits): value for each, value in zip(symbols, keys.values(), strict=True)}
 
-def write_image(path: StrPath, codec: Codec, weights: Weights) -> None:
-    settings, packed = json.dumps(settings_of(codec)).encode(), zlib.compress(weights.tobytes())
-    content = _HEAD.pack(MAGIC, FORMAT, len(settings), len(packed)) + settings + packed
-    with replacing(path, binary=True) as stream:
-        stream.write(content + hashlib.sha256(content).digest())
+
+def image_bytes(codec: Codec, contents: Weights | Keys) -> bytes:
+    if isinstance(contents, dict):
+        version, size = KEYS_FORMAT, _record_bytes(codec)
+        raw = b"".join((key << 8 * _VALUE_BYTES | value).to_bytes(size, "little") for key, value in contents.items())
+    else:
+        version, raw = WEIGHTS_FORMAT, contents.tobytes()
+    settings, packed = json.dumps(settings_of(codec)).encode(), zlib.compress(raw)
+    content = _HEAD.pack(MAGIC, version, len(settings), len(packed)) + settings + packed
+    return content + hashlib.sha256(content).digest()
 
 
 def read_image(path: StrPath) -> Image:
     name = source_name(path)
     try:
         with ExitStack() as stack:
-            return Image(name, *_decode(*_unwrap(open_input(path, stack))))
+            version, header, packed = _unwrap(open_input(path, stack))
+        codec = _settings(header)
+        if version != (KEYS_FORMAT if codec.config.exact else WEIGHTS_FORMAT):
+            raise InputError(f"its format {version} is not that of arch {codec.config.arch}")
+        return Image(name, codec, _keys(codec, packed) if codec.config.exact else _weights(codec, packed))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"cannot load {name}: {error}") from None
 
 
-def _unwrap(stream: IO[bytes]) -> tuple[bytes, bytes]:
-    """Return the settings and the compressed weights, once the frame around them is found whole."""
+def _record_bytes(codec: Codec) -> int:
+    return _VALUE_BYTES + -(-codec.width * codec.unit_bits // 8)
+
+
+def _unwrap(stream: IO[bytes]) -> tuple[int, bytes, bytes]:
+    """Return the format, the settings and the compressed contents, once the frame around them is found whole."""
     head = stream.read(_HEAD.size)
     if not MAGIC.startswith(head[: len(MAGIC)]):
-        raise InputError("it is not an mvscn weight image; expected a file written by --save")
+        raise InputError("it is not an mvscn weight image or key image; expected a file written by --save")
     if len(head) < _HEAD.size:
         raise InputError(f"it is cut short, at {len(head)} bytes")
-    _, version, settings_size, weights_size = _HEAD.unpack(head)
-    if version > FORMAT:
-        raise InputError(f"it has the newer format {version}, and this release reads up to {FORMAT}; upgrade mvscn")
-    size = settings_size + weights_size
+    _, version, settings_size, contents_size = _HEAD.unpack(head)
+    if version > KEYS_FORMAT:
+        raise InputError(
+            f"it has the newer format {version}, and this release reads up to {KEYS_FORMAT}; upgrade mvscn"
+        )
+    size = settings_size + contents_size
     if size > _MAX_BODY:
         raise InputError("it is damaged: its header gives an impossible size")
     rest = stream.read(size + _DIGEST + 1)
@@ -78,26 +119,50 @@ def _unwrap(stream: IO[bytes]) -> tuple[bytes, bytes]:
         raise InputError(f"it is cut short, at {len(head + rest)} of {len(head) + size + _DIGEST} bytes")
     if hashlib.sha256(head + rest[:size]).digest() != rest[size:]:
         raise InputError("it was altered or damaged: the checksum does not match")
-    return rest[:settings_size], rest[settings_size:size]
+    return version, rest[:settings_size], rest[settings_size:size]
 
 
-def _decode(header: bytes, packed: bytes) -> tuple[Codec, Weights]:
+def _settings(header: bytes) -> Codec:
     try:
         settings = json.loads(header)
         if not isinstance(settings, dict) or not set(settings) <= set(NAMES):
             raise ValueError("unknown names")
-        codec = select(settings)
+        return select(settings)
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError(f"its settings are not valid: {error}") from None
+
+
+def _inflate(packed: bytes, most: int) -> bytes | None:
+    """Return what `packed` holds, unless that is broken or longer than `most` bytes."""
+    inflater = zlib.decompressobj()
+    try:
+        raw = inflater.decompress(packed, most + 1)
+    except zlib.error:
+        return None
+    return raw if inflater.eof and len(raw) <= most else None
+
+
+def _weights(codec: Codec, packed: bytes) -> Weights:
     config = codec.config
     size = len(config.pairs) * config.nodes**2
-    try:
-        raw = zlib.decompressobj().decompress(packed, size + 1)
-    except zlib.error:
-        raw = b""
-    if len(raw) != size:
+    raw = _inflate(packed, size)
+    if raw is None or len(raw) != size:
         raise InputError(f"it does not hold the {size} weights that its shape has")
     weights = np.frombuffer(raw, np.uint8).reshape(-1, config.nodes, config.nodes)
     if weights.max() > config.max_weight:
         raise InputError(f"it holds a weight of {weights.max()}, above its max-weight of {config.max_weight}")
-    return codec, weights
+    return weights
+
+
+def _keys(codec: Codec, packed: bytes) -> Keys:
+    config, size = codec.config, _record_bytes(codec)
+    raw = _inflate(packed, size * (config.capacity or 0))
+    if raw is None or len(raw) % size:
+        raise InputError(f"it does not hold whole records of {size} bytes, at most its capacity of {config.capacity}")
+    records = (int.from_bytes(raw[at : at + size], "little") for at in range(0, len(raw), size))
+    keys = dict(divmod(record, 1 << 8 * _VALUE_BYTES) for record in records)
+    if len(keys) * size != len(raw):
+        raise InputError("it holds a key twice")
+    if max(keys, default=0) >> codec.width * codec.unit_bits or max(keys.values(), default=0) >> config.value_bits:
+        raise InputError("it holds a key or a value that is wider than its settings say")
+    return keys

@@ -2,24 +2,28 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby, islice
 from typing import Any
 
 from mvscn.config import whole
 from mvscn.formats.codecs import Codec, Message
-from mvscn.formats.image import Weights
+from mvscn.formats.image import Keys, Weights
 from mvscn.host.cliques import PROBE_LIMIT, Clique, Found, Graph
 from mvscn.host.listing import LIST_LIMIT, list_messages
+from mvscn.host.table import KeyPort
 from mvscn.host.weights import WeightPort
 from mvscn.wire.channel import BATCH, Channel
 from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import STATUSES, Command, Opcode, Response, join, split
+from mvscn.wire.protocol import ARGUMENT, STATUSES, Command, Opcode, join, split
 from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import Operation, Result
 
 MAX_SEARCH_LIMIT = 10_000_000
+REMEMBERED = 16384  # spellings of messages that are kept, as answers name the same ones again and again
 _READ_ONLY = ("retrieve", "contains")
+_OPCODES = {opcode.name.lower(): opcode.value for opcode in Opcode}
 
 
 def _timing(replies: Sequence[Reply]) -> dict[str, Any]:
@@ -33,17 +37,21 @@ def _timing(replies: Sequence[Reply]) -> dict[str, Any]:
 
 
 class Engine:
-    """Runs operations on one core. It keeps no message: only weights it has read, until it next changes any."""
+    """Runs operations on one core. It answers from no copy of the messages.
+
+    It keeps only the weights that it has read, until it next changes any.
+    """
 
     def __init__(self, codec: Codec, transport: Transport, resolve: bool = False, limit: int | None = None) -> None:
         self.codec = codec
         self.config = codec.config
-        self.resolve = resolve
+        self.resolve = resolve and not self.config.exact
         self._limit = None if limit is None else whole("search_limit", limit, 1, MAX_SEARCH_LIMIT)
         self._channel = Channel(self.config, transport)
-        self._port = WeightPort(self._channel)
+        self._weights, self._keys = WeightPort(self._channel), KeyPort(self._channel)
         self._graph: Graph | None = None
         self._clocked = False
+        self._message = lru_cache(REMEMBERED)(codec.native)
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
         """Yield a result for each operation. Those that need no search follow each other without a gap."""
@@ -57,77 +65,121 @@ class Engine:
 
     def identity(self) -> list[int]:
         commands = [Command(Opcode.IDENTIFY, argument=page) for page in range(PAGES)]
-        return [response.data for response, _ in self._channel.send(commands)]
+        return [response.data for response in self._channel.send(commands)]
 
-    def read_weights(self) -> tuple[Weights, int | None]:
-        """Return all weights, and the cycles it took."""
-        self._port.replies.clear()
-        return self._port.read_all(), self._port_cycles()
+    def read_contents(self) -> tuple[Weights | Keys, int | None]:
+        """Return all weights, or all of the exact core's keys, and the cycles it took."""
+        self._channel.replies.clear()
+        return (self._keys if self.config.exact else self._weights).read_all(), self._port_cycles()
 
-    def write_weights(self, weights: Weights) -> int | None:
-        """Replace all weights; return the cycles it took."""
+    def write_contents(self, contents: Weights | Keys) -> int | None:
+        """Replace all weights, or all of the exact core's keys; return the cycles it took."""
         self._graph = None
-        self._port.replies.clear()
-        self._port.write_all(weights)
+        self._channel.replies.clear()
+        if isinstance(contents, dict):
+            self._keys.write_all(contents)
+        else:
+            self._weights.write_all(contents)
         return self._port_cycles()
 
-    def _commands(self, operation: Operation) -> list[Command]:
-        value, erased = with_checks(self.config, operation.value, operation.erased)
-        if operation.kind == "update":
-            assert operation.other is not None
-            return [Command(Opcode.DELETE, value), Command(Opcode.STORE, with_checks(self.config, operation.other)[0])]
-        return [Command(Opcode[operation.kind.upper()], value, erased, operation.limit)]
+    write_weights = write_contents
+
+    def _words(self, batch: list[Operation]) -> list[int]:
+        config, layout, words = self.config, self._channel.layout, []
+        first, second, third = layout.first_field, layout.second_field, layout.value_field
+        for kind, message, erased, other, _, limit, payload in batch:
+            if kind == "update":
+                assert other is not None
+                words.append(_OPCODES["delete"] | with_checks(config, message)[0] << first)
+                kind, message, limit = "store", other, 0
+            message, erased = with_checks(config, message, erased)
+            words.append(_OPCODES[kind] | limit << ARGUMENT | message << first | erased << second | payload << third)
+        return words
 
     def _stream(self, batch: list[Operation]) -> Iterator[Result]:
-        if any(operation.kind not in _READ_ONLY for operation in batch):
+        if self._graph and any(operation.kind not in _READ_ONLY for operation in batch):
             self._graph = None
-        commands = [self._commands(operation) for operation in batch]
-        answers = self._channel.send([command for group in commands for command in group])
-        for operation, group in zip(batch, commands, strict=True):
-            responses, replies = zip(*islice(answers, len(group)), strict=True)
-            status = STATUSES[responses[0].status or responses[-1].status]  # an update's delete speaks first
-            details = self._decoded(responses[0], replies[0]) if operation.kind == "retrieve" else {"status": status}
-            self._clocked = replies[0].accepted is not None
-            yield Result(op=operation.kind, **details, **_timing(replies))
+        replies = self._channel.exchange(self._words(batch))
+        read = self._read_key if self.config.exact else self._read_decoding
+        for operation in batch:
+            kind = operation.kind
+            first = last = next(replies)
+            status = STATUSES[int(first.tdata) & 255]
+            if kind == "update":
+                last = next(replies)
+                if (stored := STATUSES[int(last.tdata) & 255]) == "full" or status == "ok":
+                    status = stored
+            details = read(kind, status, first) if kind in _READ_ONLY else {"status": status}
+            self._clocked = first.accepted is not None
+            yield Result(op=kind, **details, **_timing((first, last)))
 
-    def _decoded(self, response: Response, reply: Reply) -> dict[str, Any]:
-        status = STATUSES[response.status]
-        if status == "ambiguous" and not without_checks(self.config, response.unsure):
+    def _read_decoding(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:
+        if kind == "contains":
+            return {"status": status}
+        config, layout = self.config, self._channel.layout
+        response = layout.unpack_response(int(reply.tdata))
+        if status == "ambiguous" and not without_checks(config, response.unsure):
             status = "found"  # only check clusters are in doubt
-        details: dict[str, Any] = {"status": status, "iterations": response.iterations}
-        if status == "found":
-            details["message"] = self.codec.native(without_checks(self.config, response.data))
-        if reply.tuser is not None:
-            details["active"] = self._channel.layout.active_nodes(int(reply.tuser))[: self.config.clusters]
-        return details
+        return {
+            "status": status,
+            "iterations": response.iterations,
+            "message": self._message(without_checks(config, response.data)) if status == "found" else None,
+            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: config.clusters],
+        }
+
+    def _read_key(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:
+        response = self._channel.layout.unpack_response(int(reply.tdata))
+        found, retrieves = status == "found", kind == "retrieve"
+        return {
+            "status": status,
+            "message": self._message(response.data) if found and retrieves else None,
+            "value": response.value if found else None,
+            "wrong": response.iterations if retrieves and status != "not_found" else None,
+        }
 
     def _search(self, operation: Operation) -> Result:
-        self._port.replies.clear()
+        self._channel.replies.clear()
         if operation.kind == "retrieve":
             return self._resolve(operation)
+        details = self._search_keys(operation) if self.config.exact else self._search_weights(operation)
+        cycles = self._port_cycles()
+        timing = _timing(self._channel.replies) or {"latency": cycles}
+        return Result(op=operation.kind, extra_cycles=cycles, **details, **timing)
+
+    def _search_keys(self, operation: Operation) -> dict[str, Any]:
+        limit = self._limit or MAX_SEARCH_LIMIT
         if operation.kind == "list":
-            cliques, complete = list_messages(self.config, self._port.read_all(), self._limit or LIST_LIMIT)
+            keys, status = self._keys.read_all(), "complete"
+        else:
+            keys = self._keys.matching(operation.value, operation.erased, limit + 1)
+            status = "found" if keys else "not_found"
+        return {
+            "status": "partial" if len(keys) > limit else status,
+            "messages": tuple(map(self.codec.native, islice(keys, limit))),
+            "values": tuple(islice(keys.values(), limit)),
+        }
+
+    def _search_weights(self, operation: Operation) -> dict[str, Any]:
+        if operation.kind == "list":
+            cliques, complete = list_messages(self.config, self._weights.read_all(), self._limit or LIST_LIMIT)
             status = "complete" if complete else "partial"
         else:
             cliques, stopped = self._fitting(operation)
             status = "partial" if stopped else "found" if cliques else "not_found"
-        cycles = self._port_cycles()
-        timing = _timing(self._port.replies) or {"latency": cycles}
-        messages = tuple(map(self._native, cliques))
-        return Result(op=operation.kind, status=status, messages=messages, extra_cycles=cycles, **timing)
+        return {"status": status, "messages": tuple(map(self._native, cliques))}
 
     def _resolve(self, operation: Operation) -> Result:
         (result,) = self._stream([operation])
         cliques, stopped = self._fitting(operation)
         result = replace(result, candidates=None if stopped else len(cliques), extra_cycles=self._port_cycles())
-        if self._port.replies:
-            result = replace(result, **_timing([Reply(0, accepted=result.start), self._port.replies[-1]]))
+        if self._channel.replies:
+            result = replace(result, **_timing([Reply(0, accepted=result.start), self._channel.replies[-1]]))
         return replace(result, status="found", message=self._native(cliques[0])) if cliques and not stopped else result
 
     def _fitting(self, operation: Operation) -> Found:
         """Return the cliques that fit a probe, likeliest first."""
         config = self.config
-        self._graph = graph = self._graph or Graph(config, self._port.row)
+        self._graph = graph = self._graph or Graph(config, self._weights.row)
         symbols, erased = (split(bits, config.symbol_bits, config.clusters) for bits in operation[1:3])
         cliques, stopped = graph.search(symbols, erased, self._limit or PROBE_LIMIT)
         return Found(cliques if stopped and operation.kind == "retrieve" else graph.ranked(cliques), stopped)
@@ -136,8 +188,8 @@ class Engine:
         return self.codec.native(join(clique[: self.config.clusters], self.config.symbol_bits))
 
     def _port_cycles(self) -> int | None:
-        """The cycles from the weight port's first command to its last response: 0 if it needed none."""
-        replies = self._port.replies
+        """The cycles from the first of the host's own commands to its last response: 0 if it needed none."""
+        replies = self._channel.replies
         if replies:
             self._clocked = replies[0].accepted is not None
         if replies and replies[0].accepted is not None and replies[-1].taken is not None:

@@ -1,33 +1,38 @@
 """The memory as a Python user sees it."""
 
 import builtins
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 from typing import Self
 
 from mvscn.config import Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Given, codec_class
-from mvscn.formats.files import StrPath
-from mvscn.formats.image import read_image, write_image
-from mvscn.formats.settings import settings_of
+from mvscn.formats.files import StrPath, replacing
+from mvscn.formats.image import image_bytes, read_image
 from mvscn.host.engine import Engine
 from mvscn.model.emulator import Emulator
 from mvscn.wire.identity import identified_config
 from mvscn.wire.transport import Transport
 from mvscn.workloads.operations import Operation, Result
-from mvscn.workloads.statements import parse_statement
+from mvscn.workloads.statements import check_kind, checked_value, parse_statements
 
 
 class Memory:
-    """An associative memory on the model, or on the core behind `transport`.
+    """An associative memory on the model, or on the core behind `transport`, whose `config` is the default.
 
     A message is text in the codec ('3 7 0 15', '00:1b:63', 'absolute') or one symbol for each cluster. In a probe,
     `?` in text and None among symbols mark what is erased. Bad input raises `InputError` and changes nothing.
 
-    codec         'numbers', 'hex' or 'letters'
+    codec         'numbers', 'hex', 'letters', 'ip', 'dna', 'bits' or 'text'
+    alphabet      the characters of the 'text' codec
     width         the characters in a message, where the shape does not tell
     resolve       `retrieve` answers with the likeliest clique that fits the probe
-    search_limit  the candidates at which a search stops; by default 4,096 for a probe and 65,536 for `list`
+    search_limit  the candidates at which a search stops; by default 4,096 for a probe and 65,536 for `list`,
+                  and none on the exact core
+
+    The exact core keeps a list of keys, each with a value, and its answers are never wrong. The other architectures
+    keep only the links of their messages.
     """
 
     def __init__(
@@ -37,26 +42,34 @@ class Memory:
         *,
         codec: str = "numbers",
         width: int | None = None,
+        alphabet: str | None = None,
         resolve: bool = False,
         search_limit: int | None = None,
     ) -> None:
-        self.config = config or Config()
+        theirs = getattr(transport, "config", None)
+        self.config = config or (theirs if isinstance(theirs, Config) else Config())
         if not isinstance(self.config, Config):
             raise InputError(f"expected a Config, not {quoted(config)}")
         if transport is not None and not hasattr(transport, "exchange"):
             raise InputError(f"expected a transport, such as mvscn_cosim.simulate(config), not {quoted(transport)}")
-        if isinstance(theirs := getattr(transport, "config", None), Config) and theirs != self.config:
+        if isinstance(theirs, Config) and theirs != self.config:
             raise InputError("the transport was made for another Config; give both the same one")
-        self._codec = codec_class(codec)(self.config, width)
+        self._codec = codec_class(codec)(self.config, width, alphabet)
         self._transport = Emulator(self.config) if transport is None else transport
         self._engine = Engine(self._codec, self._transport, resolve, search_limit)
 
-    def store(self, message: Given) -> Result:
-        """Raise each link. `overflow` warns that one was at wMAX; the store took effect, so do not repeat it."""
-        return self._one(Operation("store", self._codec.message(message)))
+    def store(self, message: Given, value: int | None = None) -> Result:
+        """Raise each link. `overflow` warns that one was at wMAX; the store took effect, so do not repeat it.
+
+        Exact: add the key (`ok`) or replace its value (`found`), by default with 0. `full` changes nothing.
+        """
+        return self._one(Operation("store", self._codec.message(message), payload=self._payload(value)))
 
     def delete(self, message: Given) -> Result:
-        """Lower each link. `underflow` warns that one was at 0; the delete took effect, so do not repeat it."""
+        """Lower each link. `underflow` warns that one was at 0; the delete took effect, so do not repeat it.
+
+        Exact: remove the key, or answer `not_found`.
+        """
         return self._one(Operation("delete", self._codec.message(message)))
 
     def discard(self, message: Given) -> Result:
@@ -64,50 +77,70 @@ class Memory:
         return self._one(Operation("discard", self._codec.message(message)))
 
     def contains(self, message: Given) -> Result:
-        """Answer `found` if all the message's links exist, which other messages can also bring about."""
+        """Answer `found` if all the message's links exist, which other messages can also bring about.
+
+        Exact: `found`, with its `value`, only if the key is held.
+        """
         return self._one(Operation("contains", self._codec.message(message)))
 
-    def update(self, old: Given, new: Given) -> Result:
-        """Delete `old`, then store `new`."""
-        return self._one(Operation("update", self._codec.message(old), other=self._codec.message(new)))
+    def update(self, old: Given, new: Given, value: int | None = None) -> Result:
+        """Delete `old`, then store `new`, even if `old` was absent."""
+        gone, come = self._codec.message(old), self._codec.message(new)
+        return self._one(Operation("update", gone, other=come, payload=self._payload(value)))
 
-    def retrieve(self, probe: Given, *, iterations: int | None = None) -> Result:
-        """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored."""
-        limit = 0 if iterations is None else whole("iterations", iterations, 1, 255)
+    def retrieve(self, probe: Given, *, iterations: int | None = None, wrong: int | None = None) -> Result:
+        """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored.
+
+        Exact: the keys with the fewest wrong clusters, at most `wrong`, which is `Config.wrong` unless it is lower.
+        """
+        config, limit = self.config, 0
+        if (iterations if config.exact else wrong) is not None:
+            raise InputError(f"{'iterations' if config.exact else 'wrong'} is no option of arch {config.arch}")
+        if iterations is not None:
+            limit = whole("iterations", iterations, 1, 255)
+        if wrong is not None:
+            limit = 1 + whole("wrong", wrong, 0, config.wrong)
         return self._one(Operation("retrieve", *self._codec.probe(probe), limit=limit))
 
     def match(self, probe: Given) -> Result:
-        """Give every clique that fits the probe in `messages`, likeliest first; `partial` if the search stopped."""
+        """Give every clique that fits the probe in `messages`, likeliest first; `partial` if the search stopped.
+
+        Exact: every key that agrees with all known bits, lowest first, and their `values`.
+        """
         return self._one(Operation("match", *self._codec.probe(probe)))
 
     def list(self) -> Result:
-        """Give the stored messages in `messages`; `complete` only if the weights prove that these are all."""
+        """Give the stored messages in `messages`; `complete` only if the weights prove that these are all.
+
+        Exact: every key, lowest first, and their `values`.
+        """
         return self._one(Operation("list"))
 
     def clear(self) -> Result:
-        """Set every weight to 0."""
+        """Set every weight to 0, and drop every key."""
         return self._one(Operation("clear"))
+
+    def rebuild(self) -> Result:
+        """Exact: derive the weights anew from the keys, which undoes wear. No answer changes."""
+        check_kind("rebuild", self.config)
+        return self._one(Operation("rebuild"))
 
     def run(self, statements: str | Iterable[str]) -> builtins.list[Result]:
         """Run workload statements ('store 3 7 0 15') back to back, so that the hardware overlaps them. No `network`."""
-        operations = []
-        for line, text in enumerate(statements.splitlines() if isinstance(statements, str) else statements, 1):
-            if bare := text.partition("#")[0].strip():
-                try:
-                    operations.append(parse_statement(bare, self._codec, line))
-                except InputError as error:
-                    raise InputError(f"statement {line}: {error}") from None
+        operations = [*parse_statements(_bare_lines(statements), self._codec, "statement ")]
         return [*self._engine.run(operations)]
 
     def save(self, path: StrPath) -> None:
-        """Read the weights from the core and write them, with the configuration, to a file."""
-        write_image(path, self._codec, self._engine.read_weights()[0])
+        """Read the weights, or the exact core's keys and values, and write them with the configuration to a file."""
+        with replacing(_file_name(path), binary=True) as stream:
+            stream.write(image_bytes(self._codec, self._engine.read_contents()[0]))
 
     def load(self, path: StrPath) -> None:
-        """Replace the weights by those of a saved file of the same shape and codec."""
-        image = read_image(path)
-        image.check_agrees(settings_of(self._codec))
-        self._engine.write_weights(image.weights)
+        """Replace the weights by those of a saved file of the same shape and codec.
+
+        Exact: replace the keys by those of any exact core of the same codec and width, if there is room for them.
+        """
+        self._engine.write_contents(read_image(_file_name(path)).contents_for(self._codec))
 
     def identify(self) -> Config:
         """Ask the core for its configuration. A fraction in γ comes back as one half, which acts the same."""
@@ -122,6 +155,28 @@ class Memory:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _payload(self, value: int | None) -> int:
+        return 0 if value is None else checked_value(value, self.config)
+
     def _one(self, operation: Operation) -> Result:
         (result,) = self._engine.run([operation])
         return result
+
+
+def _file_name(path: object) -> StrPath:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the name of a file, not {quoted(path)}")
+    return path
+
+
+def _bare_lines(statements: object) -> Iterator[tuple[int, str]]:
+    """Yield the number and the text of each statement that is more than a comment."""
+    try:
+        lines = iter(statements.splitlines() if isinstance(statements, str) else statements)  # type: ignore[call-overload]
+    except TypeError:
+        raise InputError(f"expected statements such as 'store 3 7 0 15', not {quoted(statements)}") from None
+    for line, text in enumerate(lines, 1):
+        if not isinstance(text, str):
+            raise InputError(f"statement {line}: expected text such as 'store 3 7 0 15', not {quoted(text)}")
+        if bare := text.partition("#")[0].strip():
+            yield line, bare

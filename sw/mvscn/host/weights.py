@@ -12,20 +12,18 @@ from numpy.typing import NDArray
 from mvscn.formats.image import Weights
 from mvscn.wire.channel import Channel
 from mvscn.wire.protocol import Command, Opcode
-from mvscn.wire.transport import Reply
 
 Row = NDArray[np.uint8]  # [j, b] joins one node to node b of cluster j
 
 
 class WeightPort:
-    """The weights of one core. `replies` keeps the first and the latest reply since it was cleared, for timing."""
+    """The weights of one core."""
 
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._layout = channel.layout
         self.config = channel.config
         self._left, self._right = np.array(self.config.pairs).T
-        self.replies: list[Reply] = []
 
     def row(self, cluster: int, node: int) -> Row:
         """Return every weight of one node."""
@@ -84,8 +82,4 @@ class WeightPort:
         return links
 
     def _send(self, commands: list[Command]) -> list[int]:
-        fields = []
-        for response, reply in self._channel.send(commands):
-            fields.append(response.data)
-            self.replies[1:] = [reply]
-        return fields
+        return [response.data for response in self._channel.send(commands)]

@@ -4,40 +4,49 @@ from collections.abc import Iterator, Sequence
 
 from mvscn.config import Config
 from mvscn.errors import CoreError
-from mvscn.wire.protocol import STATUSES, TAG, Command, Layout, Response
+from mvscn.wire.protocol import ECHO, STATUSES, TAG, Command, Layout, Response
 from mvscn.wire.transport import Reply, Transport
 
 BATCH = 16384  # the most commands handed to a transport at once
+_ACCEPTED = frozenset(code for code, status in enumerate(STATUSES) if status != "invalid")
 
 
 class Channel:
-    """Tags commands, so that a lost or repeated response is noticed."""
+    """Tags commands, so that a lost or repeated response is noticed.
+
+    `replies` keeps the first and the latest reply to `send` since it was cleared, for timing.
+    """
 
     def __init__(self, config: Config, transport: Transport) -> None:
         self.config = config
         self.layout = Layout(config)
         self.transport = transport
+        self.replies: list[Reply] = []
         self._sent = 0
 
-    def send(self, commands: Sequence[Command]) -> Iterator[tuple[Response, Reply]]:
+    def send(self, commands: Sequence[Command]) -> list[Response]:
+        responses = []
         for first in range(0, len(commands), BATCH):
-            yield from self._send_batch(commands[first : first + BATCH])
+            for reply in self.exchange([self.layout.pack_command(each) for each in commands[first : first + BATCH]]):
+                responses.append(self.layout.unpack_response(int(reply.tdata)))
+                self.replies[1:] = [reply]
+        return responses
 
-    def _send_batch(self, commands: Sequence[Command]) -> Iterator[tuple[Response, Reply]]:
-        tags = [(self._sent + index) % 256 for index in range(len(commands))]
-        self._sent += len(commands)
-        words = [self.layout.pack_command(command) | tag << TAG for command, tag in zip(commands, tags, strict=True)]
+    def exchange(self, words: Sequence[int]) -> Iterator[Reply]:
+        """Send one batch of packed commands, which have no tags yet."""
+        words = [word | (number & 255) << TAG for number, word in enumerate(words, self._sent)]
+        self._sent += len(words)
         replies = iter(self.transport.exchange(words))
-        for command, tag in zip(commands, tags, strict=True):
+        for word in words:
             reply = next(replies, None)
             if reply is None:
-                raise CoreError(f"the transport gave fewer responses than the {len(commands)} commands sent")
-            response = self.layout.unpack_response(int(reply.tdata))
-            if (response.opcode, response.tag) != (command.opcode, tag):
+                raise CoreError(f"the transport gave fewer responses than the {len(words)} commands sent")
+            tdata, opcode = int(reply.tdata), word & 255
+            if tdata >> ECHO & 255 != opcode or (tdata ^ word) >> TAG & 255:
                 raise CoreError(
-                    f"expected the response to opcode {command.opcode} with tag {tag}, "
-                    f"got opcode {response.opcode} with tag {response.tag}"
+                    f"expected the response to opcode {opcode} with tag {word >> TAG & 255}, "
+                    f"got opcode {tdata >> ECHO & 255} with tag {tdata >> TAG & 255}"
                 )
-            if response.status == STATUSES.index("invalid") or response.status >= len(STATUSES):
-                raise CoreError(f"the core refused opcode {command.opcode}; was it made with other options?")
-            yield response, reply
+            if tdata & 255 not in _ACCEPTED:
+                raise CoreError(f"the core refused opcode {opcode}; was it made with other options?")
+            yield reply

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from mvscn.config import Config
@@ -66,6 +67,11 @@ def split(number: int, bits: int, count: int) -> tuple[int, ...]:
     return tuple([number >> shift & mask for shift in range((count - 1) * bits, -1, -bits)])
 
 
+@lru_cache(4096)
+def _set_bits(number: int) -> tuple[int, ...]:
+    return tuple(bit for bit, digit in enumerate(f"{number:b}"[::-1]) if digit == "1")
+
+
 def table_shape(capacity: int) -> tuple[int, int]:
     """Return the ways and the rows of the exact core's table, which `capacity` keys fill to four fifths at most."""
     rows = max(1 << (-(-capacity // 4) - 1).bit_length(), 16)
@@ -126,13 +132,9 @@ class Layout:
 
     def active_nodes(self, tuser: int) -> tuple[tuple[int, ...], ...]:
         """Return the active nodes of each cluster."""
-        clusters: list[list[int]] = [[] for _ in range(self.config.total_clusters)]
-        tuser &= (1 << self.config.total_nodes) - 1
-        while tuser:
-            cluster, node = divmod((tuser & -tuser).bit_length() - 1, self.config.nodes)
-            clusters[cluster].append(node)
-            tuser &= tuser - 1
-        return tuple(map(tuple, clusters))
+        nodes = self.config.nodes
+        cluster = (1 << nodes) - 1
+        return tuple([_set_bits(tuser >> low & cluster) for low in range(0, self.config.total_nodes, nodes)])
 
     def _pack(self, code: int, argument: int, echo: int, tag: int, first: int, second: int, value: int) -> int:
         head = code << CODE | argument << ARGUMENT | echo << ECHO | tag << TAG

@@ -1,13 +1,16 @@
 """What users ask of a memory, and what they get back."""
 
+import marshal
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import NamedTuple
 
 from mvscn.formats.codecs import Message
 
 WITH_MESSAGE = ("store", "delete", "discard", "contains", "update")
 WITH_PROBE = ("retrieve", "match")
-BARE = ("clear", "list")
+BARE = ("clear", "list", "rebuild")
 KINDS = (*WITH_MESSAGE, *WITH_PROBE, *BARE)
 
 
@@ -23,17 +26,42 @@ class Operation(NamedTuple):
     payload: int = 0  # store and update on the exact core: the value kept with the key
 
 
+class Operations:
+    """Any number of operations in about 30 bytes each, where a list takes 250."""
+
+    def __init__(self, operations: Iterable[Operation]) -> None:
+        self.kinds: set[str] = set()
+        self._packed: list[bytes] = []
+        self._count = 0
+        remaining = iter(operations)
+        while columns := list(zip(*islice(remaining, 4096), strict=True)):
+            self.kinds.update(columns[0])
+            self._packed.append(marshal.dumps(columns))
+            self._count += len(columns[0])
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Operation]:
+        return chain.from_iterable(map(Operation, *marshal.loads(packed)) for packed in self._packed)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
     """The answer to one operation. A field that does not apply, or that the back end cannot see, is None.
 
+    A result is false if its status is `not_found` or `full`, and otherwise true.
+
     op            'store', 'retrieve', ...
-    status        'ok', 'found', 'ambiguous', 'not_found', 'overflow', 'underflow', 'complete' or 'partial'
-    message       retrieve: the message if `found`; a tuple of symbols, or text under the hex and letters codecs
+    status        'ok', 'found', 'ambiguous', 'not_found', 'overflow', 'underflow', 'full', 'complete' or 'partial'
+    message       retrieve: the message if `found`; a tuple of symbols, or text under the other codecs
+    value         retrieve and contains on the exact core: the key's value if `found`
+    wrong         retrieve on the exact core: in how many clusters the matches, if any, differ from the probe
     active        retrieve: the decoder's active nodes in each cluster
     iterations    retrieve: the iterations run
     candidates    retrieve with `resolve`: how many cliques fit the probe, unless the search stopped
     messages      match and list
+    values        match and list on the exact core: the value of each of `messages`
     latency       clock edges from the first command accepted until the last response could be taken
     start, end    the edges that accepted the first command and took the last response
     extra_cycles  resolve, match and list: the cycles that the host's own commands took
@@ -42,11 +70,17 @@ class Result:
     op: str
     status: str
     message: Message | None = None
+    value: int | None = None
+    wrong: int | None = None
     active: tuple[tuple[int, ...], ...] | None = None
     iterations: int | None = None
     candidates: int | None = None
     messages: tuple[Message, ...] | None = None
+    values: tuple[int, ...] | None = None
     latency: int | None = None
     start: int | None = None
     end: int | None = None
     extra_cycles: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.status not in ("not_found", "full")

@@ -8,14 +8,14 @@ from mvscn.formats.codecs import Codec
 from mvscn.formats.files import StrPath, read_lines, source_name
 from mvscn.formats.image import Image
 from mvscn.formats.settings import Settings, override, select, settings_of
-from mvscn.workloads.operations import Operation
-from mvscn.workloads.statements import parse_network, parse_statement, split_keyword
+from mvscn.workloads.operations import Operations
+from mvscn.workloads.statements import parse_network, parse_statements, split_keyword
 
 
 class Workload(NamedTuple):
     name: str
     codec: Codec
-    operations: list[Operation]
+    operations: Operations
 
 
 def _settle(given: Settings, image: Image | None) -> Codec:
@@ -23,7 +23,8 @@ def _settle(given: Settings, image: Image | None) -> Codec:
     if image is None:
         return select(given)
     image.check_agrees(given)
-    return select({**settings_of(image.codec), **given})
+    saved = settings_of(image.codec)
+    return select(override(saved, given) if image.codec.config.exact else {**saved, **given})
 
 
 def read_workload(path: StrPath, given: Settings | None = None, image: Image | None = None) -> Workload:
@@ -41,12 +42,7 @@ def read_workload(path: StrPath, given: Settings | None = None, image: Image | N
         codec = _settle(override(declared, given or {}), image)
     except InputError as error:
         raise InputError(f"{where}{error}") from None
-    operations = []
-    for line, text in lines:
-        try:
-            operations.append(parse_statement(text, codec, line))
-        except InputError as error:
-            raise InputError(f"{name}:{line}: {error}") from None
+    operations = Operations(parse_statements(lines, codec, f"{name}:"))
     if first is None and image is None:
         raise InputError(f"{name} is empty; expected statements such as 'store 3 7 0 15'")
     return Workload(name, codec, operations)

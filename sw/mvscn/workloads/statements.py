@@ -1,14 +1,18 @@
 """The text of one line of a workload."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from mvscn.config import RANGES, Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings, notable, parse_setting, spell_setting
 from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation
 
 _KEYWORD = re.compile(r"([^\s,;]*)[\s,;]*(.*)", re.DOTALL)
+_VALUE = re.compile(r"[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}")
+_BLANKS = " \t,;"
 _KINDS = {kind: kind for kind in KINDS}  # one string object for a million statements
 
 
@@ -37,6 +41,32 @@ def format_network(settings: Settings) -> str:
     return f"network {' '.join(items)}"
 
 
+def checked_value(value: object, config: Config) -> int:
+    """Return a value that the core can keep with a key, or refuse it."""
+    if not config.exact:
+        raise InputError(f"arch {config.arch} keeps no values; they need --arch exact and --value-bits")
+    value = whole("a value", value, 0, 2 ** RANGES["value_bits"][1] - 1)
+    if value >> config.value_bits:
+        raise InputError(
+            f"the value {value} needs {value.bit_length()} bits, but the core keeps {config.value_bits}; "
+            "raise --value-bits"
+        )
+    return value
+
+
+def check_kind(kind: str, config: Config) -> None:
+    if kind == "rebuild" and not config.exact:
+        raise InputError(
+            f"arch {config.arch} has no table of keys to rebuild its weights from; that needs --arch exact"
+        )
+
+
+def _parse_value(text: str, config: Config) -> int:
+    if not _VALUE.fullmatch(text):
+        raise InputError(f"{quoted(text)} is no value; expected a whole number after =, in decimal or as 0x1f")
+    return checked_value(int(text, 16 if "x" in text.lower() else 10), config)
+
+
 def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     keyword, rest = split_keyword(text)
     if keyword == "network":
@@ -52,18 +82,34 @@ def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     if kind in BARE:
         if rest:
             raise InputError(f"{kind} takes no message; expected nothing after it, found {quoted(rest)}")
+        check_kind(kind, codec.config)
         return Operation(kind, line=line)
-    first, arrow, second = (part.strip(" \t,;") for part in rest.partition("=>"))
+    first, arrow, second = rest.partition("=>")
     if arrow and kind not in ("retrieve", "update"):
         raise InputError(f"=> belongs to retrieve and update; expected just a message after {kind}")
     if kind == "update" and not arrow:
         raise InputError("update lacks its new message; expected update OLD => NEW")
+    last, equals, spelled = (second if arrow else first).partition("=")
+    if equals and kind not in ("store", "update"):
+        raise InputError(f"= VALUE belongs to store and update; expected none after {kind}")
+    payload = _parse_value(spelled.strip(_BLANKS), codec.config) if equals else 0
+    first = (first if arrow else last).strip(_BLANKS)
     value, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
-    return Operation(kind, value, erased, codec.message(second) if arrow else None, line)
+    return Operation(kind, value, erased, codec.message(last.strip(_BLANKS)) if arrow else None, line, 0, payload)
+
+
+def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str) -> Iterator[Operation]:
+    """Parse numbered lines. An error begins with `where` and the number."""
+    for line, text in lines:
+        try:
+            yield parse_statement(text, codec, line)
+        except InputError as error:
+            raise InputError(f"{where}{line}: {error}") from None
 
 
 def format_statement(operation: Operation, codec: Codec) -> str:
     if operation.kind in BARE:
         return operation.kind
     text = f"{operation.kind} {codec.format(operation.value, operation.erased)}"
-    return text if operation.other is None else f"{text} => {codec.format(operation.other)}"
+    text += "" if operation.other is None else f" => {codec.format(operation.other)}"
+    return f"{text} = {operation.payload}" if operation.payload else text
