@@ -2,13 +2,11 @@
 
 import click
 
-from benchmarks import area, baselines, decoder, faults, paper, recall, scale, speed
+from benchmarks import area, baselines, comparison, decoder, exact, faults, paper, recall, routes, scale, speed
 from mvscn.formats.files import make_directory
 
-SECTIONS = {
-    module.__name__.rpartition(".")[2]: module
-    for module in (speed, decoder, scale, recall, paper, faults, area, baselines)
-}
+MODULES = (speed, decoder, scale, recall, paper, faults, area, baselines, exact, routes, comparison)
+SECTIONS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
 
 
 @click.command(epilog="\b\n" + "\n".join(f"{name:10} {module.__doc__}" for name, module in SECTIONS.items()))

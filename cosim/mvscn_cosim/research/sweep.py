@@ -46,7 +46,8 @@ def experiment_of(**values: Any) -> Experiment:
     recipe.damage(config.clusters)
     if config.exact:
         told = {name: values[name] for name in ONLY_EXACT if name in values}
-        config = replace(config, **exact_settings(told, recipe.most_held(config.nodes), recipe.corrupt, 0))
+        fitted: dict[str, Any] = exact_settings(told, recipe.most_held(config.nodes), recipe.corrupt, 0)
+        config = replace(config, **fitted)
     return Experiment(config=config, recipe=recipe, **{name: values[name] for name in _OWN if name in values})
 
 
