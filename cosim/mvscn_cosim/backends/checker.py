@@ -10,7 +10,8 @@ from mvscn.wire.protocol import STATUSES, Layout, Opcode
 from mvscn.wire.transport import Reply, Transport
 from mvscn_cosim.backends.slots import SlotAudit
 
-_CHANGES = (Opcode.STORE, Opcode.DELETE, Opcode.DISCARD, Opcode.CLEAR, Opcode.REBUILD)
+_STORE, _READ_SLOT = Opcode.STORE.value, Opcode.READ_SLOT.value
+_PLACED = {_STORE, _READ_SLOT, *map(int, (Opcode.DELETE, Opcode.DISCARD, Opcode.CLEAR, Opcode.REBUILD))}
 _OK, _INVALID, _FULL = map(STATUSES.index, ("ok", "invalid", "full"))
 
 
@@ -30,14 +31,14 @@ class Checker:
 
     def exchange(self, commands: Sequence[int]) -> Iterator[Reply]:
         replies = iter(self.core.exchange(commands))
-        for command in commands:
-            expected, began = self.model.answer(command), time.perf_counter()
+        for command, expected in zip(commands, self.model.exchange(commands), strict=True):
+            began = time.perf_counter()
             try:
                 reply = next(replies)
             except CoreError as error:
                 raise CoreError(f"{error}; the model answers {_describe(self.model.layout, expected)}") from None
             self.seconds += time.perf_counter() - began
-            if self._slots:
+            if self._slots and command & 255 in _PLACED:
                 expected = Reply(self._allow_for_placement(self._slots, command, expected.tdata, reply.tdata))
             if reply.tdata != expected.tdata or reply.tuser not in (None, expected.tuser):
                 wanted, got = (_describe(self.model.layout, each) for each in (expected, reply))
@@ -59,11 +60,10 @@ class Checker:
         layout, opcode, status = self.model.layout, word & 255, expected & 255
         if status == _INVALID:
             return expected
-        if opcode == Opcode.READ_SLOT:
+        if opcode == _READ_SLOT:
             return layout.pack_response(slots.expected(layout.unpack_command(word), layout.unpack_response(got)))
-        if opcode in _CHANGES:
-            slots.forget()
-        if opcode == Opcode.STORE and status == _OK and got == expected | _FULL:
+        slots.forget()
+        if opcode == _STORE and status == _OK and got == expected | _FULL:
             keys = self.model.keys
             keys.delete(layout.unpack_command(word).message % (1 << self.config.message_bits))
             if not self.may_refuse:

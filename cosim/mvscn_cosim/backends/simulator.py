@@ -76,7 +76,8 @@ class Simulator(ABC):
         """Yield the replies. Given `cycles`, stop after that many with whatever is in flight; then `reset`."""
         if not self._open:
             raise InputError("this simulation is closed")
-        limits = (word >> ARGUMENT & 255 for word in commands if word & 255 == Opcode.RETRIEVE)
+        heads = {word & 0xFFFF for word in commands}  # each opcode with its argument
+        limits = (head >> ARGUMENT for head in heads if head & 255 == Opcode.RETRIEVE)
         limit = max(max(limits, default=0), self.config.iterations)
         return self._drive(commands, patience(self.geometry, limit), cycles)
 

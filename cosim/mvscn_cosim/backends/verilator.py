@@ -5,8 +5,12 @@ import os
 from collections.abc import Iterator, Sequence
 from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_void_p
 from importlib.resources import files
+from itertools import repeat
+
+import numpy as np
 
 from mvscn.errors import ToolError
+from mvscn.wire.rows import as_rows, as_words
 from mvscn.wire.transport import Reply
 from mvscn_cosim import tools
 from mvscn_cosim.backends.builds import build_library
@@ -25,7 +29,7 @@ class VerilatorSimulator(Simulator):
         library.user_bytes.restype = c_size_t
         library.open_bench.argtypes, library.open_bench.restype = (c_int, c_uint32, c_uint32, c_char_p), c_void_p
         library.reset.argtypes = library.close_bench.argtypes = (c_void_p,)
-        library.drive.argtypes = (c_void_p, c_char_p, c_int64, c_int64, c_int64, *[c_void_p] * 4)
+        library.drive.argtypes = (c_void_p, c_void_p, c_int64, c_int64, c_int64, *[c_void_p] * 4)
         pacing, trace = self.pacing, os.fsencode(self.folder / TRACE)
         self._bench = library.open_bench(pacing.serial, pacing.stall_below, pacing.first_draw, trace)
         self.reset()
@@ -37,17 +41,12 @@ class VerilatorSimulator(Simulator):
         self._library.close_bench(self._bench)
 
     def _drive(self, commands: Sequence[int], patience: int, cycles: int | None) -> Iterator[Reply]:
-        count, data_bytes, user_bytes = len(commands), self.geometry.layout.data_bits // 8, self._library.user_bytes()
-        words = b"".join([command.to_bytes(data_bytes, "little") for command in commands])
-        data, user = ctypes.create_string_buffer(count * data_bytes), ctypes.create_string_buffer(count * user_bytes)
-        edges, done, budget = (c_int64 * (3 * count))(), c_int64(), -1 if cycles is None else cycles
-        fault = self._library.drive(self._bench, words, count, patience, budget, data, user, edges, ctypes.byref(done))
-        tdata, tuser, times = data.raw, user.raw, edges[:]
-        for k in range(done.value):
-            yield Reply(
-                int.from_bytes(tdata[k * data_bytes : (k + 1) * data_bytes], "little"),
-                int.from_bytes(tuser[k * user_bytes : (k + 1) * user_bytes], "little") if user_bytes else None,
-                *times[3 * k : 3 * k + 3],
-            )
+        words, user_bytes = as_rows(commands, self.geometry.layout.data_bits // 8), self._library.user_bytes()
+        data, user = np.zeros_like(words), np.zeros((len(words), user_bytes), np.uint8)
+        edges, done, budget = np.zeros((len(words), 3), np.int64), c_int64(), -1 if cycles is None else cycles
+        outputs = data.ctypes, user.ctypes, edges.ctypes, ctypes.byref(done)
+        fault = self._library.drive(self._bench, words.ctypes, len(words), patience, budget, *outputs)
+        tuser = as_words(user) if user_bytes else repeat(None)
+        yield from map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist())
         if fault:
             raise self.fault(fault, patience)

@@ -1,4 +1,4 @@
-"""The reference model: every operation and all three decoders, in numpy.
+"""The reference model of I, II and III: every operation, in numpy.
 
 It works on the symbols of all clusters, check clusters included, and shares no decoding code with the hardware.
 """
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.config import Config
-
-Nodes = NDArray[np.bool_]  # (clusters, nodes): which nodes are active
+from mvscn.model.decoder import Nodes, decode
+from mvscn.wire.protocol import STATUSES
 
 
 class Decoding(NamedTuple):
     status: str
-    active: Nodes
+    active: Nodes  # (clusters, nodes)
     row_reads: list[int]  # for each iteration run, the most voting nodes in any one cluster
 
     @property
@@ -33,7 +33,11 @@ class Network:
     def __init__(self, config: Config) -> None:
         self.config = config
         self._first_node = np.arange(config.total_clusters) * config.nodes
-        self._left, self._right = np.array(config.pairs).T
+        self._from, self._to = np.array([*config.pairs, *(pair[::-1] for pair in config.pairs)]).T.copy()
+        before = np.arange(256)  # a weight; the two tables give what a store and a delete make of it
+        stuck = config.sticky & (before >= config.max_weight)
+        self._raised = (before + (before < config.max_weight)).astype(np.uint8)
+        self._lowered = (before - ((before > 0) & ~stuck)).astype(np.uint8)
         self.clear()
 
     def clear(self) -> str:
@@ -42,73 +46,39 @@ class Network:
 
     def links(self, message: Sequence[int]) -> NDArray[np.uint8]:
         """Return the weights of a message's links, in the order of `Config.pairs`."""
-        nodes = self._first_node + message
-        links: NDArray[np.uint8] = self.weights[nodes[self._left], nodes[self._right]]
-        return links
+        return self.weights.take(self._places(message)[: len(self.config.pairs)])
 
     def set_links(self, message: Sequence[int], weights: NDArray[np.uint8]) -> None:
-        nodes = self._first_node + message
-        left, right = nodes[self._left], nodes[self._right]
-        self.weights[left, right] = self.weights[right, left] = weights
+        self.weights.put(self._places(message), np.tile(weights, 2))
 
     def store(self, message: Sequence[int]) -> str:
-        weights = self.links(message)
-        room = weights < self.config.max_weight
-        self.set_links(message, weights + room)
-        return "ok" if room.all() else "overflow"
+        return "overflow" if self.config.max_weight in self._change(message, self._raised) else "ok"
 
     def delete(self, message: Sequence[int]) -> str:
-        weights = self.links(message)
-        lowered = weights > 0
-        if self.config.sticky:
-            lowered &= weights < self.config.max_weight
-        self.set_links(message, weights - lowered)
-        return "ok" if weights.all() else "underflow"
+        return "underflow" if 0 in self._change(message, self._lowered) else "ok"
 
     def contains(self, message: Sequence[int]) -> str:
-        return "found" if self.links(message).all() else "not_found"
+        return "not_found" if 0 in self.links(message).tobytes() else "found"
 
     def discard(self, message: Sequence[int]) -> str:
-        return self.delete(message) if self.links(message).all() else "not_found"
+        return self.delete(message) if self.contains(message) == "found" else "not_found"
 
     def retrieve(self, symbols: Sequence[int], erased: Sequence[int], limit: int = 0) -> Decoding:
         """Decode a probe. `erased` masks bits of each symbol; a `limit` of 0 is the configured one."""
-        config = self.config
-        masks = np.array(erased)[:, None]
-        active = (np.arange(config.nodes) ^ np.array(symbols)[:, None]) & ~masks == 0
-        silent = (masks[:, 0] == (1 << config.symbol_bits) - 1) & (not config.erased_vote)
-        if config.arch != "III":
-            active[silent] = False
-        row_reads = []
-        for _ in range(limit or config.iterations):
-            voters = active & ~silent[:, None]
-            row_reads.append(int(voters.sum(axis=1).max()))
-            following = active & self._supported(voters, silent) if config.arch == "III" else self._winners(voters)
-            settled = np.array_equal(following, active) and not (config.arch == "III" and silent.any())
-            active = following
-            if settled:
-                break
-            silent[:] = False
-        counts = active.sum(axis=1)
-        status = "not_found" if counts.min() == 0 else "ambiguous" if counts.max() > 1 else "found"
-        return Decoding(status, active, row_reads)
+        statuses, active, row_reads = decode(
+            self.config, self.weights[None], *map(np.array, ([0], [symbols], [erased], [limit]))
+        )
+        return Decoding(STATUSES[statuses[0]], active[0], row_reads[0])
 
-    def _winners(self, voters: Nodes) -> Nodes:
-        """Architectures I and II: the best-scored nodes of each cluster. Scores are kept in halves, so are exact."""
-        config = self.config
-        rows = self.weights[voters.ravel()]
-        if config.arch == "II":
-            np.minimum(rows, 1, out=rows)
-        scores = 2 * rows.sum(axis=0, dtype=np.int64).reshape(voters.shape) + config.gamma_halves * voters
-        winners: Nodes = scores >= np.maximum(scores.max(axis=1, keepdims=True), 2 * config.sigma)
-        return winners
+    def _places(self, message: Sequence[int]) -> NDArray[np.int64]:
+        """Return where a message's links lie in the flattened `weights`: in the order of `Config.pairs`, both ways."""
+        nodes = self._first_node + message
+        places: NDArray[np.int64] = (nodes * self.config.total_nodes)[self._from] + nodes[self._to]
+        return places
 
-    def _supported(self, voters: Nodes, silent: NDArray[np.bool_]) -> Nodes:
-        """Architecture III: the nodes linked to a voter in every other cluster that votes."""
-        by_cluster = self.weights.reshape(*voters.shape, *voters.shape)
-        supported = np.ones_like(voters)
-        for cluster in np.flatnonzero(~silent):
-            reached = by_cluster[cluster, voters[cluster]].any(axis=0)
-            reached[cluster] = True
-            supported &= reached
-        return supported
+    def _change(self, message: Sequence[int], table: NDArray[np.uint8]) -> bytes:
+        """Replace each of a message's weights by its entry in `table`, and return the old ones."""
+        places = self._places(message)
+        before = self.weights.take(places)
+        self.weights.put(places, table.take(before))
+        return before.tobytes()

@@ -1,0 +1,73 @@
+"""Retrieval commands for I, II and III, put aside so that many are unpacked, decoded and packed together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvscn.model.decoder import decode
+from mvscn.model.network import Network
+from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout, Opcode
+from mvscn.wire.rows import as_rows, as_words
+from mvscn.wire.transport import Reply
+
+_MOST_NODES = 2**18  # probes × nodes that are decoded together
+_MOST_COPIED = 2**23  # bytes of past weights that are kept
+_FEWEST_COPIES = 16  # a network so large that fewer fit is quicker to decode on than to copy
+
+
+class Retrievals:
+    """No change depends on a retrieval, so each can wait, as long as the weights that it must see are kept."""
+
+    def __init__(self, layout: Layout, network: Network) -> None:
+        self._layout, self._network = layout, network
+        self._most_waiting = _MOST_NODES // layout.config.total_nodes
+        self._most_copies = _MOST_COPIED // network.weights.nbytes
+        self._words: list[int] = []
+        self._seen: list[int] = []  # for each word, its place in `_past`, or the length of that for the present
+        self._past: list[NDArray[np.uint8]] = []
+        self._answers: list[tuple[Reply, list[int]]] = []
+
+    def add(self, word: int) -> None:
+        self._words.append(word)
+        self._seen.append(len(self._past))
+        if len(self._words) == self._most_waiting:
+            self._answer()
+
+    def before_change(self) -> None:
+        if self._seen and self._seen[-1] == len(self._past):
+            if self._most_copies >= _FEWEST_COPIES and len(self._past) < self._most_copies:
+                self._past.append(self._network.weights.copy())
+            else:
+                self._answer()
+
+    def answers(self) -> Iterator[tuple[Reply, list[int]]]:
+        """Give the reply to each word added, and its row reads."""
+        if self._words:
+            self._answer()
+        return iter(self._answers)
+
+    def _answer(self) -> None:
+        layout, config, present = self._layout, self._layout.config, self._network.weights
+        count, bits = len(self._words), config.symbol_bits
+        fields = [np.s_[:, low : low + config.message_bits] for low in (layout.first_field, layout.second_field)]
+        commands = as_rows(self._words, layout.data_bits // 8)
+        wires, places = np.unpackbits(commands, axis=1, bitorder="little"), 1 << np.arange(bits, dtype=np.int16)
+        symbols, erased = ((wires[field].reshape(count, -1, bits) @ places)[:, ::-1] for field in fields)
+
+        networks = np.stack([*self._past, present]) if self._past else present[None]
+        limits = commands[:, ARGUMENT // 8]
+        statuses, active, row_reads = decode(config, networks, np.array(self._seen), symbols, erased, limits)
+
+        # Whether any active node of a cluster has a 1 in each bit of its number, and whether any has a 0.
+        digits = np.arange(config.nodes)[:, None] & places > 0
+        flat = active[:, ::-1].reshape(-1, config.nodes).astype(np.float32)
+        any_one, any_zero = ((flat @ each.astype(np.float32) > 0).reshape(count, -1) for each in (digits, ~digits))
+        wires[:] = 0
+        wires[fields[0]], wires[fields[1]] = ~any_zero, any_one == any_zero
+        responses = np.packbits(wires, axis=1, bitorder="little")
+        responses[:, CODE // 8], responses[:, ARGUMENT // 8] = statuses, list(map(len, row_reads))
+        responses[:, ECHO // 8], responses[:, TAG // 8] = Opcode.RETRIEVE, commands[:, TAG // 8]
+        tuser = np.packbits(active.reshape(count, -1), axis=1, bitorder="little")
+        self._answers += zip(map(Reply, as_words(responses), as_words(tuser)), row_reads, strict=True)
+        self._words, self._seen, self._past = [], [], []
