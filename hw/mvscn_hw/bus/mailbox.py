@@ -12,6 +12,7 @@ from mvscn_hw.bus.slave import Access
 from mvscn_hw.front.codes import OVERFLOW, UNDERFLOW
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.geometry import geometry_of
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, named
 
 READY, RESPONSE, BUSY = registers.READY.bit, registers.RESPONSE.bit, registers.BUSY.bit
@@ -32,7 +33,7 @@ def tally(aclk: Sig, aresetn: Sig, access: Access, responses: Stream, count: Sig
     return watch, named(count=storage(aclk, aresetn, access, Constant(False), seen, count, at))
 
 
-@block
+@module
 def mailbox(
     aclk: Sig, aresetn: Sig, access: Access, irq: Sig, commands: Stream, responses: Stream, config: Config
 ) -> Block:

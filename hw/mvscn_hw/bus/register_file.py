@@ -10,6 +10,7 @@ from myhdl import always, always_comb, block, intbv, modbv
 from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import Register
 from mvscn_hw.bus.slave import Access
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bus, gather, named
 
 
@@ -79,7 +80,7 @@ def _window(word: Sig, value: Sig, shown: Sig, chosen: Sig, register: Register) 
     return choose
 
 
-@block
+@module
 def reader(access: Access, values: Mapping[Register, tuple[Sig, Sig]]) -> Block:
     """Drive `access.value` from what each register holds, and whether that is shown. Everything else reads 0."""
     words = [bus(WORD) for _ in values]

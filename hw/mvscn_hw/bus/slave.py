@@ -1,9 +1,10 @@
 """The AXI4-Lite handshakes, turned into one-cycle accesses."""
 
-from myhdl import Signal, always, always_comb, block, concat, intbv
+from myhdl import Signal, always, always_comb, concat, intbv
 
 from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import ADDRESS_BITS, OKAY, SLVERR
+from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus
 
 
@@ -29,7 +30,7 @@ class Access:
         self.read_word, self.value, self.mapped = bus(ADDRESS_BITS - 2), bus(WORD), bit()
 
 
-@block
+@module
 def slave(aclk: Sig, aresetn: Sig, s_axi: AxiLite, access: Access) -> Block:
     """Take a write's address and data in either order, and a read at any time. Each is answered 2 cycles later."""
     has_address, has_data, reading = bit(), bit(), bit()
