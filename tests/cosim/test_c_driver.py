@@ -1,3 +1,5 @@
+"""Programs written for the first released C driver, against today's."""
+
 import re
 import subprocess
 from functools import cache
@@ -6,6 +8,7 @@ from statistics import mean
 
 import pytest
 
+from boards import EXACT, STRICT, WIDE, write_files
 from mvscn import Config
 from mvscn.formats.codecs import Numbers
 from mvscn.host.engine import Engine
@@ -16,19 +19,13 @@ from mvscn.wire.protocol import STATUSES, Command, Opcode, join
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.operations import Operation
 from mvscn_cosim import tools
-from mvscn_cosim.backends.builds import build_library
-from mvscn_cosim.deliver import deliverables
+from mvscn_cosim.backends.builds import cached_verilog
+from mvscn_cosim.backends.verilated_bus import bus_library
 from mvscn_cosim.deliver.c_driver import c_driver
 from support import ROOT, need
 
 SOURCES = Path(__file__).with_name("c")
-STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-O2"]
-WIDE = Config(clusters=9, nodes=32, checks=2, max_weight=2)  # 55 bits, and a symbol across two words
-
-
-def write(folder, files):
-    for name, text in files.items():
-        (folder / name).write_text(text)
+RELEASED = SOURCES / "released"
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +35,9 @@ def shell(tmp_path_factory):
 
     @cache
     def build(config):
-        folder, files = tmp_path_factory.mktemp("c"), deliverables(config, "unit", "axi-lite")
-        write(folder, files)
-        design = build_library(files["unit.v"], (SOURCES / "bus.cpp").read_text())
-        sources = [SOURCES / "shell.c", "unit.c", "unit_example.c", design]
+        folder, design = tmp_path_factory.mktemp("c"), bus_library(cached_verilog(config, "axi-lite"))
+        write_files(folder, c_driver(config, "unit"))
+        sources = [RELEASED / "shell.c", RELEASED / "unit_example.c", SOURCES / "bus.c", "unit.c", design]
         subprocess.run(
             ["gcc", "-std=c99", *STRICT, "-I.", "-DUNIT_NO_MAIN", *sources, "-o", "shell"], cwd=folder, check=True
         )
@@ -63,7 +59,7 @@ def shell(tmp_path_factory):
 def experiment(config, queries):
     """The paper's, then the other operations, then probes with nothing erased."""
     codec = Numbers(config)
-    operations = [Operation("clear"), *generate(codec, Recipe(delete=0.6, queries=queries))]
+    operations = [Operation("clear"), *generate(codec, Recipe(messages=131, delete=0.6, queries=queries))]
     keys = [each.value for each in operations[1:21]]
     operations += [Operation(kind, key) for kind in ("contains", "retrieve", "discard", "delete") for key in keys]
     operations += [Operation("update", old, other=keys[0]) for old in keys]
@@ -125,10 +121,11 @@ def test_the_guide_gives_the_measured_bus_cycles(shell):
     assert documented == {kind: f"{round(mean(counts), 1):g}" for kind, counts in cycles.items()}
 
 
-def test_two_freestanding_drivers_link_into_a_cpp_program(tmp_path):
+@pytest.mark.parametrize("right", [WIDE, EXACT], ids=["wide", "exact"])
+def test_two_freestanding_drivers_link_into_a_cpp_program(tmp_path, right):
     need(tools.compiler)
     left = Config(clusters=2, nodes=2)
-    write(tmp_path, c_driver(left, "left") | c_driver(WIDE, "right"))
+    write_files(tmp_path, c_driver(left, "left") | c_driver(right, "right"))
     subprocess.run(
         ["gcc", "-std=c99", "-ffreestanding", "-Wconversion", *STRICT, "-c", "left.c", "right.c", "left_example.c"],
         cwd=tmp_path,
@@ -140,8 +137,17 @@ def test_two_freestanding_drivers_link_into_a_cpp_program(tmp_path):
     assert [line for line in undefined.splitlines() if " U " in line and "stack_chk" not in line] == []
     identity = ",".join(map(str, identity_pages(left)))
     subprocess.run(
-        ["g++", *STRICT, "-I.", f"-DIDENTITY={identity}", SOURCES / "two_cores.cpp", "left.o", "right.o"],
+        ["g++", *STRICT, "-I.", f"-DIDENTITY={identity}", RELEASED / "two_cores.cpp", "left.o", "right.o"],
         cwd=tmp_path,
         check=True,
     )
     assert subprocess.run([tmp_path / "a.out"], check=False).returncode == 0
+
+
+def test_a_switch_on_the_released_statuses_still_covers_them_all(tmp_path):
+    need(tools.compiler)
+    statuses = "OK FOUND AMBIGUOUS NOT_FOUND OVERFLOW UNDERFLOW INVALID TIMEOUT WRONG_CORE BAD_ARGUMENT"
+    cases = "".join(f"case UNIT_{status}: return {code};" for code, status in enumerate(statuses.split()))
+    program = f'#include "unit.h"\nint code(unit_status status) {{ switch (status) {{ {cases} }} return -1; }}\n'
+    write_files(tmp_path, c_driver(Config(), "unit") | {"user.c": program + "unit_result none = {{0}, {0}, 0};\n"})
+    assert subprocess.run(["gcc", *STRICT, "-c", "user.c"], cwd=tmp_path, check=False).returncode == 0

@@ -9,9 +9,8 @@ from mvscn.config import Config
 from mvscn.errors import CoreError, InputError
 from mvscn.wire.registers import ADDRESS_BITS, SLVERR
 from mvscn_cosim import tools
-from mvscn_cosim.backends.builds import build_library
+from mvscn_cosim.backends.builds import build_library, cached_verilog
 from mvscn_cosim.backends.simulator import Pacing
-from mvscn_hw.verilog.conversion import to_verilog
 
 # By the codes that bus_master.cpp gives them.
 _FAULTS = {
@@ -40,7 +39,7 @@ class VerilatedBus:
         self, config: Config, stall: float = 0.0, seed: int = 0, wide: bool = False, verilog: str | None = None
     ) -> None:
         pacing, self._wide, self._value = Pacing(stall=stall, seed=seed), wide, c_uint32()
-        self._library = library = ctypes.CDLL(str(bus_library(verilog or to_verilog(config, bus="axi-lite"))))
+        self._library = library = ctypes.CDLL(str(bus_library(verilog or cached_verilog(config, "axi-lite"))))
         library.open_master.argtypes, library.open_master.restype = (c_uint32, c_uint32), c_void_p
         library.reset_master.argtypes = library.close_master.argtypes = (c_void_p,)
         library.master_read.argtypes = (c_void_p, c_uint32, POINTER(c_uint32))

@@ -3,18 +3,118 @@
 
 #define TOTAL ({{NAME}}_CLUSTERS + {{NAME}}_CHECKS)
 #define FIELD {{field_words}}u /* words in each of a command's two fields */
+#define SPARE {{spare}} /* the bits above a key, in its last word */
 #define ARGUMENT_LOW {{argument_low}}
 #define TAG_LOW {{tag_low}}
+#define OPCODE(head) ((head) & 0xFFu)
 
-static uint32_t get({{name}}_device *device, uint32_t offset, uint32_t word)
+/* Hints that only change speed. On a small processor, calls and loops cost more than the bus does. */
+#if defined(__GNUC__) && (__GNUC__ >= 8 || defined(__clang__)) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
+#define INLINED static inline __attribute__((always_inline))
+#define OUTLINED static __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 48")
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
+#else
+#define INLINED static
+#define OUTLINED static
+#define UNROLLED
+#define RARELY(condition) (condition)
+#endif
+
+static const uint32_t zeros[FIELD] = {0};
+
+/* ---- Keys and symbols ---- */
+
+INLINED void pack(const uint16_t *symbols, unsigned count, uint32_t *words, unsigned size)
 {
-    return device->read(device->context, offset + 4u * word);
+    unsigned i;
+    UNROLLED for (i = 0; i < size; i++)
+        words[i] = 0;
+    UNROLLED for (i = 0; i < count; i++) {
+        const unsigned low = (count - 1u - i) * {{NAME}}_SYMBOL_BITS, word = low / 32u, shift = low % 32u;
+        const uint32_t symbol = symbols[i] & {{NAME}}_ERASED;
+        words[word] |= symbol << shift;
+        if (shift + {{NAME}}_SYMBOL_BITS > 32u && word + 1u < size)
+            words[word + 1u] |= symbol >> (32u - shift);
+    }
 }
 
-static void put({{name}}_device *device, uint32_t offset, uint32_t word, uint32_t value)
+/* Takes the first CLUSTERS of `count` symbols. */
+INLINED void unpack(const uint32_t *words, unsigned size, unsigned count, uint16_t *symbols)
 {
-    device->write(device->context, offset + 4u * word, value);
+    unsigned i;
+    UNROLLED for (i = 0; i < {{NAME}}_CLUSTERS; i++) {
+        const unsigned low = (count - 1u - i) * {{NAME}}_SYMBOL_BITS, word = low / 32u, shift = low % 32u;
+        uint32_t symbol = words[word] >> shift;
+        if (shift + {{NAME}}_SYMBOL_BITS > 32u && word + 1u < size)
+            symbol |= words[word + 1u] << (32u - shift);
+        symbols[i] = (uint16_t)(symbol & {{NAME}}_ERASED);
+    }
 }
+
+void {{name}}_split(const uint32_t *key, uint16_t *message)
+{
+    unpack(key, {{NAME}}_KEY_WORDS, {{NAME}}_CLUSTERS, message);
+}
+
+void {{name}}_join(const uint16_t *message, uint32_t *key)
+{
+    pack(message, {{NAME}}_CLUSTERS, key, {{NAME}}_KEY_WORDS);
+}
+
+/* Returns `key`, filled from `message`, or null if a symbol that is not wholly erased is out of range. */
+static const uint32_t *joined(const uint16_t *message, const uint16_t *erased, uint32_t *key)
+{
+    unsigned i, seen = 0;
+    if (RARELY(!message))
+        return 0;
+    pack(message, {{NAME}}_CLUSTERS, key, {{NAME}}_KEY_WORDS);
+    UNROLLED for (i = 0; i < {{NAME}}_CLUSTERS; i++)
+        seen |= message[i];
+    for (i = 0; RARELY(seen >= {{NAME}}_NODES) && i < {{NAME}}_CLUSTERS; i++)
+        if (message[i] >= {{NAME}}_NODES && !(erased && erased[i] == {{NAME}}_ERASED))
+            return 0;
+    return key;
+}
+
+INLINED int fits(const uint32_t *key, uint32_t value)
+{
+    return key && !(key[{{NAME}}_KEY_WORDS - 1u] & SPARE) && !(value & ~{{NAME}}_MAX_VALUE);
+}
+
+static uint32_t stir(uint32_t state, uint32_t value)
+{
+    state += value + {{step}};
+    state = (state ^ (state >> 16)) * {{first_multiplier}};
+    state = (state ^ (state >> 13)) * {{second_multiplier}};
+    return state ^ (state >> 16);
+}
+
+/* Fills both fields of a command from a key and its mask. A partial probe has its check clusters erased. */
+static void widen(const uint32_t *key, const uint32_t *erased, uint32_t *fields)
+{
+    uint16_t symbols[TOTAL], masks[TOTAL];
+    uint32_t hash = 0, partial = 0;
+    unsigned i;
+    {{name}}_split(key, symbols);
+    for (i = 0; i < {{NAME}}_CLUSTERS; i++)
+        hash = stir(hash, symbols[i]);
+    for (; i < TOTAL; i++) {
+        hash = stir(hash, 0);
+        symbols[i] = (uint16_t)(hash % {{NAME}}_NODES);
+    }
+    pack(symbols, TOTAL, fields, FIELD);
+    if (!erased)
+        return;
+    {{name}}_split(erased, masks);
+    for (i = 0; i < {{NAME}}_KEY_WORDS; i++)
+        partial |= erased[i];
+    for (i = {{NAME}}_CLUSTERS; i < TOTAL; i++)
+        masks[i] = partial ? {{NAME}}_ERASED : 0;
+    pack(masks, TOTAL, fields + FIELD, FIELD);
+}
+
+/* ---- The registers. `direct` is always a constant, so that each function is compiled for one kind of access. ---- */
 
 static uint32_t peek(void *base, uint32_t offset)
 {
@@ -26,63 +126,19 @@ static void poke(void *base, uint32_t offset, uint32_t value)
     *(volatile uint32_t *)((uintptr_t)base + offset) = value;
 }
 
-static void pack(const uint16_t *symbols, unsigned count, uint32_t *words, unsigned size)
+INLINED uint32_t get({{name}}_device *device, int direct, uint32_t offset, uint32_t word)
 {
-    unsigned i;
-    for (i = 0; i < size; i++)
-        words[i] = 0;
-    for (i = 0; i < count; i++) {
-        const unsigned low = (count - 1u - i) * {{NAME}}_SYMBOL_BITS, word = low / 32u, shift = low % 32u;
-        const uint32_t symbol = symbols[i] & {{NAME}}_ERASED;
-        words[word] |= symbol << shift;
-        if (shift + {{NAME}}_SYMBOL_BITS > 32u && word + 1u < size)
-            words[word + 1u] |= symbol >> (32u - shift);
-    }
+    return (direct ? peek : device->read)(device->context, offset + 4u * word);
 }
 
-/* Takes the first CLUSTERS of `count` symbols. */
-static void unpack(const uint32_t *words, unsigned size, unsigned count, uint16_t *symbols)
+INLINED void put({{name}}_device *device, int direct, uint32_t offset, uint32_t word, uint32_t value)
 {
-    unsigned i;
-    for (i = 0; i < {{NAME}}_CLUSTERS; i++) {
-        const unsigned low = (count - 1u - i) * {{NAME}}_SYMBOL_BITS, word = low / 32u, shift = low % 32u;
-        uint32_t symbol = words[word] >> shift;
-        if (shift + {{NAME}}_SYMBOL_BITS > 32u && word + 1u < size)
-            symbol |= words[word + 1u] << (32u - shift);
-        symbols[i] = (uint16_t)(symbol & {{NAME}}_ERASED);
-    }
+    (direct ? poke : device->write)(device->context, offset + 4u * word, value);
 }
 
-static uint32_t stir(uint32_t state, uint32_t value)
+INLINED int idle(uint32_t status)
 {
-    state += value + {{step}};
-    state = (state ^ (state >> 16)) * {{first_multiplier}};
-    state = (state ^ (state >> 13)) * {{second_multiplier}};
-    return state ^ (state >> 16);
-}
-
-/* Fills both fields of a command, check clusters included. Returns 0 if a symbol or mask is out of range. */
-static int encode(const uint16_t *message, const uint16_t *erased, uint32_t *fields)
-{
-    uint16_t symbols[TOTAL], masks[TOTAL];
-    uint32_t hash = 0;
-    unsigned i, partial = 0;
-    for (i = 0; i < {{NAME}}_CLUSTERS; i++) {
-        masks[i] = erased ? erased[i] : 0;
-        symbols[i] = masks[i] == {{NAME}}_ERASED ? 0 : message[i];
-        if (symbols[i] >= {{NAME}}_NODES || masks[i] >= {{NAME}}_NODES)
-            return 0;
-        partial |= masks[i];
-        hash = stir(hash, symbols[i]);
-    }
-    for (; i < TOTAL; i++) {
-        hash = stir(hash, 0);
-        symbols[i] = (uint16_t)(hash % {{NAME}}_NODES);
-        masks[i] = partial ? {{NAME}}_ERASED : 0;
-    }
-    pack(symbols, TOTAL, fields, FIELD);
-    pack(masks, TOTAL, fields + FIELD, FIELD);
-    return 1;
+    return (status & ({{NAME}}_STATUS_READY | {{NAME}}_STATUS_RESPONSE | {{NAME}}_STATUS_BUSY)) == {{NAME}}_STATUS_READY;
 }
 
 /* Drops responses that nobody waits for any more, until the core owes none. Returns 0 on a timeout. */
@@ -90,50 +146,169 @@ static int drain({{name}}_device *device)
 {
     uint32_t polls;
     for (polls = 0; polls < device->timeout; polls++) {
-        const uint32_t status = get(device, {{NAME}}_REG_STATUS, 0);
-        if (status & {{NAME}}_STATUS_RESPONSE)
-            put(device, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
-        else if ((status & ({{NAME}}_STATUS_READY | {{NAME}}_STATUS_BUSY)) == {{NAME}}_STATUS_READY)
+        const uint32_t status = get(device, 0, {{NAME}}_REG_STATUS, 0);
+        if (idle(status))
             return 1;
+        if (status & {{NAME}}_STATUS_RESPONSE)
+            put(device, 0, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
     }
     return 0;
 }
 
-/* Runs one command, with `size` words of `fields`. `result` and `active` may be null. */
-static {{name}}_status run({{name}}_device *device, uint32_t head, uint32_t *fields, unsigned size,
-    {{name}}_result *result, uint32_t *active)
+/* Polls STATUS for a flag. Returns 0 on a timeout. */
+INLINED int await({{name}}_device *device, int direct, uint32_t flag)
 {
-    uint32_t polls = 0;
-    unsigned i;
-    if (!drain(device))
-        return {{NAME}}_TIMEOUT;
-    put(device, {{NAME}}_REG_COMMAND, 0, head | (uint32_t)++device->tag << TAG_LOW);
-    for (i = 0; i < size; i++)
-        put(device, {{NAME}}_REG_COMMAND, 1u + i, fields[i]);
-    put(device, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_SUBMIT);
-    while (!(get(device, {{NAME}}_REG_STATUS, 0) & {{NAME}}_STATUS_RESPONSE))
-        if (++polls >= device->timeout)
-            return {{NAME}}_TIMEOUT;
-    head = get(device, {{NAME}}_REG_RESPONSE, 0);
-    if (head >> TAG_LOW != device->tag || (head & 0xFFu) > (uint32_t){{NAME}}_INVALID)
-        return {{NAME}}_WRONG_CORE;
-    if (result) {
-        for (i = 0; i < size; i++)
-            fields[i] = get(device, {{NAME}}_REG_RESPONSE, 1u + i);
-        unpack(fields, FIELD, TOTAL, result->symbols);
-        unpack(fields + FIELD, FIELD, TOTAL, result->unsure);
-        result->iterations = (uint8_t)(head >> ARGUMENT_LOW);
-    }
-    for (i = 0; active && i < {{NAME}}_ACTIVE_WORDS; i++)
-        active[i] = get(device, {{NAME}}_REG_ACTIVE, i);
-    put(device, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
-    return ({{name}}_status)(head & 0xFFu);
+    uint32_t polls = device->timeout;
+    do {
+        if (RARELY(!polls--))
+            return 0;
+    } while (!(get(device, direct, {{NAME}}_REG_STATUS, 0) & flag));
+    return 1;
 }
 
-static {{name}}_status send({{name}}_device *device, uint32_t opcode, const uint16_t *message)
+/* Sends a command to a core that is READY. A null field is one that the command does not use. */
+INLINED void offer({{name}}_device *device, int direct, uint32_t head, const uint32_t *first, const uint32_t *second,
+    uint32_t value)
+{
+    unsigned i;
+    put(device, direct, {{NAME}}_REG_COMMAND, 0, head | (uint32_t)++device->tag << TAG_LOW);
+    if (first) {
+        UNROLLED for (i = 0; i < FIELD; i++)
+            put(device, direct, {{NAME}}_REG_COMMAND, 1u + i, first[i]);
+    }
+    if (second) {
+        UNROLLED for (i = 0; i < FIELD; i++)
+            put(device, direct, {{NAME}}_REG_COMMAND, 1u + FIELD + i, second[i]);
+    }
+    if ({{NAME}}_MAX_VALUE != 0 && OPCODE(head) == {{NAME}}_OP_STORE)
+        put(device, direct, {{NAME}}_REG_COMMAND, 1u + 2u * FIELD, value);
+    put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_SUBMIT);
+}
+
+/* Reads the response's field that starts at `word` into `key`, without its check clusters. Returns 0 if all of it is. */
+INLINED uint32_t fetch({{name}}_device *device, int direct, uint32_t word, uint32_t *key)
+{
+    uint32_t field[FIELD], *words = {{NAME}}_CHECKS ? field : key, any = 0;
+    uint16_t symbols[{{NAME}}_CLUSTERS];
+    unsigned i;
+    UNROLLED for (i = 0; i < FIELD; i++)
+        words[i] = get(device, direct, {{NAME}}_REG_RESPONSE, word + i);
+    if ({{NAME}}_CHECKS) {
+        unpack(field, FIELD, TOTAL, symbols);
+        {{name}}_join(symbols, key);
+    }
+    UNROLLED for (i = 0; i < {{NAME}}_KEY_WORDS; i++)
+        any |= key[i];
+    return any;
+}
+
+/* Waits for the response that has `tag`, reads it and releases it. `answer` and `active` may be null. */
+INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {{name}}_answer *answer, uint32_t *active)
+{
+    uint32_t head, status;
+    unsigned i;
+    if (!await(device, direct, {{NAME}}_STATUS_RESPONSE))
+        return {{NAME}}_TIMEOUT;
+    head = get(device, direct, {{NAME}}_REG_RESPONSE, 0);
+    status = head & 0xFFu;
+    if (RARELY(head >> TAG_LOW != tag || status > (uint32_t){{NAME}}_{{last_status}}))
+        return {{NAME}}_WRONG_CORE;
+    if (answer) {
+        const int found = status == (uint32_t){{NAME}}_FOUND;
+        fetch(device, direct, 1u, answer->key);
+        if (found) {
+            UNROLLED for (i = 0; i < {{NAME}}_KEY_WORDS; i++)
+                answer->unsure[i] = 0;
+        } else if (!fetch(device, direct, 1u + FIELD, answer->unsure) && {{NAME}}_CHECKS && status == (uint32_t){{NAME}}_AMBIGUOUS) {
+            status = {{NAME}}_FOUND; /* only check clusters are in doubt */
+        }
+        answer->value = {{NAME}}_MAX_VALUE != 0 && found ? get(device, direct, {{NAME}}_REG_RESPONSE, 1u + 2u * FIELD) : 0;
+        answer->{{count}} = (uint8_t)(head >> ARGUMENT_LOW);
+    }
+{{#paper}}
+    for (i = 0; active && i < {{NAME}}_ACTIVE_WORDS; i++)
+        active[i] = get(device, direct, {{NAME}}_REG_ACTIVE, i);
+{{/paper}}
+{{#exact}}
+    (void)active; /* this core has no active nodes to show */
+{{/exact}}
+    put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
+    return ({{name}}_status)status;
+}
+
+/* ---- Commands. Each has a short way, on which nothing is called, for a core at a base address that is ready. ---- */
+
+OUTLINED {{name}}_status run_slowly({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
+    uint32_t value, {{name}}_answer *answer, uint32_t *active)
+{
+    if (device->pending)
+        return {{NAME}}_BAD_ARGUMENT;
+    if (!drain(device))
+        return {{NAME}}_TIMEOUT;
+    offer(device, 0, head, first, second, value);
+    return take(device, 0, device->tag, answer, active);
+}
+
+/* Sends a command and waits for its response. */
+INLINED {{name}}_status run({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
+    uint32_t value, {{name}}_answer *answer, uint32_t *active)
+{
+    if (RARELY(active || !device->direct || !idle(get(device, 1, {{NAME}}_REG_STATUS, 0))))
+        return run_slowly(device, head, first, second, value, answer, active);
+    offer(device, 1, head, first, second, value);
+    return take(device, 1, device->tag, answer, 0);
+}
+
+OUTLINED {{name}}_status post_slowly({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
+    uint32_t value)
+{
+    if (!(device->pending ? await(device, 0, {{NAME}}_STATUS_READY) : drain(device)))
+        return {{NAME}}_TIMEOUT;
+    offer(device, 0, head, first, second, value);
+    device->pending++;
+    return {{NAME}}_OK;
+}
+
+/* Sends a command behind those that are pending. */
+INLINED {{name}}_status post({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
+    uint32_t value)
+{
+    const uint32_t status = device->direct ? get(device, 1, {{NAME}}_REG_STATUS, 0) : 0;
+    if (RARELY(device->pending ? !(status & {{NAME}}_STATUS_READY) : !idle(status)))
+        return post_slowly(device, head, first, second, value);
+    offer(device, 1, head, first, second, value);
+    device->pending++;
+    return {{NAME}}_OK;
+}
+
+/* Takes the oldest pending command's response. */
+INLINED {{name}}_status claim({{name}}_device *device, int direct, {{name}}_answer *answer)
+{
+    const {{name}}_status status = take(device, direct, (uint8_t)(device->tag - device->pending + 1), answer, 0);
+    if (status >= 0)
+        device->pending--;
+    return status;
+}
+
+OUTLINED {{name}}_status claim_slowly({{name}}_device *device, {{name}}_answer *answer)
+{
+    return claim(device, 0, answer);
+}
+
+/* Checks a command on a key and adds its check clusters; then runs it, or only posts it unless `waits`. */
+INLINED {{name}}_status ask({{name}}_device *device, int waits, uint32_t head, const uint32_t *key, const uint32_t *erased,
+    uint32_t value, {{name}}_answer *answer, uint32_t *active)
 {
     uint32_t fields[2u * FIELD];
-    return encode(message, 0, fields) ? run(device, opcode, fields, FIELD, 0, 0) : {{NAME}}_BAD_ARGUMENT;
+    erased = OPCODE(head) != {{NAME}}_OP_RETRIEVE ? 0 : erased ? erased : zeros;
+    if (RARELY(!fits(key, value) || (erased && !fits(erased, 0))))
+        return {{NAME}}_BAD_ARGUMENT;
+    if ({{NAME}}_CHECKS) {
+        widen(key, erased, fields);
+        key = fields;
+        erased = erased ? fields + FIELD : 0;
+    }
+    return waits ? run(device, head, key, erased, value, answer, active) : post(device, head, key, erased, value);
 }
 
 {{name}}_status {{name}}_init({{name}}_device *device, uintptr_t base)
@@ -149,91 +324,211 @@ static {{name}}_status send({{name}}_device *device, uint32_t opcode, const uint
     device->read = read;
     device->write = write;
     device->context = context;
-    device->tag = 0;
-    if (get(device, {{NAME}}_REG_ID, 0) != identity[0] || get(device, {{NAME}}_REG_VERSION, 0) < identity[1])
+    device->direct = read == peek;
+    device->tag = device->pending = 0;
+    if (get(device, 0, {{NAME}}_REG_ID, 0) != identity[0] || get(device, 0, {{NAME}}_REG_VERSION, 0) < identity[1])
         return {{NAME}}_WRONG_CORE;
     for (i = 0; i < {{NAME}}_CONFIG_WORDS; i++)
-        if (get(device, {{NAME}}_REG_CONFIG, i) != identity[2u + i])
+        if (get(device, 0, {{NAME}}_REG_CONFIG, i) != identity[2u + i])
             return {{NAME}}_WRONG_CORE;
     return drain(device) ? {{NAME}}_OK : {{NAME}}_TIMEOUT;
 }
 
-{{name}}_status {{name}}_store({{name}}_device *device, const uint16_t *message)
-{
-    return send(device, {{NAME}}_OP_STORE, message);
-}
-
-{{name}}_status {{name}}_delete({{name}}_device *device, const uint16_t *message)
-{
-    return send(device, {{NAME}}_OP_DELETE, message);
-}
-
-{{name}}_status {{name}}_discard({{name}}_device *device, const uint16_t *message)
-{
-    return send(device, {{NAME}}_OP_DISCARD, message);
-}
-
-{{name}}_status {{name}}_contains({{name}}_device *device, const uint16_t *message)
-{
-    return send(device, {{NAME}}_OP_CONTAINS, message);
-}
-
-{{name}}_status {{name}}_update({{name}}_device *device, const uint16_t *old_message, const uint16_t *new_message)
-{
-    uint32_t fields[2u * FIELD];
-    {{name}}_status deleted, stored;
-    if (!encode(new_message, 0, fields)) /* before the old one is gone */
-        return {{NAME}}_BAD_ARGUMENT;
-    deleted = send(device, {{NAME}}_OP_DELETE, old_message);
-    if (deleted < 0)
-        return deleted;
-    stored = run(device, {{NAME}}_OP_STORE, fields, FIELD, 0, 0);
-    return stored < 0 || deleted == {{NAME}}_OK ? stored : deleted;
-}
-
 {{name}}_status {{name}}_clear({{name}}_device *device)
 {
-    return run(device, {{NAME}}_OP_CLEAR, 0, 0, 0, 0);
-}
-
-{{name}}_status {{name}}_retrieve({{name}}_device *device, const uint16_t *probe, const uint16_t *erased, {{name}}_result *result)
-{
-    return {{name}}_retrieve_with(device, probe, erased, 0, result, 0);
-}
-
-{{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
-    uint8_t iterations, {{name}}_result *result, uint32_t *active)
-{
-    uint32_t fields[2u * FIELD];
-    {{name}}_status status;
-    unsigned i;
-    if (!result || !encode(probe, erased, fields))
-        return {{NAME}}_BAD_ARGUMENT;
-    status = run(device, {{NAME}}_OP_RETRIEVE | (uint32_t)iterations << ARGUMENT_LOW, fields, 2u * FIELD, result, active);
-    if (status != {{NAME}}_AMBIGUOUS)
-        return status;
-    for (i = 0; i < {{NAME}}_CLUSTERS; i++)
-        if (result->unsure[i])
-            return status;
-    return {{NAME}}_FOUND; /* only check clusters are in doubt */
-}
-
-void {{name}}_split(const uint32_t *key, uint16_t *message)
-{
-    unpack(key, {{NAME}}_KEY_WORDS, {{NAME}}_CLUSTERS, message);
-}
-
-void {{name}}_join(const uint16_t *message, uint32_t *key)
-{
-    pack(message, {{NAME}}_CLUSTERS, key, {{NAME}}_KEY_WORDS);
+    return run_slowly(device, {{NAME}}_OP_CLEAR, 0, 0, 0, 0, 0);
 }
 
 uint32_t {{name}}_overflows({{name}}_device *device)
 {
-    return get(device, {{NAME}}_REG_OVERFLOWS, 0);
+    return get(device, 0, {{NAME}}_REG_OVERFLOWS, 0);
 }
 
 uint32_t {{name}}_underflows({{name}}_device *device)
 {
-    return get(device, {{NAME}}_REG_UNDERFLOWS, 0);
+    return get(device, 0, {{NAME}}_REG_UNDERFLOWS, 0);
 }
+
+/* ---- On keys ---- */
+
+{{name}}_status {{name}}_store_key({{name}}_device *device, const uint32_t *key, uint32_t value)
+{
+    return ask(device, 1, {{NAME}}_OP_STORE, key, 0, value, 0, 0);
+}
+
+{{name}}_status {{name}}_delete_key({{name}}_device *device, const uint32_t *key)
+{
+    return ask(device, 1, {{NAME}}_OP_DELETE, key, 0, 0, 0, 0);
+}
+
+{{name}}_status {{name}}_discard_key({{name}}_device *device, const uint32_t *key)
+{
+    return ask(device, 1, {{NAME}}_OP_DISCARD, key, 0, 0, 0, 0);
+}
+
+{{name}}_status {{name}}_contains_key({{name}}_device *device, const uint32_t *key, uint32_t *value)
+{
+    {{name}}_answer answer;
+    const {{name}}_status status = ask(device, 1, {{NAME}}_OP_CONTAINS, key, 0, 0, value ? &answer : 0, 0);
+    if (value && status >= 0)
+        *value = answer.value;
+    return status;
+}
+
+{{name}}_status {{name}}_update_key({{name}}_device *device, const uint32_t *old_key, const uint32_t *new_key, uint32_t value)
+{
+    {{name}}_status deleted, stored;
+    if (!fits(new_key, value)) /* before the old one is gone */
+        return {{NAME}}_BAD_ARGUMENT;
+    deleted = {{name}}_delete_key(device, old_key);
+    if (deleted < 0)
+        return deleted;
+    stored = {{name}}_store_key(device, new_key, value);
+{{#exact}}
+    if (stored == {{NAME}}_FULL)
+        return stored;
+{{/exact}}
+    return stored < 0 || deleted == {{NAME}}_OK ? stored : deleted;
+}
+
+{{name}}_status {{name}}_retrieve_key({{name}}_device *device, const uint32_t *probe, const uint32_t *erased, {{name}}_answer *answer)
+{
+    return answer ? ask(device, 1, {{NAME}}_OP_RETRIEVE, probe, erased, 0, answer, 0) : {{NAME}}_BAD_ARGUMENT;
+}
+{{#exact}}
+
+{{name}}_status {{name}}_retrieve_within({{name}}_device *device, const uint32_t *probe, const uint32_t *erased,
+    uint8_t wrong, {{name}}_answer *answer)
+{
+    if (!answer || wrong > {{NAME}}_MAX_WRONG)
+        return {{NAME}}_BAD_ARGUMENT;
+    return ask(device, 1, {{NAME}}_OP_RETRIEVE_WITHIN(wrong), probe, erased, 0, answer, 0);
+}
+
+{{name}}_status {{name}}_rebuild({{name}}_device *device)
+{
+    return run_slowly(device, {{NAME}}_OP_REBUILD, 0, 0, 0, 0, 0);
+}
+
+{{name}}_status {{name}}_read_slot({{name}}_device *device, uint32_t slot, {{name}}_answer *answer)
+{
+    const uint32_t rows = {{rows}}u;
+    uint32_t row[FIELD];
+    unsigned i;
+    if (!answer || slot >= {{NAME}}_SLOTS)
+        return {{NAME}}_BAD_ARGUMENT;
+    UNROLLED for (i = 0; i < FIELD; i++)
+        row[i] = i ? 0 : slot % rows;
+    return run(device, {{NAME}}_OP_READ_SLOT | slot / rows << ARGUMENT_LOW, 0, row, 0, answer, 0);
+}
+{{/exact}}
+
+/* ---- Several in flight ---- */
+
+{{name}}_status {{name}}_submit({{name}}_device *device, uint32_t command, const uint32_t *key, const uint32_t *erased, uint32_t value)
+{
+    if (RARELY(device->pending >= {{NAME}}_MAX_PENDING))
+        return {{NAME}}_BAD_ARGUMENT;
+    if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {{arguments}}u)
+        return ask(device, 0, command, key, erased, 0, 0, 0);
+    if (command >= {{NAME}}_OP_STORE && command <= {{NAME}}_OP_CONTAINS)
+        return ask(device, 0, command, key, 0, value, 0, 0);
+{{#exact}}
+    if (command == {{NAME}}_OP_REBUILD)
+        return post_slowly(device, command, 0, 0, 0);
+{{/exact}}
+    return command == {{NAME}}_OP_CLEAR ? post_slowly(device, command, 0, 0, 0) : {{NAME}}_BAD_ARGUMENT;
+}
+
+{{name}}_status {{name}}_collect({{name}}_device *device, {{name}}_answer *answer)
+{
+    {{name}}_answer unwanted;
+    if (RARELY(!device->pending))
+        return {{NAME}}_BAD_ARGUMENT;
+    if ({{NAME}}_CHECKS && !answer) /* the status depends on the fields */
+        answer = &unwanted;
+    return RARELY(!device->direct) ? claim_slowly(device, answer) : claim(device, 1, answer);
+}
+
+unsigned {{name}}_pending(const {{name}}_device *device)
+{
+    return device->pending;
+}
+
+int {{name}}_collectable({{name}}_device *device)
+{
+    return device->pending && (get(device, 0, {{NAME}}_REG_STATUS, 0) & {{NAME}}_STATUS_RESPONSE);
+}
+
+/* ---- On symbols. A message out of range becomes a null key, which the calls above refuse. ---- */
+
+{{name}}_status {{name}}_store({{name}}_device *device, const uint16_t *message)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS];
+    return {{name}}_store_key(device, joined(message, 0, key), 0);
+}
+{{#exact}}
+
+{{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS];
+    return {{name}}_store_key(device, joined(message, 0, key), value);
+}
+{{/exact}}
+
+{{name}}_status {{name}}_delete({{name}}_device *device, const uint16_t *message)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS];
+    return {{name}}_delete_key(device, joined(message, 0, key));
+}
+
+{{name}}_status {{name}}_discard({{name}}_device *device, const uint16_t *message)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS];
+    return {{name}}_discard_key(device, joined(message, 0, key));
+}
+
+{{name}}_status {{name}}_contains({{name}}_device *device, const uint16_t *message)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS];
+    return {{name}}_contains_key(device, joined(message, 0, key), 0);
+}
+
+{{name}}_status {{name}}_update({{name}}_device *device, const uint16_t *old_message, const uint16_t *new_message)
+{
+    uint32_t old_key[{{NAME}}_KEY_WORDS], new_key[{{NAME}}_KEY_WORDS];
+    return {{name}}_update_key(device, joined(old_message, 0, old_key), joined(new_message, 0, new_key), 0);
+}
+
+static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint16_t *probe, const uint16_t *erased,
+    {{name}}_result *result, uint32_t *active)
+{
+    uint32_t key[{{NAME}}_KEY_WORDS], mask[{{NAME}}_KEY_WORDS];
+    {{name}}_answer answer;
+    {{name}}_status status;
+    if (!result || (erased && !joined(erased, 0, mask)))
+        return {{NAME}}_BAD_ARGUMENT;
+    status = ask(device, 1, head, joined(probe, erased, key), erased ? mask : 0, 0, &answer, active);
+    if (status < 0)
+        return status;
+    {{name}}_split(answer.key, result->symbols);
+    {{name}}_split(answer.unsure, result->unsure);
+{{#exact}}
+    result->value = answer.value;
+{{/exact}}
+    result->{{count}} = answer.{{count}};
+    return status;
+}
+
+{{name}}_status {{name}}_retrieve({{name}}_device *device, const uint16_t *probe, const uint16_t *erased, {{name}}_result *result)
+{
+    return recall(device, {{NAME}}_OP_RETRIEVE, probe, erased, result, 0);
+}
+{{#paper}}
+
+{{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
+    uint8_t iterations, {{name}}_result *result, uint32_t *active)
+{
+    return recall(device, {{NAME}}_OP_RETRIEVE_WITH(iterations), probe, erased, result, active);
+}
+{{/paper}}

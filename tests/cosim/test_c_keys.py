@@ -1,0 +1,243 @@
+"""The C driver's calls on keys, with several in flight and for the exact core, on the Verilated design."""
+
+import ctypes
+import random
+import subprocess
+from collections import deque
+from ctypes import CFUNCTYPE, byref, c_uint8, c_uint16, c_uint32, c_void_p
+from functools import cache
+
+import pytest
+
+from boards import EXACT, STRICT, WIDE, write_files
+from mvscn import Config
+from mvscn.model.emulator import Emulator
+from mvscn.wire.checks import with_checks, without_checks
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode, join, split
+from mvscn_cosim import tools
+from mvscn_cosim.backends.verilated_bus import VerilatedBus
+from mvscn_cosim.deliver.c_driver import c_driver
+from support import need
+
+READER, WRITER = CFUNCTYPE(c_uint32, c_void_p, c_uint32), CFUNCTYPE(None, c_void_p, c_uint32, c_uint32)
+NAMES = {**dict(enumerate(STATUSES)), -1: "timeout", -2: "wrong_core", -3: "bad_argument"}
+every_core = pytest.mark.parametrize("config", [Config(), WIDE, EXACT], ids=["default", "wide", "exact"])
+
+
+class Driver:
+    """Calls `unit_NAME` on one device, and gives its status by name."""
+
+    def __init__(self, config, library, header):
+        self.config, self.library, self.writes = config, library, 0
+        self.most = int(header.partition("UNIT_MAX_PENDING ")[2].partition("u")[0])
+        self.bits = config.clusters * config.symbol_bits
+        self.words = -(-self.bits // 32)
+        self.device = (c_uint32 * 16)()  # its first field is the timeout
+        self.answer = (c_uint32 * (2 * self.words + 2))()
+
+    def __call__(self, name, *arguments):
+        return NAMES[getattr(self.library, f"unit_{name}")(self.device, *arguments)]
+
+    def connect(self, bus):
+        def write(_, offset, value):
+            self.writes += 1
+            bus.write(offset, value)
+
+        self.callbacks = READER(lambda _, offset: bus.read(offset)), WRITER(write)
+        assert self("init_callbacks", *self.callbacks, None) == "ok"
+
+    def key(self, number):
+        return (c_uint32 * self.words)(*split(number, 32, self.words)[::-1])
+
+    def answered(self, status):
+        """The status, and the answer's key, unsure bits, value and count."""
+        fields = (join(reversed(self.answer[low : low + self.words]), 32) for low in (0, self.words))
+        return status, *fields, self.answer[-2], self.answer[-1] & 255
+
+
+@pytest.fixture(scope="module")
+def build(tmp_path_factory):
+    need(tools.compiler)
+
+    @cache
+    def compiled(config):
+        folder, files = tmp_path_factory.mktemp("c"), c_driver(config, "unit")
+        write_files(folder, files)
+        sources = ["-DUNIT_NO_MAIN", "unit.c", "unit_example.c"]
+        subprocess.run(
+            ["gcc", "-std=c99", *STRICT, "-shared", "-fPIC", *sources, "-o", "unit.so"], cwd=folder, check=True
+        )
+        return ctypes.CDLL(str(folder / "unit.so")), files["unit.h"]
+
+    return lambda config: Driver(config, *compiled(config))
+
+
+@pytest.fixture
+def driver(build, config):
+    """On a fresh core, behind a 64-bit adapter that stalls. An SLVERR inside a callback fails the test."""
+    need(tools.verilator)
+    bus, driver = VerilatedBus(config, stall=0.2, wide=True), build(config)
+    driver.connect(bus)
+    yield driver
+    assert bus.read(0x20) == 1  # READY alone: nothing is owed, and nothing was refused
+    bus.close()
+
+
+def commands(config, seed, count):
+    """In bursts of one kind, on a few more keys than the exact core holds."""
+    rng, bits, ones = random.Random(seed), config.symbol_bits, config.nodes - 1
+    pool = [
+        join((rng.choice([1, ones, rng.getrandbits(bits)]) for _ in range(config.clusters)), bits) for _ in range(20)
+    ]
+    odds = {Opcode.STORE: 30, Opcode.DELETE: 6, Opcode.DISCARD: 4, Opcode.CONTAINS: 8, Opcode.RETRIEVE: 40}
+    opcode = Opcode.STORE
+    for _ in range(count):
+        opcode = rng.choices(list(odds), list(odds.values()))[0] if rng.random() < 0.2 else opcode
+        key, erased, argument = rng.choice(pool), 0, 0
+        if opcode == Opcode.RETRIEVE:
+            share = rng.choice([0, 0.5, 0.8])
+            erased = join((rng.choice([ones, ones, 2]) * (rng.random() < share) for _ in range(config.clusters)), bits)
+            key ^= rng.choice([0, 0, 1, 1 | 1 << bits])
+            argument = rng.choice([0, 0, 1, 2])
+        yield Command(
+            opcode, key, erased, argument, value=rng.getrandbits(config.value_bits) * (opcode == Opcode.STORE)
+        )
+
+
+def expected(model, command):
+    config, layout = model.config, model.layout
+    message, extra = with_checks(config, command.message, command.extra)
+    word = layout.pack_command(command._replace(message=message, extra=extra))
+    response = layout.unpack_response(model.answer(word).tdata)
+    key, unsure = without_checks(config, response.data), without_checks(config, response.unsure)
+    status = "found" if STATUSES[response.status] == "ambiguous" and not unsure else STATUSES[response.status]
+    return status, key, unsure, response.value, response.iterations
+
+
+@every_core
+def test_calls_on_keys_give_the_models_answers(driver, config):
+    model, value, seen = Emulator(config), c_uint32(), set()
+    for command in commands(config, 0, 600):
+        command = command._replace(argument=command.argument * config.exact)
+        key, wanted = driver.key(command.message), expected(model, command)
+        erased = driver.key(command.extra) if command.extra else None
+        if command.argument:
+            assert (
+                driver.answered(driver("retrieve_within", key, erased, command.argument - 1, driver.answer)) == wanted
+            )
+        elif command.opcode == Opcode.RETRIEVE:
+            assert driver.answered(driver("retrieve_key", key, erased, driver.answer)) == wanted
+        elif command.opcode == Opcode.CONTAINS:
+            assert (driver("contains_key", key, byref(value)), value.value) == (wanted[0], wanted[3])
+        else:
+            rest = [command.value] * (command.opcode == Opcode.STORE)
+            assert driver(f"{command.opcode.name.lower()}_key", key, *rest) == wanted[0]
+        seen.add(wanted[0])
+    assert seen >= {"ok", "found", "ambiguous", "not_found", "full" if config.exact else "overflow"}
+
+
+@every_core
+def test_as_many_commands_as_promised_may_be_in_flight(driver, config):
+    model, owed, rng = Emulator(config), deque(), random.Random(0)
+
+    def collect():
+        if rng.random() < 0.2:
+            assert driver("collect", None) == owed.popleft()[0]
+        else:
+            assert driver.answered(driver("collect", driver.answer)) == owed.popleft()
+
+    sweeps = [Command(Opcode.REBUILD if config.exact else Opcode.CLEAR), Command(Opcode.CLEAR)]
+    for command in [*commands(config, 1, 500), sweeps[0], *commands(config, 2, 100), sweeps[1]]:
+        head, fields = command.opcode | command.argument << 8, map(driver.key, command[1:3])
+        assert driver("submit", head, *fields, command.value) == "ok"
+        owed.append(expected(model, command))
+        assert driver.library.unit_pending(driver.device) == len(owed)
+        if len(owed) == driver.most:
+            for _ in range(rng.choice([1, 1, 3, driver.most])):
+                collect()
+    while owed:
+        collect()
+
+
+@every_core
+def test_a_bad_argument_or_a_call_out_of_turn_sends_nothing(driver, config):
+    key, answer, too_large = driver.key(1), driver.answer, 1 << config.value_bits
+    calls = [
+        ("store_key", key, too_large),
+        ("store_key", None, 0),
+        ("update_key", key, key, too_large),
+        ("update_key", key, None, 0),
+        ("retrieve_key", key, None, None),
+        ("submit", Opcode.STORE, key, None, too_large),
+        ("submit", Opcode.STORE | 256, key, None, 0),
+        ("submit", Opcode.RETRIEVE | 1 << 16, key, None, 0),
+        ("submit", Opcode.IDENTIFY, key, None, 0),
+        ("collect", answer),
+    ]
+    if driver.bits % 32:
+        long = driver.key(1 << driver.bits)
+        calls += [("delete_key", long), ("retrieve_key", key, long, answer), ("update_key", key, long, 0)]
+    if config.exact:
+        slots = Layout(config).ways * Layout(config).rows
+        calls += [("retrieve_within", key, None, config.wrong + 1, answer), ("read_slot", slots, answer)]
+        calls += [("store_value", (c_uint16 * config.clusters)(), too_large)]
+    assert [driver(*call) for call in calls] == ["bad_argument"] * len(calls) and driver.writes == 0
+
+    assert [driver("submit", Opcode.CONTAINS, key, None, 0) for _ in range(driver.most)] == ["ok"] * driver.most
+    writes = driver.writes
+    assert driver("submit", Opcode.CONTAINS, key, None, 0) == driver("clear") == "bad_argument"
+    assert driver.writes == writes and driver.library.unit_collectable(driver.device)
+    assert driver("init_callbacks", *driver.callbacks, None) == "ok"  # which abandons them
+    assert not driver.library.unit_collectable(driver.device) and driver.library.unit_example(driver.device) == 0
+
+
+@pytest.mark.parametrize("config", [Config()])
+def test_a_collect_that_timed_out_may_be_repeated(driver):
+    assert driver("submit", Opcode.CLEAR, None, None, 0) == "ok"
+    driver.device[0] = 2
+    statuses = [driver("collect", None) for _ in range(200)]
+    waits = statuses.index("ok")
+    assert waits > 5 and statuses == ["timeout"] * waits + ["ok"] + ["bad_argument"] * (199 - waits)
+
+
+@pytest.mark.parametrize("config", [EXACT])
+def test_the_exact_core_updates_rebuilds_and_lists(driver, config):
+    rng, layout = random.Random(0), Layout(config)
+    held = {rng.getrandbits(driver.bits): rng.getrandbits(9) for _ in range(config.capacity)}
+    symbols = {key: (c_uint16 * config.clusters)(*layout.symbols(key)) for key in held}
+    assert {driver("store_value", symbols[key], value) for key, value in held.items()} == {"ok"}
+    first, second, *_, last = held
+    assert driver("update_key", driver.key(1), driver.key(2), 0) == "full"
+    assert driver("update_key", driver.key(first), driver.key(second), 511) == "found"
+    assert driver("update_key", driver.key(first), driver.key(3), 7) == "not_found"
+    assert driver("rebuild") == "ok"
+    held |= {second: 511, 3: 7}
+    del held[first]
+    slots = [driver.answered(driver("read_slot", slot, driver.answer)) for slot in range(layout.ways * layout.rows)]
+    assert sorted((key, value) for status, key, _, value, _ in slots if status == "found") == sorted(held.items())
+
+    class Result(ctypes.Structure):
+        _fields_ = (("symbols", c_uint16 * 7), ("unsure", c_uint16 * 7), ("value", c_uint32), ("wrong", c_uint8))
+
+    result = Result()
+    symbols[last][2] ^= 1
+    assert driver("retrieve", symbols[last], None, byref(result)) == "found"
+    assert (join(result.symbols, 5), any(result.unsure), result.value, result.wrong) == (last, False, held[last], 1)
+
+
+def test_a_base_address_gets_the_same_accesses(build):
+    """Plain memory stands in for the core, so it can show only the last write to each register."""
+    driver, window = build(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
+    window[0x20 // 4] = 1
+    assert driver("init", window) == "ok"
+    driver.device[0] = 3
+    assert driver("store_key", driver.key(5 << 32 | 6), 300) == "timeout"
+    assert (window[0x24 // 4], window[0x40:0x46]) == (1, [1 << 24 | Opcode.STORE, 6, 5, 0, 0, 300])
+    assert driver("submit", Opcode.RETRIEVE, driver.key(7), driver.key(1 << 32 | 8), 0) == "ok"
+    assert window[0x40:0x45] == [2 << 24 | Opcode.RETRIEVE, 7, 0, 8, 1]
+    window[0x20 // 4], window[0x80:0x86] = 7, [1 << 24 | 0x050201, 9, 4, 0, 0, 77]
+    assert driver("collect", driver.answer) == "wrong_core"  # by its tag
+    window[0x80] += 1 << 24
+    assert driver.answered(driver("collect", driver.answer)) == ("found", 4 << 32 | 9, 0, 77, 2)
+    assert window[0x24 // 4] == 2
