@@ -7,13 +7,22 @@ import random
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiLiteMasterRead,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+from cocotbext.axi.axil_channels import AxiLiteAWSource, AxiLiteBSink, AxiLiteWSource
 
+from boards import valued_traffic
 from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import STATUSES
-from support import traffic
 
 CONFIG = Config(**json.loads(os.environ["CONFIG"]))
 # From the data sheet, not from the generator.
@@ -45,7 +54,8 @@ async def stream_batches(dut):
     source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.aclk, dut.aresetn, False, byte_lanes=1)
     sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.aclk, dut.aresetn, False, byte_lanes=1)
     await start(dut, source, sink)
-    model, words, rng, batches = Emulator(CONFIG), traffic(CONFIG, 0, 500) + list(range(256)), random.Random(0), []
+    model, rng, batches = Emulator(CONFIG), random.Random(0), []
+    words = valued_traffic(CONFIG, 0, 500) + list(range(256))  # read_slot among them, after a clear
     while words:
         size = rng.randint(1, 12)
         batches.append(words[:size])
@@ -53,7 +63,8 @@ async def stream_batches(dut):
         await source.send(batches[-1])
     for batch in batches:
         frame, expected = await sink.recv(compact=False), list(model.exchange(batch))
-        assert list(zip(frame.tdata, frame.tuser, strict=True)) == [(reply.tdata, reply.tuser) for reply in expected]
+        assert list(frame.tdata) == [reply.tdata for reply in expected]
+        assert CONFIG.exact or frame.tuser == [reply.tuser for reply in expected]
     await ClockCycles(dut.aclk, 50)
     assert sink.empty()
 
@@ -79,7 +90,7 @@ async def get(master, address, size=4):
 @cocotb.test(timeout_time=10, timeout_unit="ms")
 async def lite_traffic(dut):
     """One task submits as fast as it is allowed to, while another collects, slowly at first."""
-    master, model, words = await lite_master(dut), Emulator(CONFIG), traffic(CONFIG, 1, 150)
+    master, model, words = await lite_master(dut), Emulator(CONFIG), valued_traffic(CONFIG, 1, 150)
     size, expected, refusals = 4 * model.layout.used_words, list(model.exchange(words)), []
 
     async def submit():
@@ -94,7 +105,7 @@ async def lite_traffic(dut):
         while not await get(master, STATUS) & WAITING:
             pass
         assert await get(master, RESPONSE, size) == reply.tdata
-        assert await get(master, ACTIVE, -(-CONFIG.total_nodes // 8)) == reply.tuser
+        assert CONFIG.exact or await get(master, ACTIVE, -(-CONFIG.total_nodes // 8)) == reply.tuser
         assert await put(master, ACTION, RELEASE) == AxiResp.OKAY
     await submitter
     statuses = [STATUSES[reply.tdata & 255] for reply in expected]
@@ -109,15 +120,15 @@ async def lite_traffic(dut):
 async def lite_registers(dut):
     master = await lite_master(dut)
     assert tuple([await get(master, 4 * page) for page in range(5)]) == identity_pages(CONFIG)
-    for address in (0x018, 0x038, 0x0FC, 0x17C, 0x27C, 0x7FC, 0xFFC):
+    for address in (0x018, 0x038, 0x0FC, 0x17C, 0x27C, 0x7FC, 0xFFC, *[ACTIVE] * CONFIG.exact):
         assert (await master.read(address, 4)).resp == await put(master, address, 1) == AxiResp.SLVERR
-    for address in (0x000, STATUS, RESPONSE, ACTIVE):
+    for address in (0x000, 0x014, STATUS, 0x02C, RESPONSE, ACTIVE, *[OVERFLOWS] * CONFIG.exact):
         assert await put(master, address, 1) == AxiResp.SLVERR
     assert await put(master, ACTION, SUBMIT | RELEASE) == AxiResp.SLVERR  # no response waits, so neither happens
     assert (await get(master, STATUS), await get(master, RESPONSE)) == (READY | REFUSED, 0)
     await put(master, ACTION, ACKNOWLEDGE)
 
-    for address in (COMMAND + 4, OVERFLOWS):
+    for address in (COMMAND + 4, *[OVERFLOWS] * (not CONFIG.exact)):
         await put(master, address, 0x11223344)
         await put(master, address + 2, 0xAA, size=1)
         assert await get(master, address) == 0x11AA3344
@@ -126,10 +137,43 @@ async def lite_registers(dut):
 
     await put(master, COMMAND, 4)
     await put(master, ACTION, SUBMIT)
-    await ClockCycles(dut.aclk, 150)
+    await ClockCycles(dut.aclk, 400)
     assert (await get(master, STATUS), dut.irq.value) == (READY | WAITING | BUSY, 0)
     await put(master, INTERRUPT, 1)
     await ClockCycles(dut.aclk, 2)
     assert dut.irq.value == 1
     await put(master, ACTION, RELEASE)
     assert dut.irq.value == 0 and await get(master, STATUS) == READY
+
+
+@cocotb.test(timeout_time=1, timeout_unit="ms")
+async def lite_behind_an_adapter(dut):
+    """An adapter from 64 bits reads both halves of a doubleword, and writes the other half with no strobe."""
+    bus, clocking = AxiLiteBus.from_prefix(dut, "s_axi"), (dut.aclk, dut.aresetn, False)
+    addresses, data = AxiLiteAWSource(bus.write.aw, *clocking), AxiLiteWSource(bus.write.w, *clocking)
+    answers, reads = AxiLiteBSink(bus.write.b, *clocking), AxiLiteMasterRead(bus.read, *clocking)
+    await start(dut, addresses, data, answers)
+    await ClockCycles(dut.aclk, 2)
+
+    async def put_wide(address, value):
+        for half in (address & ~4, address | 4):
+            await addresses.send(addresses._transaction_obj(awaddr=half))
+            await data.send(data._transaction_obj(wdata=value, wstrb=15 * (half == address)))
+        return [int((await answers.recv()).bresp) for _ in range(2)]
+
+    async def get_wide(address):
+        return await get(reads, address & ~4, 8) >> 8 * (address & 4) & 0xFFFFFFFF
+
+    words, model = valued_traffic(CONFIG, 2, 30), Emulator(CONFIG)
+    places = range(model.layout.used_words)
+    assert tuple([await get_wide(4 * page) for page in range(6)]) == (*identity_pages(CONFIG), 0)
+    assert await put_wide(INTERRUPT, 1) == [AxiResp.OKAY] * 2
+    for word, reply in zip(words, model.exchange(words), strict=True):
+        for address, value in (*((COMMAND + 4 * k, word >> 32 * k & 0xFFFFFFFF) for k in places), (ACTION, SUBMIT)):
+            assert await put_wide(address, value) == [AxiResp.OKAY] * 2
+        while not await get_wide(STATUS) & WAITING:
+            pass
+        assert sum([await get_wide(RESPONSE + 4 * k) << 32 * k for k in places]) == reply.tdata
+        assert await put_wide(ACTION, RELEASE) == [AxiResp.OKAY] * 2
+    assert (await get_wide(STATUS), await get_wide(INTERRUPT)) == (READY, 1)
+    assert await put_wide(0x7FC, 0) == [AxiResp.SLVERR] * 2
