@@ -12,19 +12,27 @@ from typing import Any, NamedTuple
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the largest resident set of the process or any of its children
+    cpu_seconds: float  # of all of them
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
 
 
-def mvscn(*arguments: object, output: Path | None = None) -> Cost:
+def mvscn(*arguments: object, output: Path | None = None, source: Path | None = None) -> Cost:
+    """`source` is another tree of mvscn, to run in the place of this one."""
+    environment = dict(os.environ)
+    if source is not None:
+        environment["PYTHONPATH"] = os.pathsep.join(str(source.absolute() / part) for part in ("sw", "hw", "cosim"))
     began = time.perf_counter()
     with open(output or os.devnull, "w") as stream:
-        child = subprocess.Popen([sys.executable, "-m", "mvscn_cosim", *map(str, arguments)], stdout=stream)
+        child = subprocess.Popen(
+            [sys.executable, "-m", "mvscn_cosim", *map(str, arguments)], stdout=stream, env=environment
+        )
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"mvscn {arguments[0]} failed")
-    return Cost(time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Cost(time.perf_counter() - began, megabytes, usage.ru_utime + usage.ru_stime)
 
 
 def summary(folder: Path, workload: Path, *options: object) -> dict[str, Any]:

@@ -14,9 +14,9 @@ from mvscn.host.listing import LIST_LIMIT, list_messages
 from mvscn.host.table import KeyPort
 from mvscn.host.weights import WeightPort
 from mvscn.wire.channel import BATCH, Channel
-from mvscn.wire.checks import with_checks, without_checks
+from mvscn.wire.checks import with_checks
 from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import ARGUMENT, STATUSES, Command, Opcode, join, split
+from mvscn.wire.protocol import ARGUMENT, STATUSES, WORD, Command, Opcode, join, split
 from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import Operation, Result
 
@@ -51,6 +51,7 @@ class Engine:
         self._weights, self._keys = WeightPort(self._channel), KeyPort(self._channel)
         self._graph: Graph | None = None
         self._clocked = False
+        self._ones = (1 << self.config.clusters * self.config.symbol_bits) - 1  # a message without its checks
         self._message = lru_cache(REMEMBERED)(codec.native)
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
@@ -116,25 +117,24 @@ class Engine:
     def _read_decoding(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:
         if kind == "contains":
             return {"status": status}
-        config, layout = self.config, self._channel.layout
-        response = layout.unpack_response(int(reply.tdata))
-        if status == "ambiguous" and not without_checks(config, response.unsure):
+        layout, tdata, ones = self._channel.layout, int(reply.tdata), self._ones
+        checks = self.config.checks * self.config.symbol_bits
+        if status == "ambiguous" and not tdata >> layout.second_field + checks & ones:
             status = "found"  # only check clusters are in doubt
         return {
             "status": status,
-            "iterations": response.iterations,
-            "message": self._message(without_checks(config, response.data)) if status == "found" else None,
-            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: config.clusters],
+            "iterations": tdata >> ARGUMENT & 255,
+            "message": self._message(tdata >> layout.first_field + checks & ones) if status == "found" else None,
+            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: self.config.clusters],
         }
 
     def _read_key(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:
-        response = self._channel.layout.unpack_response(int(reply.tdata))
-        found, retrieves = status == "found", kind == "retrieve"
+        layout, tdata, found, retrieves = self._channel.layout, int(reply.tdata), status == "found", kind == "retrieve"
         return {
             "status": status,
-            "message": self._message(response.data) if found and retrieves else None,
-            "value": response.value if found else None,
-            "wrong": response.iterations if retrieves and status != "not_found" else None,
+            "message": self._message(tdata >> layout.first_field & self._ones) if found and retrieves else None,
+            "value": tdata >> layout.value_field & (1 << WORD) - 1 if found else None,
+            "wrong": tdata >> ARGUMENT & 255 if retrieves and status != "not_found" else None,
         }
 
     def _search(self, operation: Operation) -> Result:

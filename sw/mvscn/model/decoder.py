@@ -34,13 +34,12 @@ def decode(
     if config.arch != "III":
         active[silent] = False
     limits = np.where(limits, limits, config.iterations)
-    row_reads: list[list[int]] = [[] for _ in limits]
+    reads, iterations = np.zeros((len(limits), limits.max()), np.int16), np.zeros(len(limits), np.int16)
     running, state = np.arange(len(limits)), active
     for iteration in range(1, int(limits.max()) + 1):
         voters = state & ~silent[..., None] if iteration == 1 else state
         counts = _count(voters)
-        for probe, reads in zip(running.tolist(), counts.max(axis=1).tolist(), strict=True):
-            row_reads[probe].append(reads)
+        reads[running, iteration - 1], iterations[running] = counts.max(axis=1), iteration
         if config.arch == "III":
             following = state & _supported(config, networks, seen[running], voters, counts, silent)
         else:
@@ -56,6 +55,7 @@ def decode(
             break
     counts = _count(active)
     statuses = np.where(counts.all(axis=1), np.where(counts.max(axis=1) > 1, _AMBIGUOUS, _FOUND), _NOT_FOUND)
+    row_reads = [each[:run] for each, run in zip(reads[:, :iteration].tolist(), iterations.tolist(), strict=True)]
     return Decodings(statuses, active, row_reads)
 
 
@@ -63,7 +63,7 @@ def _winners(config: Config, networks: NDArray[np.uint8], seen: Numbers, voters:
     """Architectures I and II: the best-scored nodes of each cluster. Scores are kept in halves, so are exact."""
     votes = _votes(config, networks, seen, voters, counts.sum(axis=1, keepdims=True)).reshape(voters.shape)
     scores = np.multiply(votes, 2, dtype=np.int32) + np.multiply(voters, config.gamma_halves, dtype=np.int32)
-    winners: Nodes = scores >= np.maximum(scores.max(axis=2, keepdims=True), 2 * config.sigma)
+    winners: Nodes = scores >= np.maximum(_highest(scores), 2 * config.sigma)
     return winners
 
 
@@ -74,6 +74,12 @@ def _supported(
     own = np.eye(config.total_clusters, dtype=np.bool_).repeat(config.nodes, axis=1)
     reached = (_votes(config, networks, seen, voters, counts) > 0) | own | silent[..., None]
     return np.reshape(reached.all(axis=1), voters.shape)
+
+
+def _highest(scores: Numbers) -> Numbers:
+    """Return each cluster's best score, as (probes, clusters, 1). numpy is slow along a short last axis."""
+    best: Numbers = np.ascontiguousarray(scores.transpose(2, 0, 1)).max(axis=0)
+    return best[..., None]
 
 
 def _count(nodes: Nodes) -> Numbers:

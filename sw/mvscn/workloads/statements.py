@@ -17,6 +17,9 @@ _KINDS = {kind: kind for kind in KINDS}  # one string object for a million state
 
 
 def split_keyword(text: str) -> tuple[str, str]:
+    keyword, _, rest = text.partition(" ")
+    if keyword in _KINDS and (rest[:1].isalnum() or rest[:1] == "?"):  # as programs write it
+        return keyword, rest
     parts = _KEYWORD.match(text)
     assert parts
     return parts[1].lower(), parts[2]
