@@ -4,6 +4,17 @@
 ...     memory.store([3, 7, 0, 15])
 """
 
-from mvscn_cosim.backends import simulate
+TYPE_CHECKING = False  # not from `typing`, since nothing catches a Ctrl-C while this file is imported
+if TYPE_CHECKING:
+    from mvscn_cosim.backends import simulate
 
 __all__ = ["simulate"]
+
+
+def __getattr__(name: str) -> object:
+    """Import the back ends at first use, so that the command is ready for a Ctrl-C before its slow imports begin."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from mvscn_cosim import backends
+
+    return getattr(backends, name)

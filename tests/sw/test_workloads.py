@@ -75,8 +75,10 @@ def test_invalid_lines_are_refused_or_skipped(file):
     path = file("My keys\n2026\n90 99\n1 2 3\n4 5 6\n")
     with pytest.raises(InputError, match=r"in\.txt:1: 'My' is no symbol.*--skip-invalid"):
         read_messages(path, {})
-    codec, values, skipped = read_messages(path, {}, skip_invalid=True)
-    assert (codec.config.nodes, values, skipped) == (8, [0o123, 0o456], [1, 2, 3])
+    warnings = []
+    codec, values, _ = read_messages(path, {}, skip_invalid=True, warn=warnings.append)
+    assert (codec.config.nodes, values) == (8, [0o123, 0o456])
+    assert warnings == [f"Skipped 3 invalid lines of {path}, starting at line 1"]
 
 
 @given(st.sampled_from(["numbers", "hex", "letters"]), st.integers(0, 4), st.integers(0, 4), st.integers(0, 99))

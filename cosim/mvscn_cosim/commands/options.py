@@ -131,9 +131,11 @@ def spare_input(source: str | None, **outputs: str | None) -> None:
 
 def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
     """Pass `items` on, with a progress bar on standard error if that is a terminal."""
-    hidden = not sys.stderr.isatty()
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield from items
+        return
     with click.progressbar(
-        items, length, label, hidden, show_pos=True, file=sys.stderr, update_min_steps=length // 2000 + 1
+        items, length, label, show_pos=True, file=sys.stderr, update_min_steps=length // 2000 + 1
     ) as bar:
         yield from bar
 

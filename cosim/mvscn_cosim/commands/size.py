@@ -10,11 +10,11 @@ from mvscn.errors import InputError
 from mvscn.experiments.sizing import Need, Verdict, candidates, confusion, search, with_stand_ins
 from mvscn.experiments.trials import Experiment
 from mvscn.formats.codecs import Codec, codec_class
+from mvscn.formats.messages import read_messages
 from mvscn.formats.settings import as_flags, select, settings_of
 from mvscn.workloads.generator import Recipe, random_message
 from mvscn.workloads.statements import format_network
 from mvscn_cosim.commands.options import CODING, DECODING, given, note, options, progress
-from mvscn_cosim.commands.workload import load_messages, skip_invalid_option
 from mvscn_cosim.reports.tables import aligned
 from mvscn_hw.paper.geometry import Geometry
 
@@ -39,7 +39,7 @@ _LOAD = ("messages", "delete", "add", "erase", "seed")
     default=None,
     help="Count on the host's search, or on the core alone.  [default: the core alone, if it can]",
 )
-@skip_invalid_option
+@click.option("--skip-invalid", is_flag=True)
 @options(*(name for name in DECODING if name != "clusters"), "checks")
 def size(
     source: str | None, target: float, churn: float | None, resolve: bool | None, skip_invalid: bool, **values: Any
@@ -84,7 +84,7 @@ def _need(source: str | None, values: dict[str, Any], target: float, churn: floa
     codec: Codec
     keys: list[int] = []
     if source is not None:
-        codec, keys, _ = load_messages(source, _widest(settings), skip_invalid)
+        codec, keys, _ = read_messages(source, _widest(settings), skip_invalid)
     elif recipe.messages is None or "width" not in settings:
         raise InputError("give a file of messages, or --messages and --width")
     else:

@@ -1,61 +1,57 @@
 """`mvscn workload`."""
 
-import sys
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import click
 
 from mvscn.config import EXACT
-from mvscn.formats.files import source_name
-from mvscn.formats.messages import Messages, read_messages
-from mvscn.formats.settings import Settings, select, settings_of
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.files import replacing
+from mvscn.formats.settings import Settings, select, settings_of, spelling_of
 from mvscn.formats.shapes import exact_settings, exact_shape
 from mvscn.workloads.generator import Recipe, generate
+from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import format_network, format_statement
-from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, RECIPE, given, note, options, warn
+from mvscn_cosim.commands.keys import Keys, key_options, load_keys
+from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, RECIPE, given, options, warn
 from mvscn_hw.geometry import geometry_of
-
-skip_invalid_option = click.option(
-    "--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."
-)
-
-
-def load_messages(source: str, settings: Settings, skip_invalid: bool) -> Messages:
-    messages = read_messages(source, settings, skip_invalid)
-    if count := len(messages.skipped):
-        lines = "line" if count == 1 else "lines"
-        note(f"Skipped {count} invalid {lines} of {source_name(source)}, starting at line {messages.skipped[0]}")
-    return messages
 
 
 @click.command(short_help="Write a workload from a file of messages or random ones.")
 @click.argument("source", metavar="[MESSAGES]", required=False)
+@key_options
 @options(*RECIPE, *CODING, *DECODING, *HARDWARE)
-@skip_invalid_option
-def workload(source: str | None, skip_invalid: bool, **values: Any) -> None:
+def workload(source: str | None, **values: Any) -> None:
     """Write a workload to standard output: store, delete a share, add a share, then retrieve live messages.
 
-    MESSAGES has one message a line (- for standard input), and sets the shape of the network where no option does.
-    Without it the messages are random.
+    MESSAGES is a list or a table of them (- for standard input), and sets the shape of the network where no option
+    does; with --arch exact, also the capacity and the value bits. Without it the messages are random.
 
     \b
-    Example:
+    Examples:
       git log --format=%h --abbrev=8 | mvscn workload - --codec hex --delete 0.6 --erase 3 | mvscn run -
+      mvscn workload hosts.csv --column address --value-column port --codec ip --arch exact --probes seen.txt
     """
     recipe, settings = Recipe(**given(values, RECIPE)), given(values)
-    exact = settings.get("arch") == EXACT
-    reading = given(values, (*CODING, "clusters", "nodes")) if exact else settings
-    if source is None:
-        codec, pool = select(reading), None
-    else:
-        codec, pool, _ = load_messages(source, reading, skip_invalid)
-    if exact:
-        pool = pool and list(dict.fromkeys(pool))
-        if recipe.messages is None and (pool is None or recipe.density is not None):
-            settings["nodes"] = codec.config.nodes  # they say how many keys there are
-        held = recipe.most_held(codec.config.nodes, pool and len(pool) or None)
-        codec = exact_shape(codec, exact_settings(settings, held, recipe.corrupt, 0), geometry_of, warn, pool is None)
-    operations = generate(codec, recipe, pool)
-    print(format_network(settings_of(codec)))
-    sys.stdout.writelines(f"{format_statement(operation, codec)}\n" for operation in operations)
-    sys.stdout.flush()
+    keys = load_keys(source, settings, values)
+    if keys.probes is not None:
+        recipe = replace(recipe, queries=0, erase=0)
+    codec = _exact_core(keys, settings, recipe) if settings.get("arch") == EXACT else keys.codec
+    probes = (Operation("retrieve", *probe) for probe in keys.probes or ())
+    operations = chain(generate(codec, recipe, keys.pool, payloads=keys.payloads), probes)
+    with replacing("-") as stream:
+        stream.write(f"{format_network(settings_of(codec))}\n")
+        stream.writelines(f"{format_statement(operation, codec)}\n" for operation in operations)
+
+
+def _exact_core(keys: Keys, settings: Settings, recipe: Recipe) -> Codec:
+    if recipe.density is not None or (recipe.messages is None and keys.pool is None):
+        usual = keys.codec if isinstance(keys.codec, Numbers) else select(spelling_of(keys.codec))
+        settings = {"nodes": usual.config.nodes, **settings}  # the count of keys follows from them
+    held = recipe.most_held(settings.get("nodes", 2), None if keys.pool is None else len(keys.pool))
+    if held > settings.get("capacity", held):
+        warn(f"{held:,} keys do not fit a capacity of {settings['capacity']:,}, so some stores will answer full")
+    settings = exact_settings(settings, held, recipe.corrupt, max(keys.payloads.values(), default=0).bit_length())
+    return exact_shape(keys.codec, settings, geometry_of, warn, random=keys.pool is None)

@@ -2,22 +2,37 @@
 
 import codecs
 import errno
+import gzip
 import io
 import os
 import re
 import secrets
 import shutil
 import sys
+import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from mvscn.errors import InputError
 
 StrPath = str | os.PathLike[str]
+Line = tuple[int, str]  # its number and its text
 
 MAX_LINE = 10_000  # characters
+MAX_UNPACKED = 2**28  # bytes of a gzipped input
+_GZIP = b"\x1f\x8b"
+_PACKINGS = {
+    _GZIP: "gzipped twice",
+    b"PK\x03\x04": "a zip archive or a workbook (save its sheet as CSV)",
+    b"\xd0\xcf\x11\xe0": "a workbook (save its sheet as CSV)",
+    b"\xfd7zXZ": "packed with xz",
+    b"\x28\xb5\x2f\xfd": "packed with zstd",
+    b"BZh91AY&": "packed with bzip2",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,7 +41,7 @@ _MARKS = (
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))  # marks of joined files, zero-width spaces, DOS's end mark
 _QUOTED_CELL = re.compile(r"""(?<![^\s,;])(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?![^\s,;])""")
-_COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")  # a spreadsheet's error cell is no comment
+COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")  # a spreadsheet's error cell is no comment
 _SEPARATOR_HINT = re.compile(r"sep=.?", re.IGNORECASE)  # a spreadsheet's first line
 
 
@@ -45,44 +60,74 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def _bare(line: str) -> str:
+def visible(line: str) -> str:
+    return line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE).replace("\xa0", " ")
+
+
+def bare(line: str) -> str:
     """Return a line without its comment, its cells' quotes, its outer blanks and its trailing empty cells."""
     if not line.isascii() or "\x1a" in line:
-        line = " ".join(line.translate(_INVISIBLE).split())
+        line = " ".join(visible(line).split())
     if '"' in line or "'" in line or "“" in line:
         line = _QUOTED_CELL.sub(lambda cell: cell[1] or cell[2] or cell[3] or "", line)
-    return _COMMENT.split(line, 1)[0].rstrip(" \t\n\f\v,;").lstrip()
+    return (COMMENT.split(line, 1)[0] if "#" in line else line).rstrip(" \t\n\f\v,;").lstrip()
 
 
-def open_input(path: StrPath, stack: ExitStack) -> IO[bytes]:
-    """Open a file until `stack` closes. `-` is standard input, which stays open."""
+def open_input(path: StrPath, stack: ExitStack) -> io.BufferedReader:
+    """Open a file until `stack` closes, and unpack it if it is gzipped. `-` is standard input, which stays open."""
+    stream: Any
     if os.fspath(path) != "-":
-        return stack.enter_context(open(path, "rb"))
-    if sys.stdin is None:
+        stream = stack.enter_context(open(path, "rb"))  # noqa: SIM115
+    elif sys.stdin is None:
         raise OSError(errno.EBADF, "it is closed")
-    return sys.stdin.buffer
+    else:
+        stream = sys.stdin.buffer
+    reader: io.BufferedReader = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
+    return _unpacked(reader, stack) if reader.peek(2).startswith(_GZIP) else reader
 
 
-def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
-    """Yield the number and the bare text of each line that has any. `-` is standard input."""
+def _unpacked(packed: IO[bytes], stack: ExitStack) -> Any:
+    """Unpack all of it into a temporary file, so that one that is too large or damaged is refused before it is read."""
+    plain = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    try:
+        with gzip.GzipFile(fileobj=packed, mode="rb") as source:
+            while chunk := source.read(2**20):
+                plain.write(chunk)
+                if plain.tell() > MAX_UNPACKED:
+                    limit = f"{MAX_UNPACKED >> 20} MiB"
+                    raise OSError(errno.EFBIG, f"it unpacks to over {limit}, the limit for gzip; unpack it yourself")
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        cause = "cut short" if isinstance(error, EOFError) else "damaged"
+        raise OSError(errno.EIO, f"its gzip data is {cause}") from None
+    plain.seek(0)
+    return plain
+
+
+def raw_lines(path: StrPath) -> Iterator[Line]:
+    """Yield the number and the text of every line, with its end. `-` is standard input."""
     name = source_name(path)
     try:
         with ExitStack() as stack:
-            stream: Any = open_input(path, stack)
-            if not hasattr(stream, "peek"):
-                stream = io.BufferedReader(stream)
-            text = io.TextIOWrapper(stream, _encoding(stream.peek(4)), errors="replace")
+            stream = open_input(path, stack)
+            head = stream.peek(8)
+            if packing := next((packing for mark, packing in _PACKINGS.items() if head.startswith(mark)), None):
+                raise InputError(f"{name} is {packing}; expected text, plain or gzipped once")
+            text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
             stack.callback(text.detach)
-            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 2), ""), 1):
+            for number, line in enumerate(iter(partial(text.readline, MAX_LINE + 2), ""), 1):
                 if "\0" in line:
                     raise InputError(f"{name}:{number}: this is binary data; expected text in UTF-8 or UTF-16")
-                if len(line.rstrip("\n")) > MAX_LINE:
+                if len(line) > MAX_LINE and len(line.rstrip("\n")) > MAX_LINE:
                     raise InputError(f"{name}:{number}: the line is too long; expected at most {MAX_LINE} characters")
-                bare = _bare(line)
-                if bare and not (number == 1 and _SEPARATOR_HINT.fullmatch(bare)):
-                    yield number, bare
+                if number > 1 or not _SEPARATOR_HINT.fullmatch(bare(line)):
+                    yield number, line
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
+
+
+def read_lines(path: StrPath) -> Iterator[Line]:
+    """Yield the number and the bare text of each line that has any."""
+    return ((number, text) for number, line in raw_lines(path) if (text := bare(line)))
 
 
 @contextmanager
@@ -116,6 +161,8 @@ def _is_device(path: StrPath) -> bool:
 
 def check_writable(path: StrPath) -> None:
     """Refuse now an output file that `replacing` would refuse after the work is done."""
+    if os.fspath(path) == "-" and sys.stdout is None:
+        raise InputError("cannot write to standard output: it is closed")
     if os.fspath(path) == "-" or _is_device(path):
         return
     target = Path(os.path.realpath(path))
@@ -130,11 +177,11 @@ def check_writable(path: StrPath) -> None:
 @contextmanager
 def replacing(path: StrPath, binary: bool = False) -> Iterator[IO[Any]]:
     """Open a file that takes the place of `path` only once it is whole. `-` is standard output."""
+    check_writable(path)
     if os.fspath(path) == "-":
         yield sys.stdout.buffer if binary else sys.stdout
         sys.stdout.flush()
         return
-    check_writable(path)
     how: dict[str, Any] = {"mode": "wb"} if binary else {"mode": "w", "encoding": "utf-8", "newline": ""}
     if _is_device(path):  # a pipe or /dev/null must not be renamed over
         with _writing(path), open(path, **how) as stream:

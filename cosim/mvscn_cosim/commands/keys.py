@@ -1,0 +1,56 @@
+"""What `workload` and `size` share: the options that say how to read a user's keys and probes, and the reading."""
+
+from typing import Any, NamedTuple
+
+import click
+
+from mvscn.config import EXACT
+from mvscn.errors import InputError
+from mvscn.formats.codecs import Codec
+from mvscn.formats.messages import SHAPE, for_reading, read_messages, read_probes
+from mvscn.formats.settings import Settings, select
+from mvscn.formats.tables import Columns
+from mvscn_cosim.commands.options import F, given, warn
+
+
+class Keys(NamedTuple):
+    codec: Codec
+    pool: list[int] | None  # None for random keys
+    payloads: dict[int, int]
+    probes: list[tuple[int, int]] | None  # None for made-up ones
+
+
+def key_options(command: F) -> F:
+    for option in (
+        click.option("--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."),
+        click.option("--probes", metavar="FILE", help="Retrieve this file's lines, in place of made-up probes."),
+        click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
+        click.option("--column", metavar="NAME|N", help="Take the keys from this column of a table, counted from 1."),
+    ):
+        command = option(command)
+    return command
+
+
+def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
+    """Read what `key_options` name. For the exact core, which holds a key once, repeats are dropped."""
+    column, value_column, probes, skip = (values[name] for name in ("column", "value_column", "probes", "skip_invalid"))
+    exact = settings.get("arch") == EXACT
+    if value_column is not None and column is None:
+        raise InputError("--value-column needs a --column that holds the keys")
+    if source == probes == "-":
+        raise InputError("the messages and --probes cannot both come from standard input")
+    if source is not None:
+        columns = None if column is None else Columns(column.strip(), value_column and value_column.strip())
+        codec, pool, payloads = read_messages(source, settings, skip, columns, warn, any_shape)
+        keys = Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
+    elif column is not None:
+        raise InputError("--column needs a table to take it from; give a file, or - for standard input")
+    elif (exact or any_shape) and "width" in settings:
+        keys = Keys(select(for_reading(settings)), None, {}, None)
+    else:
+        keys = Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
+    if probes is None:
+        return keys
+    if unused := [f"--{name}" for name in ("queries", "erase") if values.get(name)]:
+        warn(f"--probes takes the place of made-up probes, so nothing comes of {' and '.join(unused)}")
+    return keys._replace(probes=read_probes(probes, keys.codec, skip, "width" in settings, warn))
