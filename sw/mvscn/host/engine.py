@@ -14,7 +14,7 @@ from mvscn.host.listing import LIST_LIMIT, list_messages
 from mvscn.host.table import KeyPort
 from mvscn.host.weights import WeightPort
 from mvscn.wire.channel import BATCH, Channel
-from mvscn.wire.checks import with_checks
+from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import ARGUMENT, STATUSES, WORD, Command, Opcode, join, split
 from mvscn.wire.transport import Reply, Transport
@@ -51,7 +51,7 @@ class Engine:
         self._weights, self._keys = WeightPort(self._channel), KeyPort(self._channel)
         self._graph: Graph | None = None
         self._clocked = False
-        self._ones = (1 << self.config.clusters * self.config.symbol_bits) - 1  # a message without its checks
+        self._ones = (1 << self.config.message_bits) - 1
         self._message = lru_cache(REMEMBERED)(codec.native)
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
@@ -117,15 +117,15 @@ class Engine:
     def _read_decoding(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:
         if kind == "contains":
             return {"status": status}
-        layout, tdata, ones = self._channel.layout, int(reply.tdata), self._ones
-        checks = self.config.checks * self.config.symbol_bits
-        if status == "ambiguous" and not tdata >> layout.second_field + checks & ones:
+        config, layout, tdata, ones = self.config, self._channel.layout, int(reply.tdata), self._ones
+        data = tdata >> layout.first_field & ones
+        if status == "ambiguous" and not without_checks(config, tdata >> layout.second_field & ones):
             status = "found"  # only check clusters are in doubt
         return {
             "status": status,
             "iterations": tdata >> ARGUMENT & 255,
-            "message": self._message(tdata >> layout.first_field + checks & ones) if status == "found" else None,
-            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: self.config.clusters],
+            "message": self._message(without_checks(config, data)) if status == "found" else None,
+            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: config.clusters],
         }
 
     def _read_key(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:

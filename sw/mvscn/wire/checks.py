@@ -44,3 +44,7 @@ def with_checks(config: Config, value: int, erased: int = 0) -> tuple[int, int]:
         return value << bits, erased << bits | (1 << bits) - 1
     checks = check_symbols(config, split(value, config.symbol_bits, config.clusters))
     return value << bits | join(checks, config.symbol_bits), 0
+
+
+def without_checks(config: Config, value: int) -> int:
+    return value >> config.checks * config.symbol_bits
