@@ -2,10 +2,23 @@
 
 import click
 
-from benchmarks import area, baselines, comparison, decoder, exact, faults, paper, recall, routes, scale, speed
+from benchmarks import (
+    area,
+    baselines,
+    comparison,
+    decoder,
+    exact,
+    faults,
+    paper,
+    recall,
+    routes,
+    scale,
+    speed,
+    waveforms,
+)
 from mvscn.formats.files import make_directory
 
-MODULES = (speed, decoder, scale, recall, paper, faults, area, baselines, exact, routes, comparison)
+MODULES = (speed, decoder, scale, recall, paper, faults, area, baselines, exact, routes, comparison, waveforms)
 SECTIONS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
 
 
