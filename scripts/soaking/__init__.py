@@ -1,0 +1,1 @@
+"""The soak: random cores under random traffic, every response held against the model."""

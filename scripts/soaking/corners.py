@@ -1,0 +1,108 @@
+"""Counting the corner cases that a run reached: from the responses, from their clock edges, and inside the core."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mvscn.config import Config
+from mvscn.errors import ToolError
+from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, Opcode
+from mvscn.wire.transport import Reply
+from mvscn_hw.exact.keeper import MOVE
+
+RESPONSES, EDGES, SIGNALS, BENCH = "responses", "clock edges", "the core's signals", "the bench"
+CORNERS = {  # and what shows each
+    "I, II, III: a store on a saturated counter": RESPONSES,
+    "I, II, III: a delete on an empty counter": RESPONSES,
+    "exact: a store answered full": RESPONSES,
+    "exact: of those, with no place for a colliding key": RESPONSES,
+    "exact: a value replaced": RESPONSES,
+    "exact: a match with wrong clusters": RESPONSES,
+    "exact: a rebuild": RESPONSES,
+    "exact: a key moved": SIGNALS,
+    "exact: a scan": SIGNALS,
+    "exact: a further search for wrong clusters": SIGNALS,
+    "exact: a saturated counter met": SIGNALS,
+    "an ambiguous retrieval": RESPONSES,
+    "a clear": RESPONSES,
+    "an invalid command": RESPONSES,
+    "a change behind a retrieval": EDGES,
+    "a retrieval behind a change": EDGES,
+    "a response that waited": EDGES,
+    "a reset in the middle of a batch": BENCH,
+}
+NO_PLACE, RESET_IN_BATCH = "exact: of those, with no place for a colliding key", "a reset in the middle of a batch"
+
+_ANSWERS: dict[tuple[int, str], str] = {  # by opcode and status
+    (Opcode.STORE, "overflow"): "I, II, III: a store on a saturated counter",
+    (Opcode.DELETE, "underflow"): "I, II, III: a delete on an empty counter",
+    (Opcode.STORE, "full"): "exact: a store answered full",
+    (Opcode.STORE, "found"): "exact: a value replaced",
+    (Opcode.REBUILD, "ok"): "exact: a rebuild",
+    (Opcode.RETRIEVE, "ambiguous"): "an ambiguous retrieval",
+    (Opcode.CLEAR, "ok"): "a clear",
+}
+_CHANGES = (Opcode.STORE, Opcode.DELETE, Opcode.DISCARD)
+_COUNTS = "corners.txt"  # in the working directory
+
+
+def seen_in(config: Config, replies: Sequence[Reply]) -> Counter[str]:
+    """Count what the replies to one batch of commands show."""
+    counts = Counter[str]()
+    heads = [reply.tdata & 0xFFFFFF for reply in replies]
+    for head, count in Counter(heads).items():
+        opcode, status = head >> ECHO, STATUSES[head & 255]
+        if corner := "an invalid command" if status == "invalid" else _ANSWERS.get((opcode, status)):
+            counts[corner] += count
+        if config.exact and head >> ARGUMENT & 255:
+            counts["exact: a match with wrong clusters"] += count
+    if replies and replies[0].accepted is not None:
+        opcodes, invalid = np.array(heads) >> ECHO, np.array(heads) & 255 == STATUSES.index("invalid")
+        accepted, offered, taken = (np.array([reply[field] for reply in replies]) for field in (2, 3, 4))
+        retrieves, changes = (opcodes == Opcode.RETRIEVE) & ~invalid, np.isin(opcodes, _CHANGES) & ~invalid
+        overlaps = accepted[1:] < offered[:-1]  # a command came in before the one ahead of it was answered
+        counts["a change behind a retrieval"] = int((overlaps & retrieves[:-1] & changes[1:]).sum())
+        counts["a retrieval behind a change"] = int((overlaps & changes[:-1] & retrieves[1:]).sum())
+        counts["a response that waited"] = int((taken > offered).sum())
+    return counts
+
+
+def with_monitors(verilog: str, config: Config) -> str:
+    """Add counters to the exact core's modules. They drive nothing, and write their counts as the simulation ends."""
+    if not config.exact:
+        return verilog
+    monitors = [
+        ("exact: a key moved", "keeper", f"acts && task_[{MOVE}]"),
+        ("exact: a scan", "follower", "scan_valid && scan_ready && scan_final"),
+        ("exact: a further search for wrong clusters", "follower", "again_valid && again_ready"),
+    ]
+    if config.max_weight > 1:  # in shapes of this size, a word is one counter
+        monitors.append(
+            ("exact: a saturated counter met", "counter_lane", f"writer_valid && word == {config.max_weight}")
+        )
+    for number, (corner, module, condition) in enumerate(monitors):
+        monitor = f"""
+integer met{number} = 0, file{number};
+always @(posedge aclk) if (aresetn && {condition}) met{number} <= met{number} + 1;
+final begin
+    file{number} = $fopen("{_COUNTS}", "a");
+    $fdisplay(file{number}, "%0d {corner}", met{number});
+    $fclose(file{number});
+end
+"""
+        verilog, found = re.subn(rf"(?ms)^module \w+_{module}(_\d+)? .*?^(?=endmodule)", rf"\g<0>{monitor}", verilog)
+        if not found:
+            raise ToolError(f"the core has no module {module} in which to count '{corner}'")
+    return verilog
+
+
+def monitored(folder: Path) -> Counter[str]:
+    """Return what the monitors counted in the simulations that have ended in `folder`."""
+    counts, path = Counter[str](), folder / _COUNTS
+    for line in path.read_text(encoding="utf-8").splitlines() if path.exists() else ():
+        count, corner = line.split(" ", 1)
+        counts[corner] += int(count)
+    return counts

@@ -1,0 +1,67 @@
+"""`scripts/soak`, briefly."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mvscn_cosim import tools
+from mvscn_hw.geometry import geometry_of
+from soaking.__main__ import plan
+from soaking.shapes import shape
+from support import ROOT, need
+
+
+def soak(arguments, *first_on_path, status=0):
+    need(tools.verilator, tools.compiler)
+    path = os.pathsep.join(map(str, [*first_on_path, ROOT / "scripts", *filter(None, [os.environ.get("PYTHONPATH")])]))
+    done = subprocess.run(
+        [sys.executable, "-m", "soaking", *shlex.split(arguments)],
+        env={**os.environ, "PYTHONPATH": path},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == status, done.stderr
+    return done
+
+
+@given(st.integers(0, 999), st.integers(1, 40), st.integers(1, 10**7))
+def test_the_runs_add_up_and_every_shape_can_be_built(seed, shapes, operations):
+    runs = list(plan(seed, list(range(shapes)), operations, 0))
+    assert sum(run.operations for run in runs) == operations and len({run[:3] for run in runs}) == len(runs)
+    assert geometry_of(shape(seed, shapes).config).clear_cycles < 8200
+
+
+def test_thirty_shapes_have_every_architecture_on_both_buses():
+    assert len(Counter((each.config.arch, each.bus) for each in (shape(0, number) for number in range(30)))) == 8
+
+
+@pytest.mark.parametrize(
+    ("only", "corners"),
+    [
+        ("2 0", ["a key moved", "a scan", "a store answered full", "a change behind a retrieval", "of a batch"]),
+        ("9 0", ["a store on a saturated counter", "an invalid command", "of a batch"]),
+    ],
+    ids=["exact", "registers"],
+)
+def test_a_short_soak_reaches_corner_cases(only, corners):
+    report = soak(f"--only {only} --operations 10000").stdout
+    assert "All 10,000 responses equal the model's" in report
+    assert all(re.search(rf"{corner} \| [1-9]", report) for corner in corners), report
+
+
+def test_a_planted_fault_is_found_and_the_printed_command_repeats_it(tmp_path):
+    source = shutil.copytree(ROOT / "hw" / "mvscn_hw", tmp_path / "mvscn_hw") / "exact" / "keeper.py"
+    assert "held != capacity" in source.read_text()
+    source.write_text(source.read_text().replace("held != capacity", "held != capacity - 1"))
+    first = soak("--shapes 1 --operations 200000", tmp_path, status=1).stderr
+    cause, command = re.search(r"(Error: .*)\nTo repeat it:\n +scripts/soak (.*)", first).groups()
+    assert "answered full with 29 of its 30 keys" in cause and cause in soak(command, tmp_path, status=1).stderr
