@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -11,16 +13,19 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mvscn import Config, CoreError, Memory
+from mvscn.errors import ToolError
 from mvscn.host.engine import Engine
 from mvscn.workloads.reader import read_workload
 from mvscn_cosim import simulate, tools
 from mvscn_cosim.backends import BACKENDS, SIMULATORS
-from mvscn_cosim.backends.builds import cached_verilog
+from mvscn_cosim.backends.builds import build_library, cached_verilog
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
-from support import ROOT, VECTORS, configs, mvscn, need, traffic
+from soaking.traffic import traffic
+from support import ROOT, VECTORS, configs, mvscn, need
 
 SMALL = Config(clusters=3, nodes=4)
+EXACT = Config(arch="exact", clusters=3, nodes=4, capacity=20, value_bits=4, wrong=1)
 
 
 @pytest.fixture(autouse=True)
@@ -73,11 +78,12 @@ def test_large_shapes_equal_the_model(config):
     agrees_across_resets(config, "verilator", 0.1, 7, 2000)
 
 
-def test_every_simulator_counts_the_same_cycles():
+@pytest.mark.parametrize("config", [SMALL, EXACT], ids=["II", "exact"])
+def test_every_simulator_counts_the_same_cycles(config):
     traces = []
     for backend in SIMULATORS:
-        with closing(simulate(SMALL, backend, stall=0.3, seed=5)) as core:
-            traces.append(list(core.exchange(traffic(SMALL, 0, 100))))
+        with closing(simulate(config, backend, stall=0.3, seed=5)) as core:
+            traces.append(list(core.exchange(traffic(config, 0, 100))))
     assert traces[0] == traces[1] == traces[2]
 
 
@@ -92,6 +98,20 @@ def test_the_same_calls_work_on_two_cores_at_once(backend, tmp_path):
         second.load(tmp_path / "weights")
         assert first.retrieve([1, None, 3]).message == second.retrieve([1, None, None]).message == (1, 2, 3)
         assert second.list().messages == ((0, 2, 1), (1, 2, 3)) and second.identify() == SMALL
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_exact_cores_keys_move_from_the_model_to_any_back_end_and_back(backend, tmp_path):
+    model, keys = Memory(EXACT), {(number % 4, number // 4 % 4, number // 16): number % 13 for number in range(20)}
+    for key, value in keys.items():
+        model.store(key, value)
+    model.save(tmp_path / "there")
+    with Memory(EXACT, simulate(EXACT, backend)) as memory:
+        memory.load(tmp_path / "there")
+        assert memory.rebuild() and not memory.store([3, 3, 3]) and memory.identify() == EXACT
+        assert memory.match("? 0 ?").messages == tuple(sorted(key for key in keys if key[1] == 0))
+        memory.save(tmp_path / "back")
+    assert (tmp_path / "back").read_bytes() == (tmp_path / "there").read_bytes()
 
 
 @pytest.mark.parametrize("backend", SIMULATORS)
@@ -149,6 +169,16 @@ def test_icarus_reports_weights_that_were_never_cleared():
     verilog = cached_verilog(SMALL).replace("(write1 || steps_wipe1)", "write1")
     with closing(IcarusSimulator(SMALL, Pacing(), verilog=verilog)) as core, pytest.raises(CoreError, match="x or z"):
         list(core.exchange([16]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads ELF; macOS's linker refuses such a library anyway")
+def test_a_build_leaves_no_symbol_undefined():
+    harness = (ROOT / "cosim" / "mvscn_cosim" / "backends" / "cycle_loop.cpp").read_text()
+    library = build_library(cached_verilog(SMALL), harness)
+    undefined = subprocess.run(["nm", "-DCu", library], capture_output=True, text=True, check=True).stdout
+    assert "memcpy" in undefined and "sc_time_stamp" not in undefined  # weak, so the linker would let it pass
+    with pytest.raises(ToolError, match="g\\+\\+ failed"):
+        build_library("module top; endmodule", "void missing(); void calls() { missing(); }")
 
 
 def test_two_runs_share_a_new_cache_and_a_third_builds_nothing(tmp_path):

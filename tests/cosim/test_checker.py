@@ -1,0 +1,84 @@
+"""What the checker makes of an exact core whose table goes wrong. A model with a planted fault stands in for it."""
+
+import pytest
+from click.testing import CliRunner
+
+from mvscn import Config, CoreError, Memory
+from mvscn.model.emulator import Emulator
+from mvscn.wire.protocol import Command, Opcode
+from mvscn_cosim.backends import SIMULATORS
+from mvscn_cosim.backends.checker import Checker
+from mvscn_cosim.commands import main
+
+CONFIG = Config(arch="exact", clusters=2, capacity=8, value_bits=4)
+
+
+def holding_three():
+    core = Emulator(CONFIG)
+    memory = Memory(CONFIG, checker := Checker(CONFIG, core))
+    memory.run(["store 0 1 = 5", "store 0 2", "store 0 3"])
+    return core, checker, memory
+
+
+def test_keys_may_lie_anywhere_and_move_with_any_change():
+    core, _, memory = holding_three()
+    for places in ({63: 1, 17: 2, 0: 3}, {5: 3, 6: 2, 40: 1}):
+        core.keys.key_at = places.get
+        assert memory.list().values == memory.list().values == (5, 0, 0)
+        memory.store("0 2")
+
+
+@pytest.mark.parametrize(
+    ("places", "values", "cause"),
+    [
+        ({0: 1, 1: 2}, {}, "way 3, row 15 of its table is empty, which leaves no slot for the key 0x3"),
+        ({0: 1, 1: 2, 2: 3, 20: 1}, {}, "way 1, row 4 of its table holds the key 0x1, which another slot holds too"),
+        ({0: 1, 1: 2, 2: 3, 3: 9}, {9: 0}, "the key 0x9, which is not stored"),
+        ({0: 1, 1: 2, 2: 3}, {1: 6}, "expected found, key 0x1, value 0x5 .* got found, key 0x1, value 0x6"),
+    ],
+    ids=["lost", "doubled", "stale", "value"],
+)
+def test_a_wrong_slot_is_noticed(places, values, cause):
+    core, _, memory = holding_three()
+    core.keys.key_at = places.get
+    core.keys.values |= values
+    with pytest.raises(CoreError, match=cause):
+        memory.list()
+
+
+def test_a_slot_may_not_change_by_itself():
+    core, checker, _ = holding_three()
+    read = [core.layout.pack_command(Command(Opcode.READ_SLOT))]
+    assert len(list(checker.exchange(read))) == 1
+    core.keys.key_at = {}.get
+    with pytest.raises(CoreError, match="changed between two reads"):
+        list(checker.exchange(read))
+
+
+def cramped(*_):
+    """A core that finds no place for a second key."""
+    return Emulator(Config(arch="exact", clusters=2, capacity=1, value_bits=4))
+
+
+def test_a_key_without_a_place_stops_a_run_with_that_cause(monkeypatch):
+    monkeypatch.setitem(SIMULATORS, "myhdl", cramped)
+    text = "network arch=exact clusters=2 capacity=8 value-bits=4\nstore 1 1\nstore 2 2\nlist\n"
+    done = CliRunner().invoke(main, ["run", "-"], input=text)
+    assert done.exit_code == 1 and done.stderr.count("\n") == 1 and "differs" not in done.stderr
+    assert "<stdin>:3: store: the core answered full with 1 of its 8 keys held: keys chosen against" in done.stderr
+
+
+def test_a_refusal_that_is_allowed_leaves_the_model_without_the_key():
+    memory = Memory(CONFIG, checker := Checker(CONFIG, cramped(), may_refuse=True))
+    assert [each.status for each in memory.run(["store 1 1", "store 2 2", "contains 2 2"])] == [
+        "ok",
+        "full",
+        "not_found",
+    ]
+    assert checker.refusals == 1
+
+
+def test_a_load_that_loses_keys_says_so(tmp_path):
+    holding_three()[2].save(tmp_path / "keys.img")
+    with pytest.raises(CoreError, match="2 of 3 keys found no place"):
+        Memory(CONFIG, Checker(CONFIG, cramped(), may_refuse=True)).load(tmp_path / "keys.img")
