@@ -21,7 +21,7 @@ class Module(NamedTuple):
     @property
     def parts(self) -> Counter[str]:
         """The modules that it has instances of."""
-        return Counter(re.findall(r"^(\w+) u_\w+ \($", self.text, re.MULTILINE))
+        return Counter(re.findall(r"^(?!module )(\w+) u_\w+ \($", self.text, re.MULTILINE))
 
     @property
     def memory(self) -> tuple[int, int] | None:
