@@ -14,8 +14,9 @@ from mvscn.formats.files import make_directory, write_text
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import WORD, Command, Layout, Opcode, split
 from mvscn.workloads.generator import Recipe, generate
-from mvscn_cosim.deliver import deliverables
+from mvscn_cosim.deliver.c_driver import c_driver
 from mvscn_cosim.tools import Tool
+from mvscn_hw import to_verilog
 
 HERE = Path(__file__).absolute().parent
 CROSS = "riscv64-unknown-elf"
@@ -48,7 +49,7 @@ def workload(config: Config) -> str:
 
 
 def build_firmware(soc: MemorySoC, config: Config, folder: Path) -> None:
-    """Leave the output of `mvscn convert` and the firmware in `folder`, and the firmware in the ROM of `soc` too."""
+    """Leave the core, its driver and the firmware in `folder`, and the firmware in the ROM of `soc` too."""
     soc.finalize()
     generated = {
         "csr.h": export.get_csr_header(soc.csr_regions, soc.constants, soc.mem_regions["csr"].origin),
@@ -59,7 +60,7 @@ def build_firmware(soc: MemorySoC, config: Config, folder: Path) -> None:
     }
     for name, text in generated.items():
         write_text(make_directory(folder / "generated") / name, text)
-    for name, text in deliverables(config, NAME, "axi-lite").items():
+    for name, text in ({f"{NAME}.v": to_verilog(config, NAME, "axi-lite")} | c_driver(config, NAME)).items():
         write_text(folder / name, text)
 
     library = Path(litex.soc.__file__).parent
