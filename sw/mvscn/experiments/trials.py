@@ -86,7 +86,7 @@ def run_experiment(
             judge = (
                 partial(networks.errors, index)
                 if isinstance(networks, Lists)
-                else _Judge(experiment, networks.matrix(index), coin, strikes).errors
+                else Judge(experiment, networks.matrix(index), coin, strikes).errors
             )
             count, errors = trials // total + (first + index < trials % total), 0
             for done in range(0, count, chunk):
@@ -114,7 +114,7 @@ def _row(weights: NDArray[np.uint8], nodes: int, cluster: int, node: int) -> Row
     return row
 
 
-class _Judge:
+class Judge:
     """Counts the retrievals from one network that do not end `found` with the wanted message."""
 
     def __init__(self, experiment: Experiment, weights: NDArray[np.uint8], coin: Generator, strikes: Generator) -> None:
