@@ -15,7 +15,8 @@ from mvscn_cosim import simulate, tools
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.hashing import Hash
 from mvscn_hw.exact.timing import worst_latencies
-from support import EXAMPLES, ROOT, exact_configs, need, traffic
+from soaking.traffic import traffic
+from support import EXAMPLES, ROOT, exact_configs, need
 
 CROWDED = Config(arch="exact", clusters=6, nodes=16, capacity=256, value_bits=7, wrong=2)  # its table is 80% full
 PLAIN = Config(arch="exact", nodes=8, capacity=64)

@@ -12,7 +12,8 @@ from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.commands import main
 from mvscn_hw import to_verilog
-from support import mvscn, need, traffic
+from soaking.traffic import traffic
+from support import mvscn, need
 
 
 @pytest.mark.parametrize(
