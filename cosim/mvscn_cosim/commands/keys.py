@@ -19,6 +19,10 @@ class Keys(NamedTuple):
     payloads: dict[int, int]
     probes: list[tuple[int, int]] | None  # None for made-up ones
 
+    @property
+    def value_bits(self) -> int:
+        return max(self.payloads.values(), default=0).bit_length()
+
 
 def key_options(command: F) -> F:
     for option in (

@@ -3,7 +3,10 @@
 import os
 import re
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
@@ -14,6 +17,9 @@ from mvscn.formats.settings import DEFAULTS, NAMES, parse_setting, spell_setting
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
+Doing = Callable[[str], None]  # is told what a command has come to
+
+QUIET_SECONDS = 10
 
 DECODING = ("clusters", "nodes", "max_weight", "arch", "iterations", "gamma", "sigma", "sticky", "erased_vote")
 HARDWARE = ("checks", "in_flight", "fold", *ONLY_EXACT)
@@ -138,6 +144,24 @@ def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
         items, length, label, show_pos=True, file=sys.stderr, update_min_steps=length // 2000 + 1
     ) as bar:
         yield from bar
+
+
+@contextmanager
+def signs_of_life(first: str) -> Iterator[Doing]:
+    """Say on standard error now and then, terminal or not, what is being done."""
+    stages, over, began = [first], threading.Event(), time.monotonic()
+
+    def speak() -> None:
+        while not over.wait(QUIET_SECONDS):
+            note(f"After {time.monotonic() - began:.0f} s: {stages[-1]}")
+
+    speaker = threading.Thread(target=speak, daemon=True)
+    speaker.start()
+    try:
+        yield stages.append
+    finally:
+        over.set()
+        speaker.join()
 
 
 def note(text: str) -> None:

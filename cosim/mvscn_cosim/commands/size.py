@@ -6,20 +6,25 @@ from typing import Any
 
 import click
 
-from mvscn.errors import InputError
-from mvscn.experiments.sizing import Need, Verdict, candidates, confusion, search, with_stand_ins
+from mvscn.config import EXACT, ONLY_EXACT
+from mvscn.errors import InputError, ToolError
+from mvscn.experiments.key_trials import Verdict
+from mvscn.experiments.needs import Need, confusion, with_stand_ins
+from mvscn.experiments.sizing import candidates, meets, search
 from mvscn.experiments.trials import Experiment
-from mvscn.formats.codecs import Codec, codec_class
-from mvscn.formats.messages import read_messages
-from mvscn.formats.settings import as_flags, select, settings_of
+from mvscn.formats.codecs import Codec
+from mvscn.formats.shapes import exact_settings, exact_shape
 from mvscn.workloads.generator import Recipe, random_message
-from mvscn.workloads.statements import format_network
-from mvscn_cosim.commands.options import CODING, DECODING, given, note, options, progress
-from mvscn_cosim.reports.tables import aligned
+from mvscn_cosim import tools
+from mvscn_cosim.commands.keys import Keys, key_options, load_keys
+from mvscn_cosim.commands.options import CODING, DECODING, Doing, given, note, options, signs_of_life, warn
+from mvscn_cosim.reports import size_report
+from mvscn_cosim.research.exact_sizing import Bench, exact_candidates, smallest_within
+from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.paper.geometry import Geometry
 
 MOST_MESSAGES = 200_000
-_LOAD = ("messages", "delete", "add", "erase", "seed")
+_LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
 
 
 @click.command(short_help="Recommend a configuration for your messages.")
@@ -33,99 +38,108 @@ _LOAD = ("messages", "delete", "add", "erase", "seed")
     metavar="MER",
     help="The highest error rate allowed.",
 )
+@click.option("--cycles", type=float, metavar="N", help="Exact: the most cycles that a retrieval may take on average.")
+@key_options
 @options(*CODING, *_LOAD, "churn")
 @click.option(
     "--resolve/--no-resolve",
     default=None,
     help="Count on the host's search, or on the core alone.  [default: the core alone, if it can]",
 )
-@click.option("--skip-invalid", is_flag=True)
-@options(*(name for name in DECODING if name != "clusters"), "checks")
-def size(
-    source: str | None, target: float, churn: float | None, resolve: bool | None, skip_invalid: bool, **values: Any
-) -> None:
-    """Find by simulation the network with the least memory that recalls MESSAGES (one a line) with the target MER.
+@options(*DECODING, "checks", "in_flight", *ONLY_EXACT)
+def size(source: str | None, target: float, cycles: float | None, resolve: bool | None, **values: Any) -> None:
+    """Find by simulation the core with the least memory that recalls MESSAGES well enough.
 
-    Without a file, give --messages and --width for random hex digits. It searches --nodes, --checks, --max-weight and
-    --arch, except those that you give.
+    For I, II and III that is with the target MER; for --arch exact, within --cycles. Without a file, give --messages
+    and --width for random hex digits. It searches --nodes, --checks, --max-weight and --arch, except those that you
+    give, and says where a hash table, a scan of a RAM or a CAM would do as well.
 
     \b
     Examples:
       mvscn size words.txt --codec letters --erase 2 --delete 0.5 --target 0.02
       mvscn size --messages 500 --width 12 --erase 4 --churn 10
+      mvscn size barcodes.csv --column barcode --codec dna --arch exact --wrong 1 --probes reads.txt --cycles 4
     """
-    need = _need(source, values, target, churn or 0.0, skip_invalid)
-    codecs, confused = candidates(need, Geometry), confusion(need)
-    if confused.floor > target:
-        click.echo(
-            f"No configuration meets MER {target:g}: {confused.shared:.2%} of the probes fit two or more stored keys, "
-            f"which nothing can tell apart, so even an exact memory has MER {confused.floor:.2g}.\n"
-            f"For example, {confused.example}. Erase less, raise --target, or use match to get all that fit."
-        )
-        return
-    tried: list[Verdict] = []
-    for resolving in (False, True) if resolve is None else (resolve,):
-        label = "Trying with --resolve" if resolving else "Trying the core alone"
-        tried += [verdict for verdict in progress(search(need, codecs, resolving), len(codecs), label) if verdict]
-        if tried[-1].meets:
-            click.echo(_recommendation(tried[-1], resolving, hint=resolve is None))
-            return
-    best = min(tried, key=lambda verdict: verdict.estimate.high)
-    click.echo(
-        f"No configuration meets MER {target:g}: none of up to {codecs[-1].config.memory_bits:,} bits does.\n"
-        f"The best has MER {_measured(best)}: {as_flags(settings_of(best.codec))}\n"
-        f"{confused.shared:.2%} of the probes fit two or more stored keys, which nothing can tell apart; the other "
-        "errors come from crowded links. Erase less, store fewer keys, or raise --target."
-    )
-
-
-def _need(source: str | None, values: dict[str, Any], target: float, churn: float, skip_invalid: bool) -> Need:
-    settings, recipe = given(values), Recipe(**given(values, _LOAD))
-    codec: Codec
-    keys: list[int] = []
-    if source is not None:
-        codec, keys, _ = read_messages(source, _widest(settings), skip_invalid)
-    elif recipe.messages is None or "width" not in settings:
+    settings = {**({} if cycles is None else {"arch": EXACT}), **given(values)}
+    exact = settings.get("arch") == EXACT
+    for name, value in (("cycles", cycles), ("probes", values["probes"]), ("corrupt", values["corrupt"])):
+        if value and not exact:
+            raise InputError(f"size takes --{name} only with --arch exact")
+    if cycles is not None and not 1 <= cycles < 10**9:
+        raise InputError(f"cycles must be a number of 1 or more, not {cycles:g}")
+    if source is None and (values["messages"] is None or "width" not in settings):
         raise InputError("give a file of messages, or --messages and --width")
-    else:
-        codec = select(_widest({"codec": "hex", **settings}))
-    recipe = replace(recipe, messages=len(keys) if recipe.messages is None else recipe.messages)
+    with signs_of_life("reading the keys") as doing:
+        keys = load_keys(source, settings if source else {"codec": "hex", **settings}, values, any_shape=True)
+        need = _need(keys, settings, Recipe(**given(values, _LOAD)), target, values["churn"] or 0.0)
+        answer = _size_exact(need, keys, cycles, doing) if exact else _size_network(need, resolve, doing)
+    click.echo(answer)
+
+
+def _need(keys: Keys, settings: dict[str, Any], recipe: Recipe, target: float, churn: float) -> Need:
+    codec, pool = keys.codec, keys.pool or []
+    recipe = replace(recipe, messages=len(pool) if recipe.messages is None else recipe.messages)
+    if keys.probes is not None:
+        recipe = replace(recipe, erase=0)
     stored, _, added = recipe.counts(codec.config.nodes)
     if stored + added > MOST_MESSAGES:
         raise InputError(f"size simulates at most {MOST_MESSAGES:,} messages, not {stored + added:,}")
     Experiment(config=codec.config, recipe=recipe, churn=churn)  # refuses a bad churn
     recipe.damage(codec.width)
     wanted = (stored + added) * (2 if churn else 1)
-    if source is None:
+    if not pool:
         rng = random.Random(recipe.seed)
-        keys = [random_message(codec, rng) for _ in range(max(wanted, min(20 * wanted, 20_000)))]
-    elif len(keys) < wanted:
-        note(f"This needs {wanted:,} keys and the file has {len(keys):,}, so blends of its keys stand in for the rest")
-        keys = with_stand_ins(codec, keys, wanted, recipe.seed)
-    return Need(codec=codec, keys=keys, recipe=recipe, churn=churn, target=target, fixed=settings)
+        pool = [random_message(codec, rng) for _ in range(max(2 * wanted, min(20 * wanted, 20_000)))]
+    elif len(pool) < wanted:
+        note(f"This needs {wanted:,} keys and the file has {len(pool):,}, so blends of its keys stand in for the rest")
+        pool = with_stand_ins(codec, pool, wanted, recipe.seed)
+    if settings.get("arch") == EXACT:
+        pool = list(dict.fromkeys(pool))
+    return Need(codec=codec, keys=pool, recipe=recipe, churn=churn, target=target, fixed=settings)
 
 
-def _widest(settings: dict[str, Any]) -> dict[str, Any]:
-    """Settings under which the longest messages can be read. Characters are cut anew for each network tried."""
-    is_numbers = codec_class(settings.get("codec", "numbers")).name == "numbers"
-    return settings if is_numbers else {"nodes": 256, **settings}
+def _shape(codec: Codec) -> str:
+    config = codec.config
+    return f"{config.total_clusters} clusters of {config.nodes} nodes at wMAX {config.max_weight}"
 
 
-def _measured(verdict: Verdict) -> str:
-    estimate = verdict.estimate
-    return f"{estimate.mer:.2g} (95% interval {estimate.low:.2g} to {estimate.high:.2g}, {verdict.trials:,} retrievals)"
+def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
+    codecs = candidates(need, Geometry)
+    note(f"Sizing for {need.held:,} keys")
+    doing("counting the probes that fit several keys")
+    confused = confusion(need)
+    if confused.floor > need.target:
+        return size_report.beyond_any_memory(need.target, confused)
+    tried: list[tuple[Verdict, bool]] = []
+    for resolving in (False, True) if resolve is None else (resolve,):
+        how = "with --resolve" if resolving else "alone"
+
+        def begins(codec: Codec, how: str = how) -> None:
+            doing(f"trying {codec.config.arch} {how}, on {_shape(codec)}")
+
+        tried += [(verdict, resolving) for verdict in search(need, codecs, resolving, begins)]
+        if tried and meets(need, tried[-1][0]):
+            return size_report.network(need, *tried[-1], hint=resolve is None)
+    best = min(tried, key=lambda each: each[0].estimate.high, default=None)
+    if best and best[0].exhaustive and best[0].estimate.mer <= need.target:  # with no room to spare, but it does
+        return size_report.network(need, *best, hint=resolve is None)
+    return size_report.beyond_the_networks(need, codecs[-1].config.memory_bits, best[0] if best else None, confused)
 
 
-def _recommendation(verdict: Verdict, resolving: bool, hint: bool) -> str:
-    settings = settings_of(verdict.codec)
-    recall = "with the host's search: mvscn run --resolve" if resolving else "by the core alone"
-    if hint:
-        recall += " (the core alone misses the target)" if resolving else " (size --resolve often needs less memory)"
-    facts = [
-        ("MER", _measured(verdict)),
-        ("Memory", f"{verdict.codec.config.memory_bits:,} bits"),
-        ("Recall", recall),
-        ("Workloads", format_network(settings)),
-        ("Core", f"mvscn convert {as_flags(settings)} -o core"),
-    ]
-    return aligned(facts, left=2)
+def _size_exact(need: Need, keys: Keys, cycles: float | None, doing: Doing) -> str:
+    """Without `cycles`, measure the core that `workload` would choose."""
+    settings = exact_settings(need.fixed, need.held, need.recipe.corrupt, keys.value_bits)
+    if need.held > need.fixed.get("capacity", need.held):
+        raise InputError(f"{need.held:,} keys do not fit a capacity of {settings['capacity']:,}; raise --capacity")
+    codecs = exact_candidates(need, settings) if cycles else [exact_shape(need.codec, settings, ExactGeometry, warn)]
+    note(f"Sizing for {need.held:,} keys")
+    backend = "verilator"
+    try:
+        tools.require(tools.verilator, tools.compiler)
+    except ToolError as error:
+        warn(f"the cycles are only estimated, since {error}")
+        backend = "model"
+    bench = Bench(need, keys.probes, backend)
+    found = smallest_within(bench, codecs, cycles or float("inf"), lambda verb, codec: doing(f"{verb} {_shape(codec)}"))
+    masks = {probe.erased for probe in bench.probes}
+    return size_report.exact_core(need, found, cycles, masks, own_probes=keys.probes is not None)

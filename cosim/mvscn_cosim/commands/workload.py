@@ -53,5 +53,5 @@ def _exact_core(keys: Keys, settings: Settings, recipe: Recipe) -> Codec:
     held = recipe.most_held(settings.get("nodes", 2), None if keys.pool is None else len(keys.pool))
     if held > settings.get("capacity", held):
         warn(f"{held:,} keys do not fit a capacity of {settings['capacity']:,}, so some stores will answer full")
-    settings = exact_settings(settings, held, recipe.corrupt, max(keys.payloads.values(), default=0).bit_length())
+    settings = exact_settings(settings, held, recipe.corrupt, keys.value_bits)
     return exact_shape(keys.codec, settings, geometry_of, warn, random=keys.pool is None)
