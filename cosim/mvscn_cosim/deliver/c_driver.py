@@ -1,7 +1,5 @@
 """The C driver for a core with AXI4-Lite registers."""
 
-import re
-
 from mvscn.config import Config
 from mvscn.wire import checks, protocol
 from mvscn.wire.identity import identity_pages
@@ -24,6 +22,8 @@ def c_driver(config: Config, name: str) -> dict[str, str]:
     values = {
         "name": name,
         "NAME": prefix,
+        "exact": config.exact,
+        "paper": not config.exact,
         "clusters": config.clusters,
         "checks": config.checks,
         "nodes": config.nodes,
@@ -55,14 +55,7 @@ def c_driver(config: Config, name: str) -> dict[str, str]:
         "second_multiplier": _word(checks.MULTIPLIERS[1]),
     }
     files = {f"{name}.h": "driver.h", f"{name}.c": "driver.c", f"{name}_example.c": "example.c"}
-    core = "exact" if config.exact else "paper"
-    return {file: _keep_sections(fill(template, **values), core) for file, template in files.items()}
-
-
-def _keep_sections(text: str, wanted: str) -> str:
-    """Of the lines between `{{#name}}` and `{{/name}}`, keep those of the name `wanted`."""
-    section = r"^\{\{#(\w+)\}\}\n(.*?)^\{\{/\1\}\}\n"
-    return re.sub(section, lambda found: found[2] * (found[1] == wanted), text, flags=re.MULTILINE | re.DOTALL)
+    return {file: fill(template, **values) for file, template in files.items()}
 
 
 def _registers(config: Config, prefix: str) -> str:

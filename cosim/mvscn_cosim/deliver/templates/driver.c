@@ -225,13 +225,13 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
         answer->value = {{NAME}}_MAX_VALUE != 0 && found ? get(device, direct, {{NAME}}_REG_RESPONSE, 1u + 2u * FIELD) : 0;
         answer->{{count}} = (uint8_t)(head >> ARGUMENT_LOW);
     }
-{{#paper}}
+{{if paper}}
     for (i = 0; active && i < {{NAME}}_ACTIVE_WORDS; i++)
         active[i] = get(device, direct, {{NAME}}_REG_ACTIVE, i);
-{{/paper}}
-{{#exact}}
+{{end}}
+{{if exact}}
     (void)active; /* this core has no active nodes to show */
-{{/exact}}
+{{end}}
     put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
     return ({{name}}_status)status;
 }
@@ -384,10 +384,10 @@ uint32_t {{name}}_underflows({{name}}_device *device)
     if (deleted < 0)
         return deleted;
     stored = {{name}}_store_key(device, new_key, value);
-{{#exact}}
+{{if exact}}
     if (stored == {{NAME}}_FULL)
         return stored;
-{{/exact}}
+{{end}}
     return stored < 0 || deleted == {{NAME}}_OK ? stored : deleted;
 }
 
@@ -395,7 +395,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 {
     return answer ? ask(device, 1, {{NAME}}_OP_RETRIEVE, probe, erased, 0, answer, 0) : {{NAME}}_BAD_ARGUMENT;
 }
-{{#exact}}
+{{if exact}}
 
 {{name}}_status {{name}}_retrieve_within({{name}}_device *device, const uint32_t *probe, const uint32_t *erased,
     uint8_t wrong, {{name}}_answer *answer)
@@ -421,7 +421,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
         row[i] = i ? 0 : slot % rows;
     return run(device, {{NAME}}_OP_READ_SLOT | slot / rows << ARGUMENT_LOW, 0, row, 0, answer, 0);
 }
-{{/exact}}
+{{end}}
 
 /* ---- Several in flight ---- */
 
@@ -433,10 +433,10 @@ uint32_t {{name}}_underflows({{name}}_device *device)
         return ask(device, 0, command, key, erased, 0, 0, 0);
     if (command >= {{NAME}}_OP_STORE && command <= {{NAME}}_OP_CONTAINS)
         return ask(device, 0, command, key, 0, value, 0, 0);
-{{#exact}}
+{{if exact}}
     if (command == {{NAME}}_OP_REBUILD)
         return post_slowly(device, command, 0, 0, 0);
-{{/exact}}
+{{end}}
     return command == {{NAME}}_OP_CLEAR ? post_slowly(device, command, 0, 0, 0) : {{NAME}}_BAD_ARGUMENT;
 }
 
@@ -467,14 +467,14 @@ int {{name}}_collectable({{name}}_device *device)
     uint32_t key[{{NAME}}_KEY_WORDS];
     return {{name}}_store_key(device, joined(message, 0, key), 0);
 }
-{{#exact}}
+{{if exact}}
 
 {{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value)
 {
     uint32_t key[{{NAME}}_KEY_WORDS];
     return {{name}}_store_key(device, joined(message, 0, key), value);
 }
-{{/exact}}
+{{end}}
 
 {{name}}_status {{name}}_delete({{name}}_device *device, const uint16_t *message)
 {
@@ -513,9 +513,9 @@ static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint
         return status;
     {{name}}_split(answer.key, result->symbols);
     {{name}}_split(answer.unsure, result->unsure);
-{{#exact}}
+{{if exact}}
     result->value = answer.value;
-{{/exact}}
+{{end}}
     result->{{count}} = answer.{{count}};
     return status;
 }
@@ -524,11 +524,11 @@ static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint
 {
     return recall(device, {{NAME}}_OP_RETRIEVE, probe, erased, result, 0);
 }
-{{#paper}}
+{{if paper}}
 
 {{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
     uint8_t iterations, {{name}}_result *result, uint32_t *active)
 {
     return recall(device, {{NAME}}_OP_RETRIEVE_WITH(iterations), probe, erased, result, active);
 }
-{{/paper}}
+{{end}}

@@ -20,11 +20,11 @@ extern "C" {
 #define {{NAME}}_KEY_BITS {{key_bits}}u /* a key is a message taken as one number, symbol 0 the most significant */
 #define {{NAME}}_KEY_WORDS {{key_words}}u /* 32-bit words in a key, the lowest first */
 #define {{NAME}}_MAX_VALUE {{max_value}} /* only the exact core keeps a value with each key */
-{{#exact}}
+{{if exact}}
 #define {{NAME}}_CAPACITY {{capacity}}u /* keys */
 #define {{NAME}}_SLOTS {{slots}}u /* places in the table of keys */
 #define {{NAME}}_MAX_WRONG {{wrong}}u /* the clusters of a probe that may be wrong */
-{{/exact}}
+{{end}}
 #define {{NAME}}_ERASED ({{NAME}}_NODES - 1u) /* the mask that erases a whole symbol */
 #define {{NAME}}_MAX_PENDING {{max_pending}}u /* commands submitted and not yet collected */
 #define {{NAME}}_DEFAULT_TIMEOUT {{timeout}}u /* polls; more than the slowest command takes cycles */
@@ -35,12 +35,12 @@ extern "C" {
 /* Opcodes, for submit and for those who drive the registers themselves. */
 {{opcodes}}
 
-{{#paper}}
+{{if paper}}
 /* OVERFLOW and UNDERFLOW are warnings: the operation took effect and must not be retried. Errors are negative. */
-{{/paper}}
-{{#exact}}
+{{end}}
+{{if exact}}
 /* This core never answers OVERFLOW or UNDERFLOW. Errors are negative. */
-{{/exact}}
+{{end}}
 typedef enum {
 {{statuses}}
     {{NAME}}_TIMEOUT = -1, /* no answer in time; the command may yet take effect, and its late response is dropped */
@@ -61,18 +61,18 @@ typedef struct {
 } {{name}}_device;
 
 /* What a retrieval found, as symbols and as a key.
-{{#paper}}
+{{if paper}}
  * The candidates are each cluster's active nodes. A cluster with none has all ones in both arrays. */
-{{/paper}}
-{{#exact}}
+{{end}}
+{{if exact}}
  * The candidates are the keys that match, each with `wrong` clusters wrong. With none, both arrays are all ones. */
-{{/exact}}
+{{end}}
 typedef struct {
     uint16_t symbols[{{NAME}}_CLUSTERS]; /* the message if FOUND; else the bits that all candidates have set */
     uint16_t unsure[{{NAME}}_CLUSTERS]; /* the bits on which the candidates disagree */
-{{#exact}}
+{{if exact}}
     uint32_t value; /* 0 unless FOUND */
-{{/exact}}
+{{end}}
     uint8_t {{count}};
 } {{name}}_result;
 
@@ -88,21 +88,21 @@ typedef struct {
 {{name}}_status {{name}}_init({{name}}_device *device, uintptr_t base);
 {{name}}_status {{name}}_init_callbacks({{name}}_device *device, {{name}}_reader read, {{name}}_writer write, void *context);
 
-{{#paper}}
+{{if paper}}
 /* store     OK or OVERFLOW
  * delete    OK or UNDERFLOW
  * discard   OK, or NOT_FOUND and no change
  * contains  FOUND or NOT_FOUND
  * update    delete, then store: the delete's status unless that is OK, then the store's
  * retrieve  FOUND, AMBIGUOUS or NOT_FOUND; FOUND is the decoder's best answer, not proof that it was stored
-{{/paper}}
-{{#exact}}
+{{end}}
+{{if exact}}
 /* store     OK; FOUND if the key was there, and its value is replaced; or FULL and no change
  * delete    OK, or NOT_FOUND and no change; so is discard
  * contains  FOUND or NOT_FOUND
  * update    delete, then store: FULL if the store was, else the delete's status unless that is OK, then the store's
  * retrieve  FOUND for one match, AMBIGUOUS for several, or NOT_FOUND
-{{/exact}}
+{{end}}
  *
  * `erased` marks the probe's unknown bits, or is null if all are known.
  */
@@ -125,7 +125,7 @@ typedef struct {
 
 {{name}}_status {{name}}_clear({{name}}_device *device);
 
-{{#paper}}
+{{if paper}}
 /* Retrieve with an iteration limit (0 for the configured one). Unless it is null, `active` gets ACTIVE_WORDS words,
  * in which bit i * NODES + j is node j of cluster i; check clusters come last. */
 {{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
@@ -133,8 +133,8 @@ typedef struct {
 
 /* For submit: OP_RETRIEVE with an iteration limit. */
 #define {{NAME}}_OP_RETRIEVE_WITH(iterations) ({{NAME}}_OP_RETRIEVE | (uint32_t)(iterations) << {{argument_low}})
-{{/paper}}
-{{#exact}}
+{{end}}
+{{if exact}}
 /* Store a message with a value. Plain store and update give it the value 0. */
 {{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value);
 
@@ -150,7 +150,7 @@ typedef struct {
 
 /* FOUND with the key and value in a slot below SLOTS, or NOT_FOUND. A store may move keys between slots. */
 {{name}}_status {{name}}_read_slot({{name}}_device *device, uint32_t slot, {{name}}_answer *answer);
-{{/exact}}
+{{end}}
 
 /* Several commands in flight. Submit sends one and returns OK; `command` is {{submitted}},
  * and what it does not use may be null or 0. Collect waits for the oldest one's response and returns its status;
