@@ -7,7 +7,7 @@ from clocked import as_bits, clocked
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.sets import at_least, encode, split_lowest
+from mvscn_hw.parts.sets import at_least, encode, lowest_number, split_lowest
 from mvscn_hw.parts.wiring import bit, bus
 
 
@@ -50,25 +50,21 @@ def test_a_fifo_keeps_order_from_empty_to_full(depth):
 
 @pytest.mark.parametrize("size", [2, 8])
 def test_set_logic_on_every_set(size):
-    members, lowest, others, number, two, three = (
-        bus(size),
-        bus(size),
-        bus(size),
-        bus(size.bit_length() - 1),
-        bit(),
-        bit(),
-    )
+    members, lowest, others, two, three = bus(size), bus(size), bus(size), bit(), bit()
+    number, direct = bus(size.bit_length() - 1), bus(size.bit_length() - 1)
 
     def script():
         for value in range(1, 2**size):
             members.next = value
             yield
             assert (lowest, others, 1 << int(number)) == (value & -value, value & (value - 1), value & -value)
+            assert direct == number
             assert (two, three) == (value.bit_count() >= 2, value.bit_count() >= 3)
 
     parts = [
         split_lowest(members, lowest, others),
         encode(lowest, number),
+        lowest_number(members, direct),
         at_least(members, two, 2),
         at_least(members, three, 3),
     ]

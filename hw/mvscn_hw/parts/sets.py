@@ -50,6 +50,34 @@ def split_lowest(members: Sig, lowest: Sig, others: Sig) -> Block:
 
 
 @block
+def lowest_number(members: Sig, number: Sig) -> Block:
+    """Give the number of a set's lowest member, by a knock-out: in fewer levels than `split_lowest` and `encode`."""
+    size, bits = len(members), len(number)
+    total = size * bits
+
+    @always_comb
+    def knock_out() -> None:
+        some = intbv(0)[size:]  # bit n speaks for the nodes from n up to n + far
+        planes = intbv(0)[total:]  # for each bit of the number of the lowest among them
+        plane = intbv(0)[size:]
+        far = modbv(1)[bits:]
+        result = intbv(0)[bits:]
+        some[:] = members
+        for top in range(0, total, size):
+            for low in range(0, total, size):
+                plane[:] = planes[low + size : low]
+                planes[low + size : low] = (plane & some) | ((plane >> far) & ~some)
+            planes[top + size : top] = ~some
+            some[:] = some | (some >> far)
+            far[:] = far << 1
+        for k in range(bits):
+            result[k] = planes[k * size]
+        number.next = result
+
+    return knock_out
+
+
+@block
 def at_least(members: Sig, enough: Sig, count: int) -> Block:
     """Tell whether a set has `count` members or more, for a count of 2 or 3, by folding it in halves."""
     size = len(members)

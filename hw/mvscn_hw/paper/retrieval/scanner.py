@@ -5,7 +5,7 @@ from myhdl import always, always_comb
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.sets import at_least, encode, split_lowest
+from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
 
 
@@ -23,7 +23,7 @@ class Walk:
 def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
     """Give the number of each active node of one cluster in turn."""
     size = len(walk.active)
-    pending, lowest, others, many, three = bus(size), bus(size), bus(size), bit(), bit()
+    pending, unused_lowest, others, many, three = bus(size), bus(size), bus(size), bit(), bit()
 
     @always(aclk.posedge)
     def advance() -> None:
@@ -40,7 +40,9 @@ def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
         walk.more.next = many and three
 
     parts = named(
-        split=split_lowest(pending, lowest, others), number=encode(lowest, walk.node), count=at_least(pending, three, 3)
+        split=split_lowest(pending, unused_lowest, others),
+        number=lowest_number(pending, walk.node),
+        count=at_least(pending, three, 3),
     )
     return advance, report, parts
 
