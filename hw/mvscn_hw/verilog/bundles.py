@@ -16,7 +16,9 @@ def _items(value: object) -> list[tuple[Any, Any]]:
         return list(enumerate(value))
     if isinstance(value, Mapping):
         return list(value.items())
-    return [] if callable(value) else list(getattr(value, "__dict__", {}).items())
+    if callable(value) or hasattr(value, "callinfo"):  # a function, a class, or one of MyHDL's blocks and processes
+        return []
+    return list(getattr(value, "__dict__", {}).items())
 
 
 def members(name: str, value: object) -> Iterator[tuple[str, Sig]]:
