@@ -1,21 +1,11 @@
 """What the tests of the AXI4-Lite design share: few configurations, as each costs a Verilator build."""
 
-import random
-
 from mvscn import Config
-from mvscn.wire.protocol import Layout
-from support import traffic
 
 # 55 bits, a symbol across two words, and the fewest commands in flight
 WIDE = Config(clusters=9, nodes=32, checks=2, max_weight=2, arch="III", in_flight=1)
 EXACT = Config(arch="exact", clusters=7, nodes=32, capacity=12, value_bits=9, wrong=2, in_flight=2)  # 35 bits
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-O2"]
-
-
-def valued_traffic(config, seed, count):
-    """`traffic`, with noise in the word that holds the exact core's value."""
-    rng, low = random.Random(seed), Layout(config).value_field
-    return [word | rng.getrandbits(32 * config.exact) << low for word in traffic(config, seed, count)]
 
 
 def write_files(folder, files):

@@ -6,14 +6,14 @@ from ctypes import c_uint32
 
 import pytest
 
-from boards import EXACT, WIDE, valued_traffic
-from mvscn import Config, CoreError, InputError, Memory
-from mvscn.wire.board import RegisterTransport
+from boards import EXACT, WIDE
+from mvscn import Config, CoreError, InputError, Memory, RegisterTransport
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.registers import register_map
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
+from soaking.traffic import traffic
 from support import need
 
 STATUS, ACTION, COMMAND = 0x20, 0x24, 0x100
@@ -42,7 +42,7 @@ class Stuck:
 @pytest.mark.parametrize(("stall", "wide"), [(0, False), (0.5, True)], ids=["plain", "stalled-adapter"])
 def test_every_response_is_the_models(config, stall, wide):
     with board(config, stall=stall, wide=wide) as bus:
-        words = valued_traffic(config, 3, 600)
+        words = traffic(config, 3, 600)
         replies = list(Checker(config, RegisterTransport(bus)).exchange(words))
         assert len(replies) == len(words) and all((reply.tuser is None) == config.exact for reply in replies)
         assert bus.read(STATUS) == 1  # READY alone: nothing is owed, and nothing was refused

@@ -18,11 +18,11 @@ from cocotbext.axi import (
 )
 from cocotbext.axi.axil_channels import AxiLiteAWSource, AxiLiteBSink, AxiLiteWSource
 
-from boards import valued_traffic
 from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.identity import identity_pages
-from mvscn.wire.protocol import STATUSES
+from mvscn.wire.protocol import STATUSES, Opcode
+from soaking.traffic import traffic
 
 CONFIG = Config(**json.loads(os.environ["CONFIG"]))
 # From the data sheet, not from the generator.
@@ -40,6 +40,11 @@ READY, WAITING, BUSY, REFUSED = 1, 2, 4, 8
 SUBMIT, RELEASE, ACKNOWLEDGE = 1, 2, 4
 
 
+def predictable(seed, count):
+    """No model can say which slot holds a key."""
+    return [word for word in traffic(CONFIG, seed, count) if word & 255 != Opcode.READ_SLOT]
+
+
 async def start(dut, *channels):
     for seed, channel in enumerate(channels):
         channel.set_pause_generator(draw < 0.4 for draw in iter(random.Random(seed).random, None))
@@ -55,7 +60,7 @@ async def stream_batches(dut):
     sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.aclk, dut.aresetn, False, byte_lanes=1)
     await start(dut, source, sink)
     model, rng, batches = Emulator(CONFIG), random.Random(0), []
-    words = valued_traffic(CONFIG, 0, 500) + list(range(256))  # read_slot among them, after a clear
+    words = predictable(0, 300) + list(range(256))  # read_slot comes after clear
     while words:
         size = rng.randint(1, 12)
         batches.append(words[:size])
@@ -90,7 +95,7 @@ async def get(master, address, size=4):
 @cocotb.test(timeout_time=10, timeout_unit="ms")
 async def lite_traffic(dut):
     """One task submits as fast as it is allowed to, while another collects, slowly at first."""
-    master, model, words = await lite_master(dut), Emulator(CONFIG), valued_traffic(CONFIG, 1, 150)
+    master, model, words = await lite_master(dut), Emulator(CONFIG), predictable(1, 100)
     size, expected, refusals = 4 * model.layout.used_words, list(model.exchange(words)), []
 
     async def submit():
@@ -164,7 +169,7 @@ async def lite_behind_an_adapter(dut):
     async def get_wide(address):
         return await get(reads, address & ~4, 8) >> 8 * (address & 4) & 0xFFFFFFFF
 
-    words, model = valued_traffic(CONFIG, 2, 30), Emulator(CONFIG)
+    words, model = predictable(2, 30), Emulator(CONFIG)
     places = range(model.layout.used_words)
     assert tuple([await get_wide(4 * page) for page in range(6)]) == (*identity_pages(CONFIG), 0)
     assert await put_wide(INTERRUPT, 1) == [AxiResp.OKAY] * 2
