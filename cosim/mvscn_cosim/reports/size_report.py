@@ -5,7 +5,7 @@ from collections.abc import Collection
 from mvscn.config import RANGES, Config
 from mvscn.experiments.key_trials import Verdict
 from mvscn.experiments.needs import Confusion, Need
-from mvscn.experiments.rivals import block_rams, cam_plan, scan_plan
+from mvscn.experiments.rivals import BLOCK_DEPTH, block_rams, cam_plan, scan_plan
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import as_flags, settings_of
 from mvscn.workloads.statements import format_network
@@ -16,21 +16,32 @@ from mvscn_hw.exact.timing import worst_latencies
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.timing import retrieve_latency
+from mvscn_hw.verilog.text import BLOCK_RAM_DEPTH
+
+FEWEST_BLOCKS = 8  # that a rival is given, since the logic that it saves is worth more
 
 Facts = list[tuple[str, str]]
 
 
 def _blocks(config: Config) -> int:
-    return sum(each.instances * block_rams(each.depth, each.width) for each in geometry_of(config).memories)
+    """The core's block RAMs. Shallow memories become LUT RAM, and count as the blocks that their bits would fill."""
+    memories = geometry_of(config).memories
+    shallow = sum(each.bits for each in memories if each.depth < BLOCK_RAM_DEPTH)
+    deep = (each.instances * block_rams(each.depth, each.width) for each in memories if each.depth >= BLOCK_RAM_DEPTH)
+    return max(sum(deep) + block_rams(BLOCK_DEPTH, -(-shallow // BLOCK_DEPTH)), FEWEST_BLOCKS)
 
 
 def _core(codec: Codec, bits: int) -> Facts:
     settings = settings_of(codec)
     return [
-        ("Memory", f"{bits:,} bits, in about {_blocks(codec.config):,} ECP5 block RAMs"),
+        ("Memory", f"{bits:,} bits"),
         ("Workloads", format_network(settings)),
         ("Core", f"mvscn convert {as_flags(settings)} -o core"),
     ]
+
+
+def _cycles(count: int) -> str:
+    return "1 cycle" if count == 1 else f"{count:,} cycles"
 
 
 def _rivals(codec: Codec, keys: int, cycles: float, masks: Collection[int]) -> Facts:
@@ -45,11 +56,11 @@ def _rivals(codec: Codec, keys: int, cycles: float, masks: Collection[int]) -> F
         shape = config
     blocks = _blocks(config) - block_rams(keys, config.value_bits)
     if (scan := scan_plan(shape, keys, blocks)) and scan.cycles <= cycles:
-        figures = f"{scan.cycles} cycles a retrieval whatever is erased, in {scan.blocks} block RAMs"
+        figures = f"{_cycles(scan.cycles)} a retrieval whatever is erased, in {scan.blocks:,} block RAMs"
         facts.append(("Scan", f"a scan of a RAM would do as well, and is never wrong: {figures}"))
     if not config.wrong and (cam := cam_plan(shape, keys, blocks)):
         verdict = "would do as well" if cam.cycles <= cycles else "is slower"
-        figures = f"{cam.cycles} cycles a retrieval, each answered after {cam.latency}, in {cam.blocks} block RAMs"
+        figures = f"{_cycles(cam.cycles)} a retrieval, each answered after {cam.latency}, in {cam.blocks:,} block RAMs"
         facts.append(("CAM", f"a block-RAM CAM {verdict}, and has a fixed latency: {figures}"))
     return facts
 

@@ -50,14 +50,14 @@ class _Search:
     def _fit(self, symbol: int, mask: int) -> int:
         return sum(1 << node for node in range(self.config.nodes) if (node ^ symbol) & ~mask == 0)
 
-    def reads(self, symbols: Sequence[int], masks: Sequence[int]) -> Iterator[bool]:
-        """Yield, for each read of the banks in one pass, whether it found a stored key."""
+    def reads(self, symbols: Sequence[int], masks: Sequence[int]) -> Iterator[int | None]:
+        """Yield, for each read of the banks in one pass, the clique that it completes, if any."""
         nodes, chosen, linked = self.config.nodes, list(symbols), -1
         order = [cluster for cluster in reversed(range(len(masks))) if masks[cluster]]
         for cluster in set(range(len(masks))) - set(order):
             linked &= self._row(cluster, symbols[cluster])
         if not order:
-            yield join(symbols, self.config.symbol_bits) in self.keys
+            yield join(symbols, self.config.symbol_bits)
             return
         allowed = [self._fitting(symbols[cluster], masks[cluster]) for cluster in order]
         stack = [(0, linked, linked >> order[0] * nodes & allowed[0])]
@@ -70,11 +70,11 @@ class _Search:
             if left and not whole:
                 linked &= self._row(order[depth], node)
                 stack.append((depth + 1, linked, linked >> order[depth + 1] * nodes & allowed[depth + 1]))
-            yield bool(left and whole and join(chosen, self.config.symbol_bits) in self.keys)
+            yield join(chosen, self.config.symbol_bits) if left and whole else None
 
-    def work(self, probe: Operation, budget: int) -> tuple[int, int, int]:
-        """Return the reads, the passes and the scans of a retrieval."""
-        config, reads, passes = self.config, 0, 0
+    def work(self, probe: Operation, budget: int) -> tuple[int, int, int, int]:
+        """Return the reads, the cliques, the passes and the scans of a retrieval."""
+        config, reads, cliques, passes = self.config, 0, 0, 0
         symbols, masks = (split(each, config.symbol_bits, config.clusters) for each in (probe.value, probe.erased))
         differing = 0 if probe.other is None else (probe.value ^ probe.other) & ~probe.erased
         wrong = sum(map(bool, split(differing, config.symbol_bits, config.clusters)))
@@ -82,15 +82,15 @@ class _Search:
             matched = False
             for suspects in combinations(range(config.clusters), level):
                 passes += 1
-                for found in self.reads(
+                for clique in self.reads(
                     symbols, [config.nodes - 1 if k in suspects else m for k, m in enumerate(masks)]
                 ):
-                    reads, matched = reads + 1, matched or found
+                    reads, cliques, matched = reads + 1, cliques + (clique is not None), matched or clique in self.keys
                     if reads > budget:
-                        return reads, passes, max(min(wrong, config.wrong) - level, 0) + 1
+                        return reads, cliques, passes, max(min(wrong, config.wrong) - level, 0) + 1
             if matched:
                 break
-        return reads, passes, 0
+        return reads, cliques, passes, 0
 
 
 def _changes(load: Iterable[Operation]) -> Iterator[tuple[list[int], list[int]]]:
@@ -103,20 +103,23 @@ def _changes(load: Iterable[Operation]) -> Iterator[tuple[list[int], list[int]]]
             yield (keys, []) if kind == "delete" else ([], keys)
 
 
-def estimated_cycles(geometry: ExactGeometry, load: Iterable[Operation], probes: Iterable[Operation]) -> float:
-    """Return about the mean cycles of these retrievals, streamed after `load`."""
+def estimated_cycles(
+    geometry: ExactGeometry, load: Iterable[Operation], probes: Iterable[Operation], limit: float
+) -> float:
+    """Return about the mean cycles of these retrievals, streamed after `load`. Far above `limit`, only roughly."""
     search, slots = _Search(geometry.config, load), geometry.terms.slots
     ends = deque([0] * slots, slots)  # of the retrievals that hold the slots
     start = ring_free = table_free = count = total = 0
     for probe in probes:
-        reads, passes, scans = search.work(probe, geometry.budget)
+        reads, cliques, passes, scans = search.work(probe, geometry.budget)
         start = max(start + 1, ends[0])
         ring_free = max(ring_free, start) + reads
         end = max(start + STAGES * reads + DETOUR * (passes - 1), ring_free)
+        table_free += cliques
         if scans:
             end = table_free = max(table_free, end + DETOUR) + scans * geometry.rows
         ends.append(max(ends[-1] + 1, end + DETOUR))
         count, total = count + 1, total + reads
-        if total > MOST_READS and count >= 4 * slots:
+        if count >= 4 * slots and (total > MOST_READS or ends[-1] > 3 * limit * count + 3 * STAGES * geometry.budget):
             break
     return ends[-1] / count

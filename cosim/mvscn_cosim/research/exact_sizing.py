@@ -68,8 +68,8 @@ class Bench:
             chosen = list(probes) * -(-PROBES // len(probes)) if self._all else rng.sample(probes, MOST_PROBES)
             self.probes = [Operation("retrieve", *probe) for probe in chosen]
 
-    def estimate(self, codec: Codec) -> float:
-        return estimated_cycles(ExactGeometry(codec.config), self._load, self._some(PROBES))
+    def estimate(self, codec: Codec, limit: float) -> float:
+        return estimated_cycles(ExactGeometry(codec.config), self._load, self._some(PROBES), limit)
 
     def measure(self, codec: Codec, estimate: float) -> Measurement:
         probes = self._some(max(int(MOST_CYCLES / estimate), FEWEST_PROBES))
@@ -103,7 +103,7 @@ def smallest_within(
     estimates, measured = {}, []
     for codec in codecs:
         doing("estimating", codec)
-        estimates[codec] = bench.estimate(codec)
+        estimates[codec] = bench.estimate(codec, cycles)
         if estimates[codec] <= SLACK * cycles:
             doing("simulating", codec)
             measured.append(bench.measure(codec, estimates[codec]))

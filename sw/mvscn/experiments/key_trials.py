@@ -17,8 +17,7 @@ from mvscn.experiments.intervals import Estimate, Tally
 from mvscn.experiments.needs import Need
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source
-from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, run_experiment
-from mvscn.experiments.trials import _Judge as Judge
+from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, Judge, run_experiment
 from mvscn.formats.codecs import Codec
 from mvscn.wire.protocol import split
 
