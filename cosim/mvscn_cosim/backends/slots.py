@@ -10,12 +10,13 @@ class SlotAudit:
 
     def __init__(self, layout: Layout, keys: KeyList) -> None:
         self._layout, self._keys = layout, keys
-        self.forget()
+        self._seen: dict[tuple[int, int], int | None] = {}
+        self._met: set[int] = set()
 
     def forget(self) -> None:
         """Keys may have moved."""
-        self._seen: dict[tuple[int, int], int | None] = {}
-        self._met: set[int] = set()
+        self._seen.clear()
+        self._met.clear()
 
     def expected(self, command: Command, got: Response) -> Response:
         """Return the response that is right if the slot holds the key that `got` names; raise if it cannot."""

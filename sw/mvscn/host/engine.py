@@ -83,8 +83,6 @@ class Engine:
             self._weights.write_all(contents)
         return self._port_cycles()
 
-    write_weights = write_contents
-
     def _words(self, batch: list[Operation]) -> list[int]:
         config, layout, words = self.config, self._channel.layout, []
         first, second, third = layout.first_field, layout.second_field, layout.value_field

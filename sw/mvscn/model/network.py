@@ -4,6 +4,7 @@ It works on the symbols of all clusters, check clusters included, and shares no 
 """
 
 from collections.abc import Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,6 @@ class Network:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self._first_node = np.arange(config.total_clusters) * config.nodes
-        self._from, self._to = np.array([*config.pairs, *(pair[::-1] for pair in config.pairs)]).T.copy()
         before = np.arange(256)  # a weight; the two tables give what a store and a delete make of it
         stuck = config.sticky & (before >= config.max_weight)
         self._raised = (before + (before < config.max_weight)).astype(np.uint8)
@@ -71,10 +70,7 @@ class Network:
         return Decoding(STATUSES[statuses[0]], active[0], row_reads[0])
 
     def _places(self, message: Sequence[int]) -> NDArray[np.int64]:
-        """Return where a message's links lie in the flattened `weights`: in the order of `Config.pairs`, both ways."""
-        nodes = self._first_node + message
-        places: NDArray[np.int64] = (nodes * self.config.total_nodes)[self._from] + nodes[self._to]
-        return places
+        return _link_places(tuple(message), self.config.nodes)
 
     def _change(self, message: Sequence[int], table: NDArray[np.uint8]) -> bytes:
         """Replace each of a message's weights by its entry in `table`, and return the old ones."""
@@ -82,3 +78,18 @@ class Network:
         before = self.weights.take(places)
         self.weights.put(places, table.take(before))
         return before.tobytes()
+
+
+@cache
+def _link_ends(clusters: int) -> NDArray[np.int64]:
+    """Return the cluster that each link leaves, and the one it reaches: in the order of `Config.pairs`, both ways."""
+    pairs = np.array(np.triu_indices(clusters, 1))
+    return np.concatenate([pairs, pairs[::-1]], axis=1)
+
+
+@lru_cache(1024)
+def _link_places(message: tuple[int, ...], size: int) -> NDArray[np.int64]:
+    """Return where a message's links lie in the flattened weights of clusters of `size` nodes."""
+    ends = np.array([cluster * size + int(symbol) for cluster, symbol in enumerate(message)])[_link_ends(len(message))]
+    places: NDArray[np.int64] = ends[0] * (len(message) * size) + ends[1]
+    return places
