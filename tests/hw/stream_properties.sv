@@ -10,9 +10,18 @@ module properties (
     mvscn_core core (
         .aclk(aclk), .aresetn(aresetn),
         .s_axis_tvalid(s_valid), .s_axis_tready(s_ready), .s_axis_tdata(s_data), .s_axis_tlast(s_last),
-        .m_axis_tvalid(m_valid), .m_axis_tready(m_ready), .m_axis_tdata(m_data), .m_axis_tlast(m_last),
-        .m_axis_tuser(m_user)
+`ifndef EXACT
+        .m_axis_tuser(m_user),
+`endif
+        .m_axis_tvalid(m_valid), .m_axis_tready(m_ready), .m_axis_tdata(m_data), .m_axis_tlast(m_last)
     );
+
+`ifdef EXACT
+    localparam LATENCY = 1;  // from a command's dispatch to its outcome
+    assign m_user = 0;
+`else
+    localparam LATENCY = 4;
+`endif
 
     reg started = 0;
     reg [5:0] owed, answered;
@@ -26,11 +35,49 @@ module properties (
 `ifdef STABLE
             if ($past(aresetn && m_valid && !m_ready)) assert (m_valid && $stable({m_data, m_last, m_user}));
             if (!$past(aresetn)) assert (!m_valid && !s_ready);
-`elsif ASKED
+`endif
+`ifdef ASKED
             if (m_valid) assert (owed != 0);
-`else
+`endif
+`ifdef FLOWS
+            cover (answered >= 2 && m_valid && !m_ready && owed > 1);
+`endif
+`ifdef FINDS
             cover (answered >= 2 && m_valid && m_data[23:16] == 5 && m_data[7:0] == 1);  // a retrieval finds a message
 `endif
         end
     end
+
+`ifdef COUNTED
+    // What makes ASKED inductive: each command that is owed a response is in exactly one place. All of it is asserted.
+    (* hierconn *) wire \core.command_take , \core.outcome_valid , \core.u_front_responder.staged_valid ;
+    (* hierconn *) wire [1:0] \core.u_front_intake.buffer_level ;
+    (* hierconn *) wire [15:0] \core.u_front_dispatcher.owed , \core.u_front_responder.queue_level ;
+    wire [15:0] buffered = \core.u_front_intake.buffer_level , queued = \core.u_front_responder.queue_level ;
+    wire [15:0] dispatched = \core.u_front_dispatcher.owed ;
+    reg [LATENCY-1:0] under_way;
+
+    // The levels are thermometers: n ones at the low end. Shifts add to them, which solvers find easier than sums.
+    function thermometer(input [15:0] level);
+        thermometer = (level >> 1 & ~level) == 0;
+    endfunction
+
+    function [31:0] plus(input [31:0] level, input [7:0] flags);
+        integer k;
+        begin
+            plus = level;
+            for (k = 0; k < 8; k = k + 1) if (flags[k]) plus = {plus[30:0], 1'b1};
+        end
+    endfunction
+
+    always @(posedge aclk) begin
+        under_way <= aresetn ? {under_way, \core.command_take } : 0;
+        if (started) begin
+            assert (thermometer(buffered) && thermometer(queued));
+            assert (\core.outcome_valid == under_way[LATENCY-1]);
+            assert (dispatched == plus(queued, under_way));
+            assert (~(~0 << owed) == plus(dispatched, {buffered[1:0], \core.u_front_responder.staged_valid , m_valid}));
+        end
+    end
+`endif
 endmodule
