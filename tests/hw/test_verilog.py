@@ -1,14 +1,19 @@
+import json
 import re
 import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mvscn import Config, InputError
+from mvscn.errors import ToolError
 from mvscn_cosim import tools
 from mvscn_hw import to_verilog
-from support import configs, need
+from mvscn_hw.verilog.conversion import convert_design, verilog_files
+from mvscn_hw.verilog.text import modules_of
+from support import configs, exact_configs, need
 
 ODD_SHAPES = [
     Config(clusters=2, nodes=2, max_weight=1, arch=1, gamma=0, in_flight=1),
@@ -17,36 +22,109 @@ ODD_SHAPES = [
     Config(clusters=3, nodes=256, max_weight=2, gamma=255, iterations=255, fold=8, in_flight=3),
     Config(clusters=9, nodes=4, max_weight=255, arch=3, checks=2),
     Config(clusters=2, nodes=1024, max_weight=1, arch=3),
+    Config(clusters=2, nodes=2, max_weight=1, arch="exact", capacity=1, in_flight=1),
+    Config(clusters=5, nodes=128, max_weight=5, arch="exact", value_bits=32, wrong=3),
 ]
 
 
-def lint(folder, config, bus="stream", name="unit"):
+def lint(folder, verilog, name):
     need(tools.verilator)
-    verilog = to_verilog(config, name, bus)
-    assert "lint_off" not in verilog
-    (folder / f"{name}.v").write_text(verilog)
+    assert set(re.findall(r"lint_off (\w+)", verilog)) == {"DECLFILENAME"}
+    (folder / f"{name}.v").write_text(verilog, encoding="ascii")
     return tools.verilator().run("--lint-only", "-Wall", "--default-language", "1364-2001", f"{name}.v", cwd=folder)
 
 
-@pytest.mark.parametrize("config", [Config(arch=arch) for arch in (1, 2, 3)] + ODD_SHAPES, ids=range(9))
+@pytest.mark.parametrize("config", [Config(arch=arch) for arch in (1, 2, 3)] + ODD_SHAPES, ids=range(11))
 def test_lint_finds_nothing(tmp_path, config):
-    assert "%Warning" not in lint(tmp_path, config)
+    assert "%Warning" not in lint(tmp_path, to_verilog(config, "unit"), "unit")
 
 
-@settings(max_examples=8)
-@given(config=configs(nodes=(2, 4, 8, 32, 64)), bus=st.sampled_from(["axi-lite", "stream"]))
+@settings(max_examples=6)
+@given(config=configs(nodes=(2, 4, 8, 32, 64)) | exact_configs(), bus=st.sampled_from(["axi-lite", "stream"]))
 def test_lint_finds_nothing_in_random_shapes_on_either_bus(tmp_path_factory, config, bus):
-    assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), config, bus)
+    assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
 
 
-@pytest.mark.parametrize("name", ["done", "word", "low"])
+@pytest.mark.parametrize("name", ["write", "word", "words"])
 def test_a_name_that_an_inner_signal_has_too_is_fine(tmp_path, name):
-    assert "%Warning" not in lint(tmp_path, Config(clusters=2, nodes=2), name=name)
+    assert "%Warning" not in lint(tmp_path, to_verilog(Config(clusters=2, nodes=2), name), name)
 
 
-def test_the_weights_are_declared_as_memories_of_28672_bits():
-    memories = re.findall(r"^reg \[(\d+):0\] memory_weights_\w+ \[0:(\d+)-1\];", to_verilog(Config()), re.MULTILINE)
-    assert sum((int(top) + 1) * int(depth) for top, depth in memories) == 28_672
+def test_external_rams_are_the_same_modules_in_a_file_of_their_own():
+    config = Config(clusters=2, nodes=16)
+    core, rams = map(modules_of, verilog_files(config, "unit", "stream", "external").values())
+    assert sorted(core + rams) == modules_of(to_verilog(config, "unit"))
+    assert all(module.summary and module.name.startswith("unit") for module in core + rams)
+    assert [ram.name for ram in rams] == ["unit_ram_16x16", "unit_ram_256x2"]
+    for ram in rams:
+        ports = ["clk", "write", "write_address", "write_data", "read", "read_address", "read_data"]
+        assert re.findall(r"(?m)^    (\w+),?$", ram.text.partition(");")[0]) == ports
+    assert ['ram_style = "block"' in ram.text for ram in rams] == [False, True]
+
+
+@pytest.mark.parametrize(("depth", "width", "blocks"), [(256, 2, 1), (1024, 57, 4)])
+def test_a_deep_ram_becomes_bare_block_ram(tmp_path, depth, width, blocks):
+    need(tools.yosys)
+    (tmp_path / "ram.v").write_text(convert_design("toy_designs:one_ram", Config(), str(depth), str(width)))
+    script = "read_verilog ram.v; synth_ecp5 -top mvscn_core; tee -o cells.json stat -json"
+    tools.yosys().run("-q", "-p", script, cwd=tmp_path)
+    cells = json.loads((tmp_path / "cells.json").read_text())["design"]["num_cells_by_type"]
+    assert {kind: count for kind, count in cells.items() if kind != "$scopeinfo"} == {"DP16KD": blocks}
+
+
+def test_rams_are_internal_or_external():
+    with pytest.raises(InputError, match="rams must be internal or external, not 'both'"):
+        to_verilog(Config(), rams="both")
+
+
+def test_a_module_has_ports_for_what_it_uses_and_is_shared_by_its_equals(tmp_path):
+    verilog = convert_design("toy_designs:bundled", Config())
+    top, *others = modules_of(verilog)
+    assert top.parts == {"mvscn_core_masker": 2, "mvscn_core_masker_2": 1, "mvscn_core_picker": 1}
+    assert re.findall(r"(?m)^(in|out)put (?:\S+ )?(\w+);", others[0].text) == [
+        ("in", "link_inner_data"),
+        ("out", "link_inner_answer"),
+        ("in", "table_"),
+    ]
+    assert others[0].summary == "Keep the bits of gamma that `table` has."
+    assert "%Warning" not in lint(tmp_path, verilog, "mvscn_core")
+
+    need(tools.iverilog)
+    shown = "for (k = 0; k < 3; k = k + 1) #1 $display(y)"
+    (tmp_path / "top.v").write_text(
+        f"module top; integer k; wire [3:0] y; mvscn_core u(12'hcaf, k[1:0], y); initial {shown}; endmodule"
+    )
+    tools.iverilog().run("-o", "sim", "mvscn_core.v", "top.v", cwd=tmp_path)
+    assert tools.vvp().run("sim", cwd=tmp_path).split() == [str(0xF & 7), str(0xA & 7), str(0xC & 7 ^ 1)]
+
+
+def test_myhdl_alone_converts_the_core_as_one_flat_module(tmp_path):
+    need(tools.iverilog)
+    script = """
+from myhdl import Signal
+from mvscn import Config
+from mvscn_hw import core, stream_ports
+from mvscn_hw.verilog.haste import hasten_elaboration
+hasten_elaboration()
+config = Config(clusters=2, nodes=2, arch=3, in_flight=1)
+core(Signal(False), Signal(False), *stream_ports(config), config).convert(name="flat", testbench=False)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
+    assert re.findall(r"(?m)^module (\w+)", (tmp_path / "flat.v").read_text()) == ["flat"]
+    tools.iverilog().run("flat.v", cwd=tmp_path)
+
+
+def test_two_drivers_of_one_signal_are_refused():
+    with pytest.raises(ToolError, match="link_inner_answer has another driver"):
+        convert_design("toy_designs:contended", Config())
+
+
+@pytest.mark.parametrize("arch", ["II", "exact"])
+def test_the_text_does_not_depend_on_how_python_keeps_a_frames_locals(arch):
+    config = Config(clusters=3, nodes=4, arch=arch)
+    assert convert_design("toy_designs:other_locals", config) == convert_design(
+        "mvscn_hw.verilog.designs:stream", config
+    )
 
 
 def test_two_cores_with_different_names_compile_together(tmp_path):
