@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.comparison.designs import CAM, SCAN, SIZES, designs
 from benchmarks.comparison.loads import ERASED, KINDS
 from benchmarks.comparison.plots import plot_latency, plot_throughput
-from benchmarks.comparison.runs import Result, run
+from benchmarks.comparison.runs import Result, best_clock, run
 from mvscn.config import EXACT
 from mvscn_cosim.reports.tables import Row, markdown, write_csv
 
@@ -41,14 +41,15 @@ def _table(results: Sequence[Result]) -> str:
 
 
 def _ratios(results: Sequence[Result]) -> str:
-    """The exact core's retrievals a second over the better rival's; by cycles alone where a clock is missing."""
+    """The exact core's retrievals a second over the better rival's; by cycles alone until the core is routed."""
     rows = []
     for size in SIZES:
         three = [each for each in results if each.design.size == size and each.design.name in (EXACT, SCAN, CAM)]
-        timed = all(each.mhz for each in three)
+        clocks = [three[0].mhz, *(best_clock(each, results) for each in three[1:])]
+        timed = all(clocks)
         ours, *rivals = (
-            {load: (each.mhz if timed and each.mhz else 1) / point.cycles for load, point in each.points.items()}
-            for each in three
+            {load: (mhz if timed and mhz else 1) / point.cycles for load, point in each.points.items()}
+            for each, mhz in zip(three, clocks, strict=True)
         )
         ratio = {load: rate / max(rival[load] for rival in rivals) for load, rate in ours.items()}
         cells = (_figures(ratio[kind, erased] for erased in SHOWN) for kind in KINDS)

@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.comparison.designs import CAM, SCAN, SIZES, SMALL_SCAN
 from benchmarks.comparison.loads import ERASED, KINDS
-from benchmarks.comparison.runs import Point, Result
+from benchmarks.comparison.runs import Point, Result, best_clock
 from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, OTHER_COLOURS, plot
 
 _COLOURS = ARCH_COLOURS | {CAM: OTHER_COLOURS[0], SCAN: OTHER_COLOURS[1], SMALL_SCAN: OTHER_COLOURS[-1]}
@@ -40,10 +40,8 @@ def _draw(path: Path, title: str, label: str, results: Sequence[Result], curves:
 
 
 def plot_throughput(path: Path, results: Sequence[Result]) -> None:
-    """A design that has not been routed gets the best clock that it has at another size, and a dashed line."""
-
     def curves(result: Result, points: list[Point]) -> dict[str, list[float]]:
-        mhz = result.mhz or max(each.mhz or 0 for each in results if each.design.name == result.design.name)
+        mhz = best_clock(result, results)
         return {"-" if result.mhz else "--": [mhz / point.cycles for point in points]} if mhz else {}
 
     key = {"--": "not routed: at the clock of another size"}

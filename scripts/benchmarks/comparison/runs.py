@@ -45,6 +45,11 @@ class Result(NamedTuple):
         return median(self.clocks) if self.clocks else None
 
 
+def best_clock(result: Result, results: Sequence[Result]) -> float | None:
+    """Return a design's clock. One that is not routed gets the best of its other sizes, which flatters a larger one."""
+    return result.mhz or max(each.mhz or 0 for each in results if each.design.name == result.design.name) or None
+
+
 def _span(replies: Sequence[Reply], end: int | None) -> int:
     start = replies[0].accepted
     assert start is not None and end is not None
