@@ -1,25 +1,14 @@
 """`scripts/benchmark`."""
 
+from importlib import import_module
+
 import click
 
-from benchmarks import (
-    area,
-    baselines,
-    comparison,
-    decoder,
-    exact,
-    faults,
-    paper,
-    recall,
-    routes,
-    scale,
-    speed,
-    waveforms,
-)
 from mvscn.formats.files import make_directory
 
-MODULES = (speed, decoder, scale, recall, paper, faults, area, baselines, exact, routes, comparison, waveforms)
-SECTIONS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
+# In the order of a whole run: `comparison` reads what `routes` has left.
+NAMES = "speed decoder scale recall keys paper faults waveforms area baselines exact routes comparison"
+SECTIONS = {name: import_module(f"benchmarks.{name}") for name in NAMES.split()}
 
 
 @click.command(epilog="\b\n" + "\n".join(f"{name:10} {module.__doc__}" for name, module in SECTIONS.items()))

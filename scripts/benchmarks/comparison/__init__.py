@@ -28,16 +28,15 @@ def _table(results: Sequence[Result]) -> str:
                 result.design.name,
                 *(_figures([each]) for each in (result.luts, result.brams, result.mhz)),
                 *(_figures(result.points[kind, erased].cycles for erased in SHOWN) for kind in KINDS),
+                _figures(result.mhz / point.cycles for point in halves) if result.mhz else "–",
                 _figures(point.lone_cycles for point in halves),
                 _figures([max(point.worst_cycles for point in result.points.values())]),
                 _figures([halves[0].store_cycles]),
                 _figures(100 * point.errors for point in halves),
             )
         )
-    streamed = (f"Cycles, {kind}" for kind in KINDS)
-    return markdown(
-        ("Keys", "Design", "LUTs", "Block RAMs", "MHz", *streamed, "Lone", "Worst", "Store", "Errors, %"), rows
-    )
+    header = ("Keys", "Design", "LUTs", "Block RAMs", "MHz", *(f"Cycles, {kind}" for kind in KINDS))
+    return markdown((*header, "Million a second", "Lone", "Worst", "Store", "Errors, %"), rows)
 
 
 def _ratios(results: Sequence[Result]) -> str:
@@ -80,7 +79,7 @@ def main(folder: Path) -> None:
     plot_throughput(folder / "comparison.png", results)
     plot_latency(folder / "comparison_latency.png", results)
     print(_table(results), _ratios(results), sep="\n\n", end="\n\n")
-    print(f"Cycles are with {_figures(SHOWN)} erased; lone cycles and errors with {HALF}, for {' / '.join(KINDS)}.")
+    print(f"Cycles are with {_figures(SHOWN)} erased. Other pairs are with {HALF}, for {' / '.join(KINDS)}.")
     for result in results:
         if len(result.design.seeds) > 1:
             clocks = ", ".join(f"{each:.1f}" for each in result.clocks) or "none"

@@ -28,6 +28,7 @@ def _draw(path: Path, title: str, label: str, results: Sequence[Result], curves:
             panel.set_title(f"{size.keys:,} {what}", size=10)
             panel.set(yscale="log", xticks=ERASED, xlabel="Erased (symbols of 8)", ylabel=label)
             panel.yaxis.set_major_formatter("{x:g}")
+            panel.yaxis.set_minor_formatter("")
         lows, highs = zip(*(panel.get_ylim() for panel in panels), strict=True)
         for panel in panels:
             panel.set_ylim(min(lows), max(highs))
