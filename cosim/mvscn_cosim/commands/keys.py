@@ -38,14 +38,14 @@ def key_options(command: F) -> F:
 def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
     """Read what `key_options` name. For the exact core, which holds a key once, repeats are dropped."""
     column, value_column, probes, skip = (values[name] for name in ("column", "value_column", "probes", "skip_invalid"))
-    exact = settings.get("arch") == EXACT
+    exact, warnings = settings.get("arch") == EXACT, list[str]()  # which wait, so that a refusal is the only line
     if value_column is not None and column is None:
         raise InputError("--value-column needs a --column that holds the keys")
     if source == probes == "-":
         raise InputError("the messages and --probes cannot both come from standard input")
     if source is not None:
         columns = None if column is None else Columns(column.strip(), value_column and value_column.strip())
-        codec, pool, payloads = read_messages(source, settings, skip, columns, warn, any_shape)
+        codec, pool, payloads = read_messages(source, settings, skip, columns, warnings.append, any_shape)
         keys = Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
     elif column is not None:
         raise InputError("--column needs a table to take it from; give a file, or - for standard input")
@@ -53,8 +53,10 @@ def load_keys(source: str | None, settings: Settings, values: dict[str, Any], an
         keys = Keys(select(for_reading(settings)), None, {}, None)
     else:
         keys = Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
-    if probes is None:
-        return keys
-    if unused := [f"--{name}" for name in ("queries", "erase") if values.get(name)]:
-        warn(f"--probes takes the place of made-up probes, so nothing comes of {' and '.join(unused)}")
-    return keys._replace(probes=read_probes(probes, keys.codec, skip, "width" in settings, warn))
+    if probes is not None:
+        keys = keys._replace(probes=read_probes(probes, keys.codec, skip, "width" in settings, warnings.append))
+        if unused := " and ".join(f"--{name}" for name in ("queries", "erase") if values.get(name)):
+            warnings.append(f"--probes takes the place of made-up probes, so nothing comes of {unused}")
+    for text in warnings:
+        warn(text)
+    return keys

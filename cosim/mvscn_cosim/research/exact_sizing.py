@@ -22,7 +22,7 @@ from mvscn_hw.exact.geometry import ExactGeometry
 
 PROBES, MOST_PROBES, FEWEST_PROBES = 4000, 20_000, 200  # made up; of the user's; simulated on however slow a core
 MOST_CYCLES = 1_000_000  # of retrievals in one simulation
-SLACK = 1.25  # a core is simulated if its estimate is within this factor of the cycles allowed
+SLACK = 1.15  # a core is simulated if its estimate is within this factor of the cycles allowed
 _BATCHES = 10  # whose means give the error of the whole mean
 
 

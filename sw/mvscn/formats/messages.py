@@ -12,7 +12,7 @@ from mvscn.formats.advice import advise, reads
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Hex, Numbers, codec_class
 from mvscn.formats.codecs.numbers import OTHER_CODECS
 from mvscn.formats.entries import Entry, list_entries
-from mvscn.formats.files import Line, StrPath, raw_lines, source_name
+from mvscn.formats.files import Line, StrPath, bare, raw_lines, source_name
 from mvscn.formats.notations import Reading, read_value, reader_of
 from mvscn.formats.settings import Settings, select, spelling_of
 from mvscn.formats.shapes import Warn
@@ -46,7 +46,11 @@ class _File:
         self.skipped: dict[int, str] = {}
         self._remarks: dict[str, list[Entry]] = {}
         self._rest = raw_lines(path)
-        self._sample = list(islice(self._rest, SAMPLE))
+        self._sample, filled = list[Line](), 0
+        for line in islice(self._rest, 50 * SAMPLE):  # comments and blank lines do not count
+            self._sample.append(line)
+            if (filled := filled + bool(bare(line[1]))) == SAMPLE:
+                break
 
     def _entries(self, codec: str, rest: Iterable[Line] = (), warn: Warn = _unheard) -> Iterator[Entry]:
         kind, valued = codec_class(codec), self.settings.get("arch") == EXACT
@@ -122,6 +126,11 @@ class _File:
             if kept := [entry for entry in entries if entry.line not in self.skipped]:
                 more = f" ({len(kept):,} lines in all)" if len(kept) > 1 else ""
                 self.warn(f"{self.name}:{kept[0].line}: {quoted(kept[0].text)} {remark}{more}")
+
+
+class _ProbeFile(_File):
+    def advice(self) -> str:
+        return ""  # the keys have settled the codec, and probes have no columns
 
 
 def _in_form(usual: tuple[int, ...], entry: Entry, reading: Reading) -> Reading:
@@ -249,7 +258,7 @@ def read_probes(
 ) -> list[tuple[int, int]]:
     """Return the value and the mask of each probe. With `pad`, any number may lack its leading zeros."""
     settings = {name: value for name, value in spelling_of(codec).items() if pad or name != "width"}
-    file = _File(path, settings, skip_invalid, None, warn)
+    file = _ProbeFile(path, settings, skip_invalid, None, warn)
     probes = file.each(
         file.readings(lambda *_: None), lambda entry, reading: codec.parse(file.fitted(codec, entry, reading, True))
     )

@@ -18,6 +18,7 @@ from mvscn.formats.settings import select
 _SPREADSHEET = "a spreadsheet has made numbers of the keys; save their column as text"
 _ADDRESS = "it looks like an IP address; give --codec ip"
 _ONE_KEY = "if the file is a table, give --column"
+_MIXED = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
 
 _PLAIN_HEX = re.compile(r"(0x)?([0-9a-f?]+)")
 _PREFIX = re.compile(r"(?<![0-9a-f?])0x")
@@ -53,10 +54,10 @@ def reader_of(name: str, alphabet: str | None = None) -> Reader:
 
 
 def read_value(text: str, bits: int) -> int:
-    """Return the value kept with a key: decimal, `0x…`, or a whole number as pandas saves it."""
+    """Return the value kept with a key: decimal, `0x…`, or a whole number as pandas or numpy save it."""
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,40}", text):
         value = int(text, 16)
-    elif re.fullmatch(r"[0-9]{1,40}(\.00?)?", text):
+    elif re.fullmatch(r"[0-9]{1,40}(\.00?)?", text) or _is_exact(text):
         value = int(Decimal(text))
     else:
         found = f"the value {quoted(text)} is no whole number" if text else "the value is missing"
@@ -64,6 +65,12 @@ def read_value(text: str, bits: int) -> int:
     if value >> bits:
         raise InputError(f"the value {text} needs {value.bit_length()} bits; expected at most {bits} (--value-bits)")
     return value
+
+
+def _is_exact(text: str) -> bool:
+    """Whether this is a whole number with an exponent and all its digits: 1.7E+01, but not 1.23457E+09."""
+    parts = re.fullmatch(r"[0-9](?:\.([0-9]{1,20}))?[eE]\+0([0-9])", text)
+    return bool(parts and len(parts[1] or "") >= int(parts[2]) and Decimal(text) % 1 == 0)
 
 
 def _word(codec: Spelled, text: str) -> Reading:
@@ -82,7 +89,7 @@ def _numbers(text: str) -> Reading:
             "expected whole numbers, with one kind of separator between them"
         )
     if len({separator.strip(" ")[:1] for separator in re.findall(r"[,;\s]+", text)}) > 1:
-        remark = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
+        remark = _MIXED
     return Reading(text, len(cells), max(map(Numbers.symbol, cells), default=0), remark=remark)
 
 
@@ -139,8 +146,8 @@ def _hex(text: str) -> Reading:
         groups = [group.zfill(2) for group in groups]
     if len(parts) > 1:
         return _side_by_side(text, groups, 2)
-    word = "".join(groups)
-    return Reading(word, len(word), groups=tuple(map(len, groups)), doubt=doubt)
+    word, remark = "".join(groups), _MIXED if len(set(body) & set(":.-")) > 1 else ""
+    return Reading(word, len(word), groups=tuple(map(len, groups)), remark=remark, doubt=doubt)
 
 
 def _mistaken_for_hex(text: str, body: str) -> str:

@@ -109,7 +109,7 @@ class _Layout:
 
     def key_of(self, row: Row) -> str:
         cells = [row.cells[place] if place < len(row.cells) else "" for place in self.key]
-        return ",".join(cells) if any(cells) else ""
+        return (" " if all(cells) else ",").join(cells) if any(cells) else ""  # so that an empty one is refused
 
     def merit(self) -> tuple[float, ...]:
         below = [row for row in self.rows if not self.header or row.line > self.header.line]
