@@ -13,15 +13,15 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator
 from mvscn_cosim.reports.bench import Measurement, Point, measure
-from mvscn_cosim.reports.synthesis import Synthesis, synthesize
+from mvscn_cosim.reports.synthesis import PLACE_AND_ROUTE, Synthesis, synthesize
 from mvscn_cosim.reports.tables import markdown
 from mvscn_hw.verilog.conversion import to_verilog
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
 def _result_file(verilog: str, folder: Path, route: bool, seed: int) -> Path:
-    key = hashlib.sha256(f"{verilog}{route}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
-    return folder / "synth" / (key if seed == 1 else f"{key}-{seed}") / "result.json"
+    key = hashlib.sha256(f"{verilog}{route}{seed}{PLACE_AND_ROUTE}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
+    return folder / "synth" / key / "result.json"
 
 
 def cached(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis | None:

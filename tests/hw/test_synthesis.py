@@ -47,7 +47,7 @@ def test_the_default_core_keeps_its_weights_in_ram_and_meets_its_area(tmp_path):
     need(tools.yosys, tools.nextpnr)
     area = json.loads(mvscn("synth", "--arch", "III", "--no-route", "--json", "-", cwd=tmp_path).stdout)
     assert area["brams"] == 28 and area["lut_rams"] * 64 >= 14_336  # the counters, and the links
-    assert area["ffs"] < 4000 and area["luts"] <= 8000 and area["fmax_mhz"] is None
+    assert area["ffs"] < 5500 and area["luts"] <= 8000 and area["fmax_mhz"] is None
 
 
 def test_synth_routes_and_keeps_its_logs(tmp_path):

@@ -23,7 +23,12 @@ bus_option = click.option(
 
 @click.command(short_help="Write the core as Verilog, with its data sheet and test bench.")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write to.")
-@click.option("--name", default=DEFAULT_NAME, show_default=True, help="The name of the top module and the files, and the prefix of the other modules.")
+@click.option(
+    "--name",
+    default=DEFAULT_NAME,
+    show_default=True,
+    help="The name of the top module and the files, and the prefix of the other modules.",
+)
 @bus_option
 @click.option(
     "--rams",

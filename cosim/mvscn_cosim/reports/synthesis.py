@@ -13,7 +13,9 @@ from mvscn_hw.verilog.names import check_name
 
 DEVICES = {"ecp5": "Lattice ECP5-85F, speed grade 8", "xc7": "Xilinx 7-series"}
 _ECP5 = ("--85k", "--package", "CABGA756", "--speed", "8", "--out-of-context")
-_AIM_MHZ = "150"  # above what the core reaches, so that the placer keeps working on timing
+# The aim is above what any core reaches, so that the tools keep working on timing. With many block RAMs, the default
+# placer leaves wires half as long again, and routing takes several times as long.
+PLACE_AND_ROUTE = ("--placer", "static", "--freq", "200", "--timing-allow-fail")
 _RESOURCES = {"TRELLIS_COMB": "LUTs", "TRELLIS_FF": "flip-flops", "DP16KD": "block RAMs"}
 # The LUTs that a 7-series cell takes, where that is not one for a name starting with LUT.
 _XC7_LUTS = {
@@ -58,7 +60,11 @@ def synthesize(
     yosys, nextpnr = tools.yosys(), tools.nextpnr() if family == "ecp5" else None
     write_text(make_directory(folder) / f"{name}.v", verilog)
     announce("synthesising with Yosys")
-    flow = f"synth_ecp5 -top {name} -json netlist.json" if nextpnr else f"synth_xilinx -flatten -top {name} -noiopad -noclkbuf"
+    flow = (
+        f"synth_ecp5 -top {name} -json netlist.json"
+        if nextpnr
+        else f"synth_xilinx -flatten -top {name} -noiopad -noclkbuf"
+    )
     # Paths are relative, as the WebAssembly builds of the tools need.
     yosys.run("-q", "-l", "yosys.log", "-p", f"read_verilog {name}.v; {flow}; tee -o cells.json stat -json", cwd=folder)
     statistics = json.loads((folder / "cells.json").read_text(encoding="utf-8"))
@@ -90,7 +96,7 @@ def synthesize(
     )
     if route and not result.exceeded:
         announce("placing and routing with nextpnr")
-        log = place("nextpnr.log", "--freq", _AIM_MHZ, "--timing-allow-fail", "--seed", str(seed))
+        log = place("nextpnr.log", *PLACE_AND_ROUTE, "--seed", str(seed))
         rates = re.findall(r"Max frequency for clock .*: ([\d.]+) MHz", log)
         if not rates:
             raise ToolError(f"nextpnr reported no clock rate; see {folder / 'nextpnr.log'}")

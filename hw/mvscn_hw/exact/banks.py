@@ -21,7 +21,7 @@ def bank(
     cluster: int,
     geometry: ExactGeometry,
 ) -> Block:
-    """Give the `row` that a question asks of one cluster, 2 cycles later, and rewrite single links for the learner.
+    """Give the `row` that a question asks of one cluster, 3 cycles later, and rewrite single links for the learner.
 
     A bank's rows toward its own cluster are all ones. While the cluster is undecided it reads one of those, so that
     the rows of all banks can be ANDed as they come.
@@ -33,15 +33,16 @@ def bank(
     groups, lane_bits = size // lanes, lanes.bit_length() - 1
     all_lanes, all_groups = (1 << lanes) - 1, (1 << groups) - 1
     read, read_address, word, partner = bit(), bus(address_bits), bus(size), bus(target_bits)
-    editing, address, partners_node, node = bit(), bus(address_bits), bus(bits), bus(bits)
+    learning, editing, address, partners_node, node = bit(), bit(), bus(address_bits), bus(bits), bus(bits)
     write, write_address, rewritten = bit(), bus(address_bits), bus(size)
     lane_hit, group_hit, link = bus(lanes), bus(groups), bit()
 
-    @always_comb
+    @always(aclk.posedge)
     def share_port() -> None:
         own = intbv(cluster)[target_bits:]
-        read.next = question.valid or rewrite.valid
+        read.next = (question.valid or rewrite.valid) and aresetn
         partner.next = rewrite.partners[partner_high:partner_low]
+        learning.next = rewrite.valid and aresetn
         if rewrite.valid:
             read_address.next = concat(rewrite.partners[partner_high:partner_low], rewrite.key[high:low])
         elif question.undecided[cluster]:
@@ -52,7 +53,7 @@ def bank(
     @always(aclk.posedge)
     def fetch() -> None:
         row.next = word
-        editing.next = rewrite.valid and partner != cluster and aresetn
+        editing.next = learning and partner != cluster and aresetn
         address.next = concat(partner, rewrite.key[high:low])
         node.next = partners_node
 
@@ -97,7 +98,7 @@ def bank(
 def link_banks(
     aclk: Sig, aresetn: Sig, question: Question, linked: Sig, rewrite: Round, lesson: Lesson, geometry: ExactGeometry
 ) -> Block:
-    """Answer a question in every cycle: `linked`, 2 cycles later, is the AND of a row from each cluster's bank."""
+    """Answer a question in every cycle: `linked`, 3 cycles later, is the AND of a row from each cluster's bank."""
     size, everyone = geometry.nodes, (1 << geometry.nodes) - 1
     rows = [like(linked) for _ in range(geometry.clusters)]
     gathered, total = gather(rows), size * len(rows)

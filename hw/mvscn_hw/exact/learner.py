@@ -94,8 +94,8 @@ def learner(aclk: Sig, aresetn: Sig, lesson: Lesson, rewrite: Round, geometry: E
         rewrite.linked.next = intbv(everyone)[link_count:]
 
     parts = named(
-        valid=delay(aclk, valid, late_valid, 3, aresetn),
-        turn=delay(aclk, turn, late_turn, 3),
+        valid=delay(aclk, valid, late_valid, 2, aresetn),
+        turn=delay(aclk, turn, late_turn, 2),
         partners=pager(constant(pages, bits * len(partners)), late_turn, paired),
         paired=register(aclk, paired, rewrite.partners),
     )

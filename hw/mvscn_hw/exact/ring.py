@@ -10,8 +10,6 @@ from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import encode, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, like, named, pager, scatter
 
-STAGES = 6
-
 
 class Job:
     """A search between two reads. It needs no stack: to go back, it reads an earlier cluster again."""
@@ -128,11 +126,12 @@ def search_ring(
     candidate: Candidate,
     geometry: ExactGeometry,
 ) -> Block:
-    """Find the cliques that fit each search. Six searches go round six stages, so the banks are read in every cycle.
+    """Find the cliques that fit each search. Seven searches go round seven stages, so the banks never wait.
 
-    0  the banks are addressed        3  the nodes to try are known
-    1  their rows arrive              4  the lowest of each group is chosen
-    2  `linked` is their AND          5  the step is taken; a search that has ended makes room for a new one
+    0  the question is put            4  the nodes to try are known
+    1  the banks are addressed        5  the lowest of each group is chosen
+    2  their rows arrive              6  the step is taken; a search that has ended makes room for a new one
+    3  `linked` is their AND
     """
     bits = geometry.config.symbol_bits
     job, reading, stepped = Job(geometry), Job(geometry), Job(geometry)
@@ -178,8 +177,8 @@ def search_ring(
         unpack=scatter(entered, job.fields),
         symbol=pager(job.key, question.target, symbol),
         erased=pager(job.erased, question.target, erased),
-        held=carry(aclk, (symbol, erased, *job.fields), (held_symbol, held_erased, *reading.fields), 1),
-        valid=delay(aclk, job.valid, reading.valid, 1, aresetn),
+        held=carry(aclk, (symbol, erased, *job.fields), (held_symbol, held_erased, *reading.fields), 2),
+        valid=delay(aclk, job.valid, reading.valid, 2, aresetn),
         untried=untried(aclk, held_symbol, held_erased, reading.resumes, allowed),
         lowest=lowest_node(aclk, nodes, choice),
         stepper=stepper(aclk, aresetn, reading, choice, stepped, candidate, geometry),

@@ -108,4 +108,4 @@ class Round:
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid, self.key = bit(), bus(geometry.config.message_bits)
         self.partners = bus(geometry.clusters * index_bits(geometry.clusters))
-        self.linked = bus(geometry.clusters)  # the new links, a cycle later
+        self.linked = bus(geometry.clusters)  # the new links, 2 cycles later

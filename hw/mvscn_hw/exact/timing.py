@@ -6,7 +6,7 @@ Latency counts edges from the one that accepts a command to the first at which i
 from mvscn_hw.exact.geometry import MOST_MOVES, ExactGeometry
 
 PLAIN_LATENCY = 5  # identify, and anything invalid
-LAP = 6  # round the search ring: one read of the link banks
+LAP = 7  # round the search ring: one read of the link banks
 LOOK = 9  # from one step of the keeper to its next: one look into the table
 RETRIEVE_BASE = 13  # intake, launcher, table and the way out
 RETRY = 12  # from the end of one pass to the start of the next
@@ -14,7 +14,7 @@ RETRY = 12  # from the end of one pass to the start of the next
 
 def learning_cycles(geometry: ExactGeometry) -> int:
     """After a store or delete has been answered, the learner may still need up to this many."""
-    return geometry.rounds + 7
+    return geometry.rounds + 6
 
 
 def worst_latencies(geometry: ExactGeometry) -> dict[str, int]:
