@@ -84,7 +84,7 @@ def cycles(config: Config, probes: int = 20_000) -> Cycles:
 
 
 def wear(config: Config, rounds: Sequence[int], probes: int = 2000) -> list[float]:
-    """Return a streamed retrieval's cycles after so many `rounds` of updates and after a rebuild; then the rebuild's."""
+    """Return a streamed retrieval's cycles after so many `rounds` of updates and after a rebuild, then its own."""
     with closing(simulate(config, "verilator")) as core:
         load, figures = Load(config, core), []
         for done, total in zip((0, *rounds), rounds, strict=False):

@@ -53,11 +53,21 @@ def mixer(aclk: Sig, key: Sig, mixed: Sig, masks: Sequence[int]) -> Block:
 
 @block
 def lookup(mixed: Sig, entry: Sig, nibble: int, entries: tuple[int, ...]) -> Block:
-    low, high = 4 * nibble, 4 * nibble + 4
+    """Give the entry that one nibble selects. A `case` would be a ROM to Yosys, which then absorbs the register."""
+    low, high, bits = 4 * nibble, 4 * nibble + 4, len(entry)
+    columns = sum((value >> k & 1) << 16 * k + number for k in range(bits) for number, value in enumerate(entries))
+    all_bits = 16 * bits
 
     @always_comb
     def look() -> None:
-        entry.next = entries[int(mixed[high:low])]
+        rest = intbv(columns)[all_bits:]
+        column = intbv(0)[16:]
+        result = intbv(0)[bits:]
+        for k in range(bits):
+            column[:] = rest[16:]
+            result[k] = column[mixed[high:low]]
+            rest[:] = rest >> 16
+        entry.next = result
 
     return look
 

@@ -83,11 +83,11 @@ def keeper(
             lesson.sweep.next[row_bits:] = command.extra[row_bits:]
             status.next = OK
             moves.next = 0
-        if traffic.prepare:
-            traffic.preparing.next = True
             errand.pick.next = first_way
             if command.opcode == READ_SLOT:
                 errand.pick.next = first_way << command.argument[3:]
+        if traffic.prepare:
+            traffic.preparing.next = True
         if command.take:
             traffic.prepared.next = False
 
@@ -169,7 +169,6 @@ def keeper(
             traffic.preparing.next = False
             traffic.prepared.next = traffic.cleared  # the clear after reset answers no command
             traffic.cleared.next = True
-            errand.pick.next = 0
         if not aresetn:
             traffic.preparing.next = True
             traffic.prepared.next = False

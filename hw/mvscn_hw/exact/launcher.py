@@ -79,8 +79,11 @@ def follower(
             ticket.closing.next = True
             ticket.highest.next = ended.highest or level == probe[both_bits + 2 : both_bits]
             ticket.reads.next = ended.reads
-            if not corrects:
+            if not corrects:  # which lets synthesis drop all that deals with wrong clusters
                 ticket.level.next = 0
+                ticket.suspects.next = 0
+                ticket.highest.next = True
+                ticket.reads.next = 0
         if not aresetn:
             holding.next = False
             scan.valid.next = False

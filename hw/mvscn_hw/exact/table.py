@@ -87,7 +87,7 @@ def key_table(
     valid, looks, direct, first, final, row = bit(), bit(), bit(), bit(), bit(), like(scan.row)
     late_direct, late_row, mixed, reads, read, looking = bit(), like(row), bus(len(hashing.masks)), bit(), bit(), bit()
     of_candidate, of_scan = gather(candidate.ticket.fields), gather(scan.ticket.fields)
-    ticket = like(of_scan)
+    ticket, pick = like(of_scan), like(errand.pick)
     addresses, records, each_flags = ([bus(width) for _ in range(ways)] for width in (len(row), record_bits, 2))
     all_records, flags = gather(records), gather(each_flags)
 
@@ -105,6 +105,7 @@ def key_table(
         first.next = candidate.first and not scan.ready
         final.next = candidate.final or (scans and scan.final)
         direct.next = scans or (errand.active and errand.direct)
+        pick.next = 0
         asked.erased.next = 0
         asked.tolerance.next = 0
         if scans:
@@ -114,6 +115,7 @@ def key_table(
         if errand.active:
             asked.key.next = errand.key
             row.next = errand.row
+            pick.next = errand.pick
         elif scan.ready:
             asked.key.next = scan.key
             row.next = scan.row
@@ -136,9 +138,7 @@ def key_table(
             record[:] = all_records[low + record_bits : low]
             holding[low // record_bits] = flags[2 * (low // record_bits)]
             used[low // record_bits] = flags[2 * (low // record_bits) + 1]
-            if (looking and holding[low // record_bits]) or (
-                errand.pick[low // record_bits] and used[low // record_bits]
-            ):
+            if (looking and holding[low // record_bits]) or (pick[low // record_bits] and used[low // record_bits]):
                 ones[:] = ones | record
                 zeros[:] = zeros | ~record[message_bits:]
         verdict.ones.next = ones
