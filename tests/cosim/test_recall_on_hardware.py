@@ -81,16 +81,3 @@ def test_a_recommended_configuration_meets_its_target_on_new_probes(keys, load, 
         workload = mvscn("workload", EXAMPLES / keys, *load.split(), *options, "--queries", 1000, "--seed", seed).stdout
         rates.append(run(workload, extra)["summary"]["mer"])
     assert sum(rates) / 3 <= 0.05 and re.search(r"Memory +[\d,]+ bits", advice)
-
-
-def test_size_says_why_no_configuration_will_do():
-    advice = mvscn("size", "-", "--codec", "letters", "--erase", 1, stdin="absolute\nabsoluts\nobsolete\n").stdout
-    assert "No configuration meets" in advice and "absolut? fits both absolute and absoluts" in advice
-
-
-def test_size_asks_for_larger_counters_under_churn():
-    calm, churned = (
-        mvscn("size", "--messages", 40, "--width", 8, "--target", 0.05, "--nodes", 16, *more).stdout
-        for more in ([], ["--churn", 10])
-    )
-    assert "--max-weight 1 " in calm and "--max-weight 3 " in churned

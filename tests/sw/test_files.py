@@ -1,16 +1,19 @@
+import gzip
 import os
 import re
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
-from mvscn import InputError
-from mvscn.formats.files import read_lines, replacing, write_text
+from mvscn import InputError, Memory
+from mvscn.formats.files import MAX_UNPACKED, read_lines, replacing, write_text
 from mvscn.formats.messages import read_messages
 
 CLEAN = "3 7 0 15\n1 2 3 4\n"
+PACKED = gzip.compress(CLEAN.encode())
 
 
 @pytest.mark.parametrize(
@@ -21,6 +24,8 @@ CLEAN = "3 7 0 15\n1 2 3 4\n"
         CLEAN.encode("utf-16-be"),
         CLEAN.encode("utf-16-le"),
         CLEAN.encode("utf-32"),
+        gzip.compress(CLEAN.encode("utf-16"), mtime=0),
+        gzip.compress(b"3 7 0 15\n", mtime=0) + gzip.compress(b"1 2 3 4\n", mtime=0),
         b"3 7 0 15\r\n\r\n  1  2 3 4  \r\n\x1a",
         b"3 7 0 15\r1 2 3 4",
         b"3.0,7.0,0.0,15.00\n1.000000000000000000e+00 2E+00 3.0e+00 4e+00\n",
@@ -36,12 +41,42 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [(b"ab\ncd\0\1\2", ":2: this is binary"), (b"7" * 10**6, ":1: the line is too long")]
+    ("content", "cause"),
+    [
+        (b"ab\ncd\0\1\2", ":2: this is binary"),
+        (b"7" * 10**6, ":1: the line is too long"),
+        (PACKED[:-4], "gzip data is cut short"),
+        (PACKED[:-8] + bytes(8), "gzip data is damaged"),
+        (PACKED[:10] + b"\xff" * 20, "gzip data is damaged"),
+        (gzip.compress(PACKED), "gzipped twice"),
+        (b"PK\x03\x04\x14\0", "save its sheet as CSV"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_is_no_text_is_refused(tmp_path, content, cause):
     (tmp_path / "keys").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         list(read_lines(tmp_path / "keys"))
+
+
+def test_a_gzip_past_the_limit_is_refused_before_a_line_is_read_and_in_little_memory(tmp_path):
+    (tmp_path / "keys").write_bytes(gzip.compress(b"1 2\n" * 2**18) * 40 * (MAX_UNPACKED >> 20))
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="unpacks to over 256 MiB"):
+            next(read_lines(tmp_path / "keys"))
+        assert tracemalloc.get_traced_memory()[1] < 2**24
+    finally:
+        tracemalloc.stop()
+
+
+def test_an_image_may_be_gzipped(tmp_path):
+    saved, loaded = Memory(), Memory()
+    saved.store(range(8))
+    saved.save(tmp_path / "image")
+    (tmp_path / "packed").write_bytes(gzip.compress((tmp_path / "image").read_bytes()))
+    loaded.load(tmp_path / "packed")
+    assert loaded.list().messages == (tuple(range(8)),)
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "1.000", "1.5e+00", "1e3"])

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import InputError, Result
+from mvscn.formats.codecs import CODECS
 from mvscn.formats.messages import read_messages
 from mvscn.formats.settings import select, settings_of
 from mvscn.workloads.generator import Recipe, generate
@@ -81,9 +82,9 @@ def test_invalid_lines_are_refused_or_skipped(file):
     assert warnings == [f"Skipped 3 invalid lines of {path}, starting at line 1"]
 
 
-@given(st.sampled_from(["numbers", "hex", "letters"]), st.integers(0, 4), st.integers(0, 4), st.integers(0, 99))
+@given(st.sampled_from(list(CODECS)), st.integers(0, 4), st.integers(0, 4), st.integers(0, 99))
 def test_a_recipe_probes_only_live_messages_with_the_damage_asked_for(name, erase, corrupt, seed):
-    codec = select({"codec": name})
+    codec = select({"codec": name, "width": 16 if name == "ip" else 8})
     operations = list(
         generate(codec, Recipe(messages=21, delete=0.5, add=0.1, queries=9, erase=erase, corrupt=corrupt, seed=seed))
     )
@@ -97,8 +98,35 @@ def test_a_recipe_probes_only_live_messages_with_the_damage_asked_for(name, eras
     assert [parse_statement(format_statement(each, codec), codec) for each in operations] == operations
 
 
-def test_the_network_line_keeps_every_setting(file):
-    codec = select({"codec": "hex", "width": 5, "nodes": 256, "gamma": 0.25, "sticky": True, "checks": 2, "fold": 4})
+@pytest.mark.parametrize(
+    ("erase", "corrupt", "damage"),
+    [(None, 0, [(0, 0), (1, 0), (4, 0)]), (3, 0, [(0, 0), (2, 0), (3, 0)]), (2, 1, [(0, 0), (1, 1), (2, 1)])],
+)
+def test_damage_falls_on_a_words_own_letters_and_a_short_word_keeps_one(erase, corrupt, damage):
+    codec = select({"codec": "letters"})
+    words = {codec.message(word): counts for word, counts in zip(("a", "cat", "absolute"), damage, strict=True)}
+    for probe in list(generate(codec, Recipe(erase=erase, corrupt=corrupt), list(words)))[3:]:
+        text, word = codec.format(probe.value, probe.erased), codec.format(probe.other)
+        changed = [new for new, old in zip(text, word, strict=True) if new != old]
+        assert (changed.count("?"), len(changed) - changed.count("?")) == words[probe.other]
+
+
+def test_random_keys_of_the_exact_core_are_all_different():
+    codec = select({"arch": "exact", "clusters": 2, "nodes": 4, "capacity": 16})
+    assert {each.value for each in generate(codec, Recipe(messages=16, queries=0))} == set(range(16))
+    with pytest.raises(InputError, match="only 16 keys"):
+        generate(codec, Recipe(messages=17))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"codec": "hex", "width": 5, "nodes": 256, "gamma": 0.25, "sticky": True, "checks": 2, "fold": 4},
+        {"codec": "text", "alphabet": "aA-/>\\$", "arch": "exact", "capacity": 9, "value_bits": 5, "wrong": 1},
+    ],
+)
+def test_the_network_line_keeps_every_setting(file, settings):
+    codec = select(settings)
     assert settings_of(read_workload(file(format_network(settings_of(codec)))).codec) == settings_of(codec)
 
 

@@ -27,16 +27,20 @@ class _Search:
 
     def __init__(self, config: Config, load: Iterable[Operation]) -> None:
         self.config, self.keys = config, set[int]()
-        counts = config.max_weight > 1
+        counts = config.max_weight > 1  # or else no link is ever lowered
         plain = Config(clusters=config.clusters, nodes=config.nodes, max_weight=config.max_weight, sticky=counts)
-        networks = Networks(plain, 1)
+        networks, linked = Networks(plain, 1), list[int]()
         for old, new in _changes(load):
             self.keys.difference_update(old)
             self.keys.update(new)
-            if old and counts:
-                networks.delete(self._symbols(old))
-            if new:
-                networks.store(self._symbols(new))
+            if not counts:
+                linked += new
+            elif old and new:
+                networks.replace(self._symbols(old)[0], self._symbols(new)[0])
+            else:
+                (networks.store if new else networks.delete)(self._symbols(old or new))
+        if linked:
+            networks.store(self._symbols(linked))
         self._matrix, self._row, self._fitting = networks.matrix(0), cache(self._read), cache(self._fit)
 
     def _symbols(self, keys: Sequence[int]) -> Symbols:

@@ -94,8 +94,11 @@ def with_stand_ins(codec: Codec, keys: Sequence[int], count: int, seed: int) -> 
     for attempt in range(50 * count):
         if len(made) >= count:
             return made
-        tail = (1 << codec.unit_bits * rng.randrange(codec.width)) - 1
-        key = rng.choice(keys) & ~tail | rng.choice(keys) & tail
+        head = rng.choice(keys)
+        length = len(codec.places(head))
+        least = max((length + 1) // 3, 1)  # of each key, or the blend would be easily mistaken for the other
+        tail = (1 << codec.unit_bits * (codec.width - rng.randint(least, max(length - least, least)))) - 1
+        key = head & ~tail | rng.choice(keys) & tail
         if key not in known or attempt >= 40 * count:  # few keys have few blends
             known.add(key)
             made.append(key)
