@@ -16,9 +16,8 @@ from mvscn.experiments.networks import Networks
 from mvscn.wire.protocol import join, split
 from mvscn.workloads.operations import Operation
 from mvscn_hw.exact.geometry import ExactGeometry
-from mvscn_hw.exact.ring import STAGES
+from mvscn_hw.exact.timing import LAP, RETRIEVE_BASE, RETRY
 
-DETOUR = 12  # about the cycles from the end of a pass to the next one, or to the response
 MOST_READS = 400_000  # after which the probes so far must do
 
 
@@ -118,12 +117,12 @@ def estimated_cycles(
         reads, cliques, passes, scans = search.work(probe, geometry.budget)
         start = max(start + 1, ends[0])
         ring_free = max(ring_free, start) + reads
-        end = max(start + STAGES * reads + DETOUR * (passes - 1), ring_free)
+        end = max(start + LAP * reads + RETRY * (passes - 1), ring_free)
         table_free += cliques
         if scans:
-            end = table_free = max(table_free, end + DETOUR) + scans * geometry.rows
-        ends.append(max(ends[-1] + 1, end + DETOUR))
+            end = table_free = max(table_free, end + RETRY) + scans * geometry.rows
+        ends.append(max(ends[-1] + 1, end + RETRIEVE_BASE))
         count, total = count + 1, total + reads
-        if count >= 4 * slots and (total > MOST_READS or ends[-1] > 3 * limit * count + 3 * STAGES * geometry.budget):
+        if count >= 4 * slots and (total > MOST_READS or ends[-1] > 3 * limit * count + 3 * LAP * geometry.budget):
             break
     return ends[-1] / count
