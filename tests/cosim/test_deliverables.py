@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 from collections import Counter
+from contextlib import closing
 from functools import cache
 from pathlib import Path
 
@@ -18,10 +19,13 @@ from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import STATUSES
 from mvscn_cosim import tools
+from mvscn_cosim.backends.checker import Checker
+from mvscn_cosim.backends.icarus import IcarusSimulator
+from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
 from mvscn_cosim.deliver.scenarios import scenario
 from mvscn_hw.verilog.text import modules_of
-from support import DATA, TOOL_PATH, missing, mvscn, need
+from support import DATA, TOOL_PATH, missing, mvscn, need, traffic
 
 BUSES = ["stream", "axi-lite"]
 CORES = {
@@ -107,7 +111,7 @@ def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, 
     declared = re.findall(r"^(in|out)put (?:\[(\d+):0\] )?(\w+);", modules["unit"].text, re.MULTILINE)
     documented = re.findall(r"^\| `(\w+)` \| (in|out) \| (\d+) \|", files["unit.md"], re.MULTILINE)
     assert sorted(documented) == sorted((name, way, str(int(top or 0) + 1)) for way, top, name in declared)
-    assert set(re.findall(r"^ *- (?:\d+ × )?`(\w+)`", files["unit.md"], re.MULTILINE)) == set(modules)
+    assert set(re.findall(r"(?:- |`, )`(unit\w*)(?=`)", files["unit.md"])) == set(modules)
 
     def memories(name):
         inner = [each for part in modules[name].parts.elements() for each in memories(part)]
@@ -126,6 +130,14 @@ def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, 
 def test_the_test_bench_passes_with_rams_that_give_x_wherever_they_may(tmp_path, core, bus):
     done = run_testbench(tmp_path, with_strict_rams(folder_of(core, bus)))
     assert done.returncode == 0 and done.stdout.startswith("PASS"), done.stdout
+
+
+@pytest.mark.parametrize("core", ["II-folded", "exact-bare"])
+def test_random_commands_under_stalls_draw_no_x_from_those_rams(core):
+    config, files = CORES[core], with_strict_rams(folder_of(core, "stream"))
+    verilog = (files["unit.v"] + files["unit_rams.v"]).replace("module unit (", "module mvscn_core (")
+    with closing(Checker(config, IcarusSimulator(config, Pacing(stall=0.1), verilog=verilog))) as checked:
+        assert len(list(checked.exchange(traffic(config, 0, 400)))) == 400
 
 
 def test_those_rams_expose_a_core_that_reads_a_word_as_it_is_written(tmp_path):

@@ -1,5 +1,6 @@
 """The data sheet of one configuration."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from mvscn.config import Config
@@ -50,11 +51,16 @@ def _ports(config: Config, bus: str) -> str:
     return markdown(("Port", "Direction", "Bits", "In reset"), table)
 
 
-def _hierarchy(modules: Mapping[str, Module], name: str, count: int = 1, level: int = 0) -> Iterator[str]:
-    module = modules[name]
-    yield f"{'  ' * level}- {f'{count} × ' * (count > 1)}`{name}`" + ("" if module.memory else f": {module.summary}")
-    for part, instances in module.parts.items():
-        yield from _hierarchy(modules, part, instances, level + 1)
+def _hierarchy(modules: Mapping[str, Module], instances: Counter[str], level: int = 0) -> Iterator[str]:
+    """Yield a line for each block, which names all the modules made of it, and then the lines of its parts."""
+    blocks: dict[str, list[str]] = {}
+    for name in instances.elements():
+        blocks.setdefault(name if modules[name].memory else modules[name].summary, []).append(name)
+    for summary, names in blocks.items():
+        variants = ", ".join(f"`{name}`" for name in dict.fromkeys(names))
+        line = f"{'  ' * level}- {variants}" + f" ({len(names)} in all)" * (len(names) > 1)
+        yield line if summary in modules else f"{line}: {summary}"
+        yield from _hierarchy(modules, sum((modules[name].parts for name in names), Counter()), level + 1)
 
 
 def datasheet(config: Config, name: str, bus: str, rams: str, sources: Mapping[str, str]) -> str:
@@ -82,7 +88,7 @@ def datasheet(config: Config, name: str, bus: str, rams: str, sources: Mapping[s
         used_words=layout.used_words,
         word=WORD,
         commands=command_set(geometry),
-        hierarchy="\n".join(_hierarchy(modules, name)),
+        hierarchy="\n".join(_hierarchy(modules, Counter([name]))),
         memories=markdown(("Module", "Holds", "Depth", "Width", "Count", "Bits"), memories),
         memory_bits=f"{sum(each.bits for each in geometry.memories):,}",
         memory_file=list(sources)[-1],
