@@ -18,11 +18,12 @@ use_venv() {
     export PATH="$venv/bin:$PATH"
 }
 
-# Takes COMMAND:PACKAGE pairs, and installs the Debian packages of the commands that are missing.
+# Takes COMMAND:PACKAGE pairs, and installs the Debian packages of the commands that are missing. A file's
+# absolute path may stand for a command.
 use_system_tools() {
     local pair missing=() as_root=()
     for pair in "$@"; do
-        command -v "${pair%:*}" > /dev/null || missing+=("${pair#*:}")
+        command -v "${pair%:*}" > /dev/null || [[ $pair = /* && -e ${pair%:*} ]] || missing+=("${pair#*:}")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     [ "$(id -u)" = 0 ] || as_root=(sudo)

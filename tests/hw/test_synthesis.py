@@ -27,8 +27,14 @@ from support import mvscn, need
             "-DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v",
             "SB_RAM40_4K",
         ),
+        (
+            Config(arch="exact", clusters=3, nodes=16, capacity=12, value_bits=2, wrong=1, in_flight=2),
+            "synth_ice40",
+            "-DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v",
+            "SB_RAM40_4K",
+        ),
     ],
-    ids=["lut-ram", "block-ram"],
+    ids=["lut-ram", "block-ram", "exact"],
 )
 def test_the_netlist_gives_the_models_answers(tmp_path, config, flow, cells, ram):
     need(tools.yosys, tools.iverilog)

@@ -8,7 +8,7 @@ from mvscn_hw.exact.signals import Candidate, Question, Search, Ticket
 from mvscn_hw.parts.carry import carry
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import encode, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, like, named, pager, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, gather, like, named, pager, scatter
 
 
 class Job:
@@ -138,7 +138,7 @@ def search_ring(
     undecided, lowest, unused_others, target = like(job.open), like(job.open), like(job.open), like(question.target)
     symbol, erased, held_symbol, held_erased = (bus(bits) for _ in range(4))
     allowed, nodes, choice = like(linked), like(linked), Choice(bits)
-    no_more, no = bus(geometry.clusters), bit()
+    no_more, no = constant(0, geometry.clusters), constant(0, 1)
     fresh = gather(
         (search.first, search.key, search.erased, search.open, *search.ticket.fields, search.open, no_more, no)
     )
@@ -148,8 +148,6 @@ def search_ring(
     @always_comb
     def admit() -> None:
         search.ready.next = not stepped.valid
-        no.next = False
-        no_more.next = 0
         if stepped.valid:
             undecided.next = stepped.undecided
         else:
