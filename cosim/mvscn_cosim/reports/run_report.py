@@ -183,9 +183,12 @@ def _json_message(message: Message | None) -> str:
     return "null" if message is None else json.dumps(text_of(message))
 
 
-@lru_cache(REMEMBERED)
-def _json_nodes(nodes: tuple[int, ...]) -> str:
-    return json.dumps(nodes)
+_json_nodes = lru_cache(REMEMBERED)(json.dumps)
+
+
+@lru_cache(REMEMBERED // 4)
+def _json_active(active: tuple[tuple[int, ...], ...] | None) -> str:
+    return "null" if active is None else f"[{', '.join(map(_json_nodes, active))}]"
 
 
 def _json_number(number: int | None) -> int | str:
@@ -196,8 +199,7 @@ def _entry(line: int, result: Result, exact: bool) -> str:
     """Return a result as a JSON object. It is spelled out here, as `json.dumps` would take a third of a run."""
     entry = f'{{"line": {line}, "op": "{result.op}", "status": "{result.status}"'
     if result.op == "retrieve":
-        active = "null" if result.active is None else f"[{', '.join(map(_json_nodes, result.active))}]"
-        entry += f', "message": {_json_message(result.message)}, "active": {active}'
+        entry += f', "message": {_json_message(result.message)}, "active": {_json_active(result.active)}'
         entry += f', "iterations": {_json_number(result.iterations)}'
         if exact:
             entry += f', "wrong": {_json_number(result.wrong)}'

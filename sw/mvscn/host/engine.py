@@ -53,6 +53,7 @@ class Engine:
         self._clocked = False
         self._ones = (1 << self.config.message_bits) - 1
         self._message = lru_cache(REMEMBERED)(codec.native)
+        self._active = lru_cache(REMEMBERED // 4)(self._channel.layout.active_nodes)
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
         """Yield a result for each operation. Those that need no search follow each other without a gap."""
@@ -123,7 +124,7 @@ class Engine:
             "status": status,
             "iterations": tdata >> ARGUMENT & 255,
             "message": self._message(without_checks(config, data)) if status == "found" else None,
-            "active": None if reply.tuser is None else layout.active_nodes(int(reply.tuser))[: config.clusters],
+            "active": None if reply.tuser is None else self._active(int(reply.tuser))[: config.clusters],
         }
 
     def _read_key(self, kind: str, status: str, reply: Reply) -> dict[str, Any]:

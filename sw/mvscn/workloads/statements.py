@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from mvscn.config import RANGES, Config, whole
@@ -70,6 +71,12 @@ def _parse_value(text: str, config: Config) -> int:
     return checked_value(int(text, 16 if "x" in text.lower() else 10), config)
 
 
+@lru_cache(16384)
+def _message(codec: Codec, text: str) -> int:
+    """Retrievals expect the same few messages again and again."""
+    return codec.message(text.strip(_BLANKS))
+
+
 def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     keyword, rest = split_keyword(text)
     if keyword == "network":
@@ -98,7 +105,7 @@ def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     payload = _parse_value(spelled.strip(_BLANKS), codec.config) if equals else 0
     first = (first if arrow else last).strip(_BLANKS)
     value, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
-    return Operation(kind, value, erased, codec.message(last.strip(_BLANKS)) if arrow else None, line, 0, payload)
+    return Operation(kind, value, erased, _message(codec, last) if arrow else None, line, 0, payload)
 
 
 def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str) -> Iterator[Operation]:
