@@ -3,7 +3,7 @@
 import hashlib
 import json
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 from mvscn.config import ARCHITECTURES, Config
@@ -46,17 +46,13 @@ def streamed_cycles(config: Config) -> Measurement:
 
 
 def main(folder: Path) -> None:
-    configs = [Config(arch=arch, max_weight=weight) for arch in ARCHITECTURES for weight in (1, 3, 7)]
-    configs += [replace(Config(arch=arch), in_flight=count) for arch in ("II", "III") for count in (1, 4)]
     rows = []
-    for config in configs:
+    for config in (Config(arch=arch) for arch in ARCHITECTURES):
         cycles, area = streamed_cycles(config), measured(to_verilog(config), folder)
         mhz = area.fmax_mhz or float("nan")
         rows.append(
             (
                 config.arch,
-                config.max_weight,
-                config.in_flight,
                 f"{cycles.cycles:.2f}",
                 f"{cycles.cycles / cycles.bound:.2f}",
                 f"{cycles.latency.mean:.1f}",
@@ -68,6 +64,6 @@ def main(folder: Path) -> None:
                 f"{config.memory_bits:,}",
             )
         )
-    header = ("Arch", "wMAX", "In flight", "Streamed cycles", "× bound", "Lone cycles", "Lone ns", "MHz")
+    header = ("Arch", "Streamed cycles", "× bound", "Lone cycles", "Lone ns", "MHz")
     print(markdown((*header, "LUTs", "Flip-flops", "Block RAMs", "Weight bits"), rows))
     print(f"\n{', '.join(area.tools)}, {tools.verilator_version()}")

@@ -1,12 +1,8 @@
-"""Large networks: l = 128 on an ECP5-85F, and 15,000 messages at l = 256."""
+"""A large network: 15,000 messages at l = 256."""
 
 from pathlib import Path
 
-from benchmarks.area import measured
 from benchmarks.processes import mvscn, summary
-from mvscn.config import Config
-from mvscn_cosim.reports.tables import markdown
-from mvscn_hw.verilog.conversion import to_verilog
 
 
 def main(folder: Path) -> None:
@@ -16,8 +12,3 @@ def main(folder: Path) -> None:
     for arch in ("II", "III"):
         run = summary(folder, workload, "--arch", arch, "--backend", "verilator")
         print(f"{arch} on Verilator: MER {run['mer']} of {run['retrievals']:,}, {run['cycles']:,} cycles in all\n")
-    rows = []
-    for fold in (2, 4):
-        area = measured(to_verilog(Config(arch="III", nodes=128, fold=fold)), folder, route=False)
-        rows.append((fold, f"{area.luts:,}", f"{area.ffs:,}", area.brams, "no" if area.exceeded else "yes"))
-    print(markdown(("III, l = 128, fold", "LUTs", "Flip-flops", "Block RAMs", "Fits"), rows))
