@@ -118,7 +118,12 @@ def no_verilator(monkeypatch):
     ("count", "arguments", "said", "unsaid"),
     [
         (2000, "--erase 2 --cycles 3", ["nodes=256 max-weight=1 ", "CAM is slower"], ["scan", "Hash", "No conf"]),
-        (300, "--erase 2 --cycles 4 --nodes 64 --churn 9", ["max-weight=3", "MER        0\n"], ["No conf"]),
+        (
+            5000,
+            "--messages 300 --erase 2 --cycles 4 --nodes 64 --churn 9",
+            ["max-weight=3", "capacity=300"],
+            ["No conf"],
+        ),
         (2000, "--erase 0 --cycles 2", ["Hash table"], ["No conf"]),
         (60, "--erase 3 --cycles 20", ["a scan of a RAM would do as well", "CAM would do as well"], ["Hash"]),
         (60, "--erase 7 --cycles 1.5", ["No configuration meets 1.5 cycles", "even an exact memory"], []),

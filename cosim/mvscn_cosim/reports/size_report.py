@@ -1,11 +1,13 @@
 """What `mvscn size` says: a core and its figures, and the other designs that would do as well."""
 
-from collections.abc import Collection
+from bisect import bisect_left
+from collections.abc import Callable, Collection
+from functools import partial
 
 from mvscn.config import RANGES, Config
 from mvscn.experiments.key_trials import Verdict
 from mvscn.experiments.needs import Confusion, Need
-from mvscn.experiments.rivals import BLOCK_DEPTH, block_rams, cam_plan, scan_plan
+from mvscn.experiments.rivals import BLOCK_DEPTH, Plan, block_rams, cam_plan, scan_plan
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import as_flags, settings_of
 from mvscn.workloads.statements import format_network
@@ -40,8 +42,16 @@ def _core(codec: Codec, bits: int) -> Facts:
     ]
 
 
-def _cycles(count: int) -> str:
-    return "1 cycle" if count == 1 else f"{count:,} cycles"
+def _figures(plan: Plan) -> str:
+    cycles, blocks = (
+        f"{n:,} {what}{'s' * (n != 1)}" for n, what in ((plan.cycles, "cycle"), (plan.blocks, "block RAM"))
+    )
+    return f"{cycles} a retrieval and {plan.latency:,} to its answer, in {blocks}"
+
+
+def _least(fastest: Callable[[int], Plan | None], blocks: int, cycles: float) -> Plan | None:
+    """Return the plan with the fewest block RAMs that is within `cycles`, or else the fastest in `blocks`."""
+    return fastest(bisect_left(range(blocks), True, key=lambda n: bool((plan := fastest(n)) and plan.cycles <= cycles)))
 
 
 def _rivals(codec: Codec, keys: int, cycles: float, masks: Collection[int]) -> Facts:
@@ -55,13 +65,11 @@ def _rivals(codec: Codec, keys: int, cycles: float, masks: Collection[int]) -> F
     else:
         shape = config
     blocks = _blocks(config) - block_rams(keys, config.value_bits)
-    if (scan := scan_plan(shape, keys, blocks)) and scan.cycles <= cycles:
-        figures = f"{_cycles(scan.cycles)} a retrieval whatever is erased, in {scan.blocks:,} block RAMs"
-        facts.append(("Scan", f"a scan of a RAM would do as well, and is never wrong: {figures}"))
-    if not config.wrong and (cam := cam_plan(shape, keys, blocks)):
+    if (scan := _least(partial(scan_plan, shape, keys), blocks, cycles)) and scan.cycles <= cycles:
+        facts.append(("Scan", f"a scan of a RAM would do as well, and is never wrong: {_figures(scan)}"))
+    if not config.wrong and (cam := _least(partial(cam_plan, shape, keys), blocks, cycles)):
         verdict = "would do as well" if cam.cycles <= cycles else "is slower"
-        figures = f"{_cycles(cam.cycles)} a retrieval, each answered after {cam.latency}, in {cam.blocks:,} block RAMs"
-        facts.append(("CAM", f"a block-RAM CAM {verdict}, and has a fixed latency: {figures}"))
+        facts.append(("CAM", f"a block-RAM CAM {verdict}, and has a fixed latency: {_figures(cam)}"))
     return facts
 
 

@@ -71,9 +71,9 @@ class Bench:
     def estimate(self, codec: Codec, limit: float) -> float:
         return estimated_cycles(ExactGeometry(codec.config), self._load, self._some(PROBES), limit)
 
-    def measure(self, codec: Codec, estimate: float) -> Measurement:
+    def measure(self, codec: Codec, estimate: float, build: bool = True) -> Measurement:
         probes = self._some(max(int(MOST_CYCLES / estimate), FEWEST_PROBES))
-        with closing(simulate(codec.config, self._backend)) as transport:
+        with closing(simulate(codec.config, self._backend if build else "model")) as transport:
             engine = Engine(codec, transport)
             for _ in engine.run(self._load):
                 pass
@@ -109,8 +109,7 @@ def smallest_within(
             measured.append(bench.measure(codec, estimates[codec]))
             if measured[-1].within(cycles):
                 return measured[-1]
-    if not measured:  # of those that are about as fast, a small one is built soonest
-        codec = next(codec for codec in codecs if estimates[codec] <= 1.05 * min(estimates.values()))
-        doing("simulating", codec)
-        measured.append(bench.measure(codec, estimates[codec]))
+    if not measured:  # none comes near, so none is worth building
+        fastest = min(codecs, key=estimates.__getitem__)
+        return bench.measure(fastest, estimates[fastest], build=False)
     return min(measured, key=lambda measurement: measurement.cycles)
