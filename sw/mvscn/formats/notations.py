@@ -21,6 +21,7 @@ _ONE_KEY = "if the file is a table, give --column"
 _MIXED = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
 
 _PLAIN_HEX = re.compile(r"(0x)?([0-9a-f?]+)")
+_PLAIN_BYTES = re.compile(r"[0-9a-f]{2}([:-])(?:[0-9a-f]{2}\1)*[0-9a-f]{2}")
 _PREFIX = re.compile(r"(?<![0-9a-f?])0x")
 _FLOAT = re.compile(r"-?[0-9]+(?:[.,][0-9]+(?:e[+-][0-9]+)?|e\+[0-9]+)")
 _IPV4 = re.compile(r"(?:[0-9?]{1,3}\.){3}[0-9?]{1,3}")
@@ -121,6 +122,9 @@ def _bits(codec: Spelled, text: str) -> Reading:
 
 
 def _hex(text: str) -> Reading:
+    if usual := _PLAIN_BYTES.fullmatch(text.lower()):  # for speed alone
+        word = usual[0].replace(usual[1], "")
+        return Reading(word, len(word), groups=(2,) * (len(word) // 2))
     body = _without_literal(text.lower().removeprefix("urn:uuid:"), "h", 4)
     if braced := body[:1] + body[-1:] == "{}":
         body = body[1:-1].strip(" \t,")
