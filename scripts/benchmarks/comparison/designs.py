@@ -50,7 +50,7 @@ def designs() -> list[Design]:
         every += [
             Design(EXACT, size, size.config, seeds),
             _rival(CAM, size, cam_plan(size.config, size.keys, size.blocks), seeds),
-            _rival(SCAN, size, scan_plan(size.config, size.keys, size.blocks)),
+            _rival(SCAN, size, scan_plan(size.config, size.keys, size.blocks), () if largest else (1,)),
         ]
         if largest:
             every.append(_rival(SMALL_SCAN, size, scan_plan(size.config, size.keys, SMALL_SCAN_BLOCKS)))
