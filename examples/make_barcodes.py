@@ -8,6 +8,10 @@ BARCODES, BASES, READS = 1000, 12, 5000
 DISTANCE = 4  # any two barcodes differ in at least this many bases
 MISREAD, UNCALLED, FOREIGN = 0.005, 0.002, 0.03  # shares of the bases, of the bases, and of the reads
 
+for name in ("barcodes.csv", "reads.txt"):
+    if Path(name).exists():
+        raise SystemExit(f"{name} exists already; move it, or run this in another folder")
+
 rng = random.Random(0)
 
 

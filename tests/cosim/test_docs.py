@@ -1,5 +1,7 @@
 """The docs' commands, code and tables are true."""
 
+import csv
+import json
 import os
 import re
 import shlex
@@ -38,6 +40,12 @@ def test_a_user_gets_from_keys_to_a_core(tmp_path):
     advice = re.search(r"mvscn convert (.*) -o core", output)[1]
     assert text.count(advice) == 3  # in the output shown, and in the two commands that follow it
     assert all(float(rate) <= 0.02 for rate in re.findall(r"^MER +(\S+)", output, re.MULTILINE)) and "PASS" in output
+    assert re.search(r"^Cycles .*", output, re.MULTILINE)[0] in text
+    wells = {
+        row["barcode"]: row["well"] for row in csv.DictReader((tmp_path / "barcodes.csv").read_text().splitlines())
+    }
+    found = [each for each in json.loads((tmp_path / "answers.json").read_text())["results"] if each.get("message")]
+    assert len(found) == 4857 and all(each["value"] == int(wells[each["message"]]) for each in found)
 
 
 def test_contents_move_as_the_page_says(tmp_path):
