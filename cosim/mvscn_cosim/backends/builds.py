@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
@@ -19,6 +19,7 @@ _VERILATE = ("--cc", "--prefix", "Vtop", "--Mdir", "obj", "-O3", "--x-initial", 
 _COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVL_TIME_CONTEXT")
 _LINK = ("-shared", "-pthread", *(() if sys.platform == "darwin" else ("-Wl,--no-undefined",)))  # macOS's default
 _RUNTIME = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp")
+_UNOPTIMISED = b'\n#pragma GCC push_options\n#pragma GCC optimize("O0")\n%b#pragma GCC pop_options\n'
 
 
 def cache_folder() -> Path:
@@ -62,33 +63,36 @@ def cached_verilog(config: Config, bus: str = "stream") -> str:
     return _cached(".v", inputs, convert).read_text(encoding="utf-8")
 
 
+def _joined(sources: Iterable[Path]) -> bytes:
+    """Return C++ files as one, since reading Verilator's headers takes most of the time of each."""
+    return b"".join(source.read_bytes() + b"\n" for source in sources)
+
+
 def build_library(verilog: str, harness: str, trace: bool = False) -> Path:
     """Return a shared library of `harness` and the module in `verilog`, whose class is `Vtop`."""
     verilator, compiler = tools.verilator(), tools.compiler()
     include = Path(verilator.run("--getenv", "VERILATOR_ROOT").strip(), "include")
-    flags = (*_COMPILE, f"-I{include}", f"-I{include / 'vltstd'}")
+    flags = (*_COMPILE, "-O1", f"-I{include}", f"-I{include / 'vltstd'}")
     toolchain = [tools.verilator_version(), compiler.run("-dumpfullversion", "-dumpmachine"), *_VERILATE, *_COMPILE]
 
-    def compile_together(folder: Path, stem: str, sources: list[Path], *options: str) -> Path:
-        (folder / f"{stem}.cc").write_bytes(b"\n".join(source.read_bytes() for source in sources))
+    def compile_text(folder: Path, stem: str, text: bytes, *options: str) -> Path:
+        (folder / f"{stem}.cc").write_bytes(text)
         compiler.run(*flags, *options, "-c", f"{stem}.cc", cwd=folder)
         return folder / f"{stem}.o"
 
     def runtime(folder: Path) -> Path:
-        return compile_together(folder, "runtime", [include / name for name in _RUNTIME], "-O1")
+        return compile_text(folder, "runtime", _joined(include / name for name in _RUNTIME))
 
     def library(folder: Path) -> Path:
         (folder / "top.v").write_text(verilog, encoding="utf-8")
-        (folder / "harness.cpp").write_text(harness, encoding="utf-8")
         verilator.run(*_VERILATE, *(["--trace"] if trace else []), "top.v", cwd=folder)
         sources = sorted((folder / "obj").glob("*.cpp"))
         slow = [source for source in sources if source.stem.endswith("__Slow")]  # run once, so not worth optimising
-        fast = [source for source in sources if source not in slow] + [folder / "harness.cpp"]
-        options = ("-Iobj", f"-DVM_TRACE={trace:d}")
+        fast = [source for source in sources if source not in slow]
+        text = _joined(fast) + harness.encode() + _UNOPTIMISED % _joined(slow)
         with ThreadPoolExecutor(2) as pool:
             jobs = [
-                pool.submit(compile_together, folder, "fast", fast, "-O1", *options),
-                pool.submit(compile_together, folder, "slow", slow, "-O0", *options),
+                pool.submit(compile_text, folder, "top", text, "-Iobj", f"-DVM_TRACE={trace:d}"),
                 pool.submit(_cached, ".o", toolchain, runtime),
             ]
         compiler.run(*_LINK, *(str(job.result()) for job in jobs), "-o", "top.so", cwd=folder)
