@@ -25,7 +25,8 @@ from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
 from mvscn_cosim.deliver.scenarios import scenario
 from mvscn_hw.verilog.text import modules_of
-from support import DATA, TOOL_PATH, missing, mvscn, need, traffic
+from soaking.traffic import traffic
+from support import DATA, TOOL_PATH, missing, mvscn, need
 
 BUSES = ["stream", "axi-lite"]
 CORES = {
