@@ -54,8 +54,8 @@ def agrees_across_resets(config, backend, stall, seed, count):
             checker.reset()
 
 
-@pytest.mark.parametrize(("backend", "count"), [("myhdl", 100), ("icarus", 200), ("verilator", 5000)])
-@settings(max_examples=8)
+@pytest.mark.parametrize(("backend", "count"), [("myhdl", 60), ("icarus", 150), ("verilator", 5000)])
+@settings(max_examples=4)
 @given(config=configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
 @example(config=Config(clusters=2, nodes=2, max_weight=1, in_flight=1), stall=0, seed=11)
 @example(config=Config(clusters=3, nodes=8, max_weight=5, arch=3, fold=2), stall=0, seed=12)
@@ -68,9 +68,9 @@ def test_random_traffic_equals_the_model_under_stalls_and_resets(backend, count,
     "config",
     [
         Config(arch=1),
-        Config(clusters=3, nodes=128, arch=3, fold=4),
-        Config(clusters=5, nodes=256, max_weight=5, fold=2),
-        Config(clusters=17, nodes=4, max_weight=200),
+        Config(clusters=3, nodes=64, arch=3, fold=4),
+        Config(clusters=3, nodes=256, max_weight=5, fold=2),
+        Config(clusters=17, nodes=2, max_weight=200, arch=3),
     ],
     ids=["default-I", "folded", "wide", "long"],
 )

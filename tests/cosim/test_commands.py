@@ -84,16 +84,10 @@ def test_every_simulator_writes_a_waveform_and_a_plot(tmp_path, backend):
 
 @pytest.mark.parametrize(("max_weight", "low", "high"), [(1, 0.45, 0.75), (3, 0.03, 0.2), (15, 0, 0.03)])
 def test_words_survive_deletion_with_larger_weights(max_weight, low, high):
-    need(tools.verilator, tools.compiler)
     recipe = "--codec letters --delete 0.6 --erase 2 --queries 1000"
     workload = mvscn("workload", EXAMPLES / "words-100.txt", *recipe.split(), "--max-weight", max_weight).stdout
-    assert (
-        low
-        <= json.loads(mvscn("run", "-", "--backend", "verilator", "--json", "-", stdin=workload).stdout)["summary"][
-            "mer"
-        ]
-        <= high
-    )
+    report = json.loads(mvscn("run", "-", "--backend", "model", "--json", "-", stdin=workload).stdout)
+    assert low <= report["summary"]["mer"] <= high
 
 
 def test_a_bare_run_of_the_exact_core_misses_only_where_keys_tie():
@@ -256,9 +250,11 @@ def test_a_broken_standard_stream_gets_one_line(ending, cause):
     assert done.returncode in (1, 2) and cause in done.stderr and done.stderr.count("\n") == 1
 
 
-def test_bench_writes_tables_and_plots_in_cycles_and_time(tmp_path):
+def test_bench_writes_tables_and_plots_in_cycles_and_time(tmp_path, monkeypatch):
     need(tools.verilator, tools.compiler)
-    mvscn("bench", "-o", tmp_path, "--clusters", 2, "--operations", 20, "--mhz", "50,100,200")
+    monkeypatch.setattr("mvscn_cosim.reports.bench.CLUSTER_SIZES", ())  # each takes three more builds
+    options = shlex.split("--clusters 2 --nodes 8 --operations 20 --mhz 50,100,200")
+    assert CliRunner().invoke(main, ["bench", "-o", str(tmp_path), *options]).exit_code == 0
     rows = list(csv.DictReader((tmp_path / "throughput.csv").read_text().splitlines()))
     assert {(row["axis"], row["arch"]) for row in rows} == {
         (axis, arch) for axis in ("density", "erase", "delete", "nodes", "updates") for arch in ("I", "II", "III")

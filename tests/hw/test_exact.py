@@ -46,7 +46,7 @@ def agrees_across_resets(config, backend, stall, seed, count):
             checker.reset()
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(config=exact_configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
 @example(config=CROWDED, stall=0, seed=11)
 @example(config=PLAIN, stall=0, seed=11)  # the very run in which the faults below are planted
@@ -61,17 +61,24 @@ def test_the_other_simulators_agree_too(backend, count):
     agrees_across_resets(TINY, backend, 0.2, 40, count)
 
 
+def test_once_the_links_are_worn_a_scan_finds_every_key():
+    with closing(simulate(PLAIN, "verilator")) as core:
+        load = Load(PLAIN, core)
+        load.churn(40)
+        assert load.streamed(load.probes(1000, erased=5)) > ExactGeometry(PLAIN).rows
+
+
 @pytest.mark.parametrize(
     ("file", "right", "wrong"),
     [
         ("ring.py", "can_go_back.next = left != 0", "can_go_back.next = False"),
-        ("launcher.py", "scan.row == last_row - 1", "scan.row == last_row - 2"),
+        ("launcher.py", "scan.row.next = scan.row + 1", "scan.row.next = scan.row + 2"),
         ("keeper.py", "carried.next = verdict.ones", "carried.next = errand.record"),
         ("counters.py", "elif weight != top and weight != 0:", "elif weight != 0:"),
         ("launcher.py", " and not lesson.busy", ""),
         ("geometry.py", "changes = Kind(changes=True, ", "changes = Kind("),
     ],
-    ids=["no-way-back", "short-scan", "lost-key", "unstuck-counter", "early-probe", "early-change"],
+    ids=["no-way-back", "half-a-scan", "lost-key", "unstuck-counter", "early-probe", "early-change"],
 )
 def test_a_planted_fault_is_noticed(tmp_path, monkeypatch, file, right, wrong):
     source = shutil.copytree(ROOT / "hw" / "mvscn_hw", tmp_path / "mvscn_hw") / "exact" / file

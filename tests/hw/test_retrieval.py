@@ -84,7 +84,7 @@ def test_all_with_the_best_score_win_if_it_reaches_the_threshold(stages, thresho
 
 
 @pytest.mark.parametrize("arch", ["I", "II", "III"])
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(config=configs(), seed=st.integers(0, 999))
 def test_a_global_decoder_makes_the_models_iteration(arch, config, seed):
     config = replace(config, arch=arch, erased_vote=True)

@@ -25,6 +25,7 @@ AXES = {
     "nodes": "Cluster size l (nodes)",
     "updates": "Updates (share of operations)",
 }
+CLUSTER_SIZES = (8, 16, 32, 64)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def bench_points(base: Config) -> list[Point]:
     for arch in ARCHITECTURES:
         config = replace(base, arch=arch)
         points += [Point(config, axis, value) for axis, each in values.items() for value in each]
-        for nodes in sorted({8, 16, 32, 64, base.nodes}):
+        for nodes in sorted({*CLUSTER_SIZES, base.nodes}):
             points.append(Point(replace(config, nodes=nodes, fold=min(base.fold, nodes // 2)), "nodes", nodes))
     return points
 
