@@ -22,11 +22,11 @@ def run(workload, *options, cwd=None):
     )
 
 
-@pytest.mark.parametrize(("delete", "most"), [(0, 0.06), (0.3, 0.015), (0.6, 0.005)])
-def test_resolve_meets_its_error_rate(delete, most):
+@pytest.mark.parametrize(("delete", "most", "trials"), [(0, 0.06, 20_000), (0.3, 0.015, 60_000), (0.6, 0.005, 200_000)])
+def test_resolve_meets_its_error_rate(delete, most, trials):
     experiment = experiment_of(resolve=True, delete=delete, trials=4000)
     on_hardware = measure_batch(Batch(experiment.config, "verilator", [experiment]))[0]
-    precise = run_experiment(experiment_of(resolve=True, delete=delete, trials=200_000))  # the margin at 0.6 is thin
+    precise = run_experiment(experiment_of(resolve=True, delete=delete, trials=trials))  # many where the margin is thin
     assert precise.mer <= most and abs(on_hardware.mer - precise.mer) <= 4 * on_hardware.standard_error
 
 
