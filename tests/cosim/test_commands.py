@@ -97,6 +97,12 @@ def test_a_bare_run_of_the_exact_core_misses_only_where_keys_tie():
     assert report["summary"]["errors"] == statuses["retrieve", "ambiguous"] < 3
 
 
+def test_the_exact_cores_summary_tells_ties_from_other_misses():
+    text = "network arch=exact clusters=2 nodes=4\nstore 1 2\nstore 1 3\nretrieve 1 ? => 1 2\nretrieve 0 ? => 0 0\n"
+    summary = mvscn("run", "-", "--backend", "model", stdin=text).stdout
+    assert "1 (2 of 2 retrievals); in 1 of those, several keys fit the probe" in summary
+
+
 def test_the_exact_core_reports_values_and_saves_and_exports_them(tmp_path):
     text = (
         "network arch=exact clusters=3 nodes=4 capacity=2 value-bits=4 wrong=1\n"

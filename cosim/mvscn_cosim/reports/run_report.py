@@ -29,7 +29,7 @@ class RunReport:
 
     def __init__(self, codec: Codec, backend: str, spool: IO[str] | None = None, everything: bool = False) -> None:
         self.codec, self.backend, self._spool, self._everything = codec, backend, spool, everything
-        self.operations = self.expected = self.errors = self.unshown = self.extra_cycles = 0
+        self.operations = self.expected = self.errors = self.ties = self.unshown = self.extra_cycles = 0
         self.seconds = 0.0
         self.transfers: dict[str, int] = {}  # the cycles of --load and --save
         self.statuses: Counter[str] = Counter()
@@ -48,6 +48,7 @@ class RunReport:
             self.expected += 1
             if result.message != (expected := self._native(operation.other)):
                 self.errors, missed = self.errors + 1, expected
+                self.ties += result.status == "ambiguous"
         if result.latency is not None:
             self.latencies[result.op][result.latency] += 1
         if result.end is not None:
@@ -103,9 +104,9 @@ class RunReport:
         facts = [("Network", self._network()), ("Back end", self.backend + checked)]
         facts.append(("Operations", f"{self.operations:,}"))
         if self.expected:
-            facts.append(
-                ("MER", f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)")
-            )
+            mer = f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)"
+            ties = f"; in {self.ties:,} of those, several keys fit the probe"
+            facts.append(("MER", mer + ties if self.ties and self.codec.config.exact else mer))
         warnings = f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows"
         if self.codec.config.exact:
             warnings = f"{self.statuses['full']:,} keys refused as full"
