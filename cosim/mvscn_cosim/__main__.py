@@ -15,7 +15,10 @@ def start() -> None:
     usual = signal.getsignal(signal.SIGINT)
     if usual is signal.default_int_handler:
         signal.signal(signal.SIGINT, _abort)
-    from mvscn_cosim.commands import main
+    from mvscn_cosim.threads import one_thread
+
+    with one_thread():
+        from mvscn_cosim.commands import main
 
     try:
         signal.signal(signal.SIGINT, usual)

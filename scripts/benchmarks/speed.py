@@ -20,6 +20,7 @@ from mvscn.workloads.statements import format_statement
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator
 from mvscn_cosim.reports.tables import markdown
+from mvscn_cosim.threads import one_thread
 
 RELEASE = "e57de44"  # the first, which handles one operation at a time
 
@@ -80,7 +81,8 @@ def same_results(one: Path, other: Path) -> bool:
 
 
 def run(workload: Path, report: Path, source: Path | None = None) -> Cost:
-    return mvscn("run", workload, "--backend", "verilator", "--json", report, source=source)
+    with one_thread():  # for the first release too, whose waiting threads would count against it
+        return mvscn("run", workload, "--backend", "verilator", "--json", report, source=source)
 
 
 def back_ends(folder: Path) -> str:

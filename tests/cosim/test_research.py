@@ -1,4 +1,5 @@
 import csv
+import os
 import shutil
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from mvscn_cosim import tools
 from mvscn_cosim.research.claims import CLAIMS, measurer
 from mvscn_cosim.research.figures import FIGURES
 from mvscn_cosim.research.sweep import experiment_of
+from mvscn_cosim.threads import THREAD_LIMITS
 from support import DATA, ROOT, mvscn, need
 
 GRID = ["sweep", "--arch", "II,3", "--delete", "0,0.6", "--sticky", "false,true", "--trials", 1500]
@@ -52,6 +54,20 @@ def test_a_sweep_gives_the_same_numbers_on_any_workers(tmp_path):
     table = list(csv.DictReader(alone.splitlines()))
     assert set(table[0]) >= {*rows(DATA / "mer.csv")[0], "low", "high"}
     assert len(table) == 8 and all(float(row["low"]) <= float(row["mer"]) < float(row["high"]) for row in table)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_a_sweep_of_one_point_keeps_to_one_thread():
+    count = "import atexit, os; atexit.register(lambda: print(len(os.listdir('/proc/self/task'))))"
+    command = [
+        sys.executable,
+        "-c",
+        f"{count}; from mvscn_cosim.__main__ import start; start()",
+        "sweep",
+        "--trials=99",
+    ]
+    environment = {name: value for name, value in os.environ.items() if name not in THREAD_LIMITS}
+    assert subprocess.check_output(command, env=environment, text=True).splitlines()[-1] == "1"
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

@@ -6,16 +6,14 @@ import signal
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from mvscn.errors import ToolError, quoted
+from mvscn_cosim.threads import one_thread
 from mvscn_cosim.tools import pip_advice
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def local_cores() -> int:
@@ -35,18 +33,6 @@ def run_tasks(
         yield from _on_processes(work, tasks, jobs)
 
 
-@contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """Processes started here get a numpy that keeps to one core."""
-    unset = [name for name in _THREAD_LIMITS if name not in os.environ]
-    os.environ.update(dict.fromkeys(unset, "1"))
-    try:
-        yield
-    finally:
-        for name in unset:
-            del os.environ[name]
-
-
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -64,7 +50,7 @@ def _on_processes(work: Callable[[T], R], tasks: Sequence[T], jobs: int) -> Iter
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent) as pool:
         try:
-            with _one_thread_each():
+            with one_thread():
                 futures = {pool.submit(work, task): task for task in tasks}
             for future in as_completed(futures):
                 yield futures[future], future.result()
