@@ -23,16 +23,13 @@ def mvscn(*arguments: object, output: Path | None = None, source: Path | None = 
     environment = dict(os.environ)
     if source is not None:
         environment["PYTHONPATH"] = os.pathsep.join(str(source.absolute() / part) for part in ("sw", "hw", "cosim"))
-    began = time.perf_counter()
-    with open(output or os.devnull, "w") as stream:
-        child = subprocess.Popen(
-            [sys.executable, "-m", "mvscn_cosim", *map(str, arguments)], stdout=stream, env=environment
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
+    # On Linux a child starts with its parent's peak memory, so a small process of its own holds the stopwatch.
+    watch = [sys.executable, "-I", __file__, str(output or os.devnull)]
+    command = [*watch, sys.executable, "-m", "mvscn_cosim", *map(str, arguments)]
+    watched = subprocess.run(command, stdout=subprocess.PIPE, env=environment, check=False)
+    if watched.returncode:
         raise SystemExit(f"mvscn {arguments[0]} failed")
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Cost(time.perf_counter() - began, megabytes, usage.ru_utime + usage.ru_stime)
+    return Cost(*json.loads(watched.stdout))
 
 
 def summary(folder: Path, workload: Path, *options: object) -> dict[str, Any]:
@@ -40,3 +37,18 @@ def summary(folder: Path, workload: Path, *options: object) -> dict[str, Any]:
     mvscn("run", workload, "--json", folder / "run.json", *options)
     found: dict[str, Any] = json.loads((folder / "run.json").read_text())["summary"]
     return found
+
+
+def _stopwatch(output: str, *command: str) -> Cost:
+    began = time.perf_counter()
+    with open(output, "w") as stream:
+        child = subprocess.Popen(command, stdout=stream)
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(1)
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Cost(time.perf_counter() - began, megabytes, usage.ru_utime + usage.ru_stime)
+
+
+if __name__ == "__main__":
+    print(json.dumps(_stopwatch(*sys.argv[1:])))
