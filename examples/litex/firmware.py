@@ -31,7 +31,7 @@ def workload(config: Config) -> str:
     operations = list(generate(Numbers(config), Recipe(delete=0.6)))
     probes = [each for each in operations if each.kind == "retrieve"]
     gone = [each for each in operations if each.kind == "delete"]
-    operations += [probe._replace(value=old.value) for probe, old in zip(probes[:10], gone, strict=False)]
+    operations += [probe._replace(key=old.key) for probe, old in zip(probes[:10], gone, strict=False)]
 
     def words(number: int) -> str:
         return "{" + ", ".join(f"{word:#x}u" for word in split(number, WORD, layout.message_words)[::-1]) + "}"
@@ -39,7 +39,7 @@ def workload(config: Config) -> str:
     steps = []
     for each in operations:
         value = rng.getrandbits(config.value_bits) if each.kind == "store" else 0
-        command = Command(Opcode[each.kind.upper()], each.value & ~each.erased, each.erased, value=value)
+        command = Command(Opcode[each.kind.upper()], each.key & ~each.erased, each.erased, value=value)
         answer = layout.unpack_response(model.answer(layout.pack_command(command)).tdata)
         asked = f"{command.opcode:d}, {words(command.message)}, {words(command.extra)}, {value}u"
         steps.append(

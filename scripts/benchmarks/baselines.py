@@ -31,17 +31,17 @@ def check_parallel(verilog: str, config: Config, messages: int, networks: int = 
             simulator.reset()
             model, rng = Emulator(config), Random(seed)
             stores = list(generate(codec, Recipe(messages=messages, queries=0, seed=seed)))
-            probes = [random_probe(codec, rng.choice(stores).value, config.clusters // 2, 0, rng) for _ in range(500)]
+            probes = [random_probe(codec, rng.choice(stores).key, config.clusters // 2, 0, rng) for _ in range(500)]
             deletes = [each._replace(kind="delete") for each in stores[::2]]
             operations = stores + probes + deletes + probes[:100] + stores[::2] + probes[:100]
             words = [
-                layout.pack_command(Command(Opcode[each.kind.upper()], each.value, each.erased)) for each in operations
+                layout.pack_command(Command(Opcode[each.kind.upper()], each.key, each.erased)) for each in operations
             ]
             replies = list(simulator.exchange(words))
             for each, word, reply in zip(operations, words, replies, strict=True):
                 expected, got = model.answer(word), layout.unpack_response(reply.tdata)
                 if each.kind == "retrieve" and (reply.tuser, got.iterations) != (expected.tuser, len(model.row_reads)):
-                    raise AssertionError(f"the parallel design answers {codec.format(each.value, each.erased)} wrongly")
+                    raise AssertionError(f"the parallel design answers {codec.format(each.key, each.erased)} wrongly")
             cycles += (replies[messages + len(probes) - 1].taken or 0) - (replies[messages - 1].taken or 0)
             retrievals += len(probes)
     return cycles / retrievals

@@ -19,13 +19,13 @@ def exact_matches(checks: int, probes: int) -> tuple[int, int]:
         "examples/words-1000.txt", {"codec": "letters", "checks": checks, "max_weight": 255}
     )
     operations = list(generate(codec, Recipe(delete=0.6, erase=2, queries=probes), words))
-    live = {codec.format(word) for word in set(words) - {each.value for each in operations if each.kind == "delete"}}
+    live = {codec.format(word) for word in set(words) - {each.key for each in operations if each.kind == "delete"}}
     asked = [each._replace(kind="match") for each in operations[-probes:]]
     with closing(simulate(codec.config, "verilator")) as core:
         results = list(Engine(codec, core).run(operations[:-probes] + asked))[-probes:]
     exact = 0
     for probe, result in zip(asked, results, strict=True):
-        pattern = re.compile(codec.format(probe.value, probe.erased).replace("?", "."))
+        pattern = re.compile(codec.format(probe.key, probe.erased).replace("?", "."))
         exact += result.status == "found" and set(result.messages or ()) == set(filter(pattern.fullmatch, live))
     return exact, sum(result.extra_cycles or 0 for result in results)
 

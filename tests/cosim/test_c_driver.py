@@ -60,11 +60,11 @@ def experiment(config, queries):
     """The paper's, then the other operations, then probes with nothing erased."""
     codec = Numbers(config)
     operations = [Operation("clear"), *generate(codec, Recipe(messages=131, delete=0.6, queries=queries))]
-    keys = [each.value for each in operations[1:21]]
+    keys = [each.key for each in operations[1:21]]
     operations += [Operation(kind, key) for kind in ("contains", "retrieve", "discard", "delete") for key in keys]
     operations += [Operation("update", old, other=keys[0]) for old in keys]
     calls = [
-        (each.kind, codec.units(each.value), codec.units(each.other if each.kind == "update" else each.erased))
+        (each.kind, codec.units(each.key), codec.units(each.other if each.kind == "update" else each.erased))
         for each in operations
     ]
     return operations, calls

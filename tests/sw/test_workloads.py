@@ -89,12 +89,12 @@ def test_a_recipe_probes_only_live_messages_with_the_damage_asked_for(name, eras
         generate(codec, Recipe(messages=21, delete=0.5, add=0.1, queries=9, erase=erase, corrupt=corrupt, seed=seed))
     )
     assert [each.kind for each in operations] == ["store"] * 21 + ["delete"] * 11 + ["store"] * 2 + ["retrieve"] * 9
-    stored, deleted = (Counter(each.value for each in operations if each.kind == kind) for kind in ("store", "delete"))
+    stored, deleted = (Counter(each.key for each in operations if each.kind == kind) for kind in ("store", "delete"))
     assert deleted <= stored
     for probe in operations[-9:]:
         assert probe.other in stored - deleted
         assert probe.erased.bit_count() == erase * codec.unit_bits
-        assert sum(map(bool, codec.units((probe.value ^ probe.other) & ~probe.erased))) == corrupt
+        assert sum(map(bool, codec.units((probe.key ^ probe.other) & ~probe.erased))) == corrupt
     assert [parse_statement(format_statement(each, codec), codec) for each in operations] == operations
 
 
@@ -106,14 +106,14 @@ def test_damage_falls_on_a_words_own_letters_and_a_short_word_keeps_one(erase, c
     codec = select({"codec": "letters"})
     words = {codec.message(word): counts for word, counts in zip(("a", "cat", "absolute"), damage, strict=True)}
     for probe in list(generate(codec, Recipe(erase=erase, corrupt=corrupt), list(words)))[3:]:
-        text, word = codec.format(probe.value, probe.erased), codec.format(probe.other)
+        text, word = codec.format(probe.key, probe.erased), codec.format(probe.other)
         changed = [new for new, old in zip(text, word, strict=True) if new != old]
         assert (changed.count("?"), len(changed) - changed.count("?")) == words[probe.other]
 
 
 def test_random_keys_of_the_exact_core_are_all_different():
     codec = select({"arch": "exact", "clusters": 2, "nodes": 4, "capacity": 16})
-    assert {each.value for each in generate(codec, Recipe(messages=16, queries=0))} == set(range(16))
+    assert {each.key for each in generate(codec, Recipe(messages=16, queries=0))} == set(range(16))
     with pytest.raises(InputError, match="only 16 keys"):
         generate(codec, Recipe(messages=17))
 

@@ -86,7 +86,7 @@ def _workload(point: Point, codec: Numbers, count: int, seed: int) -> tuple[list
     recipe = Recipe(queries=0, seed=seed, **varied)
     recipe = replace(recipe, density=None, messages=max(recipe.counts(codec.config.nodes)[0], 3))
     setup = [Operation("clear"), *generate(codec, recipe)]
-    stored, deleted = (Counter(each.value for each in setup if each.kind == kind) for kind in ("store", "delete"))
+    stored, deleted = (Counter(each.key for each in setup if each.kind == kind) for kind in ("store", "delete"))
     live, rng, load = list((stored - deleted).elements()), Random(f"load {seed}"), []
     for _ in range(count):
         index = rng.randrange(len(live))

@@ -78,8 +78,8 @@ class _Search:
     def work(self, probe: Operation, budget: int) -> tuple[int, int, int, int]:
         """Return the reads, the cliques, the passes and the scans of a retrieval."""
         config, reads, cliques, passes = self.config, 0, 0, 0
-        symbols, masks = (split(each, config.symbol_bits, config.clusters) for each in (probe.value, probe.erased))
-        differing = 0 if probe.other is None else (probe.value ^ probe.other) & ~probe.erased
+        symbols, masks = (split(each, config.symbol_bits, config.clusters) for each in (probe.key, probe.erased))
+        differing = 0 if probe.other is None else (probe.key ^ probe.other) & ~probe.erased
         wrong = sum(map(bool, split(differing, config.symbol_bits, config.clusters)))
         for level in range(config.wrong + 1):
             matched = False
@@ -100,9 +100,9 @@ def _changes(load: Iterable[Operation]) -> Iterator[tuple[list[int], list[int]]]
     """Yield the keys that go and those that come: for each update, and for each run of stores or of deletes."""
     for kind, group in groupby(load, lambda operation: operation.kind):
         if kind == "update":
-            yield from (([update.value], [update.other or 0]) for update in group)
+            yield from (([update.key], [update.other or 0]) for update in group)
         else:
-            keys = [operation.value for operation in group]
+            keys = [operation.key for operation in group]
             yield (keys, []) if kind == "delete" else ([], keys)
 
 

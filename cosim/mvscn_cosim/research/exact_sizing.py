@@ -54,7 +54,7 @@ class Bench:
     def __init__(self, need: Need, probes: Sequence[tuple[int, int]] | None, backend: str) -> None:
         rng, recipe, self._backend = random.Random(need.recipe.seed), need.recipe, backend
         self._load = list(generate(need.codec, replace(recipe, queries=0), need.keys))
-        held = {each.value for each in self._load} - {each.value for each in self._load if each.kind == "delete"}
+        held = {each.key for each in self._load} - {each.key for each in self._load if each.kind == "delete"}
         live, spare = [key for key in need.keys if key in held], [key for key in need.keys if key not in held]
         for _ in range(share_of(recipe.messages or 0, need.churn) if spare else 0):
             old, new = rng.randrange(len(live)), rng.randrange(len(spare))

@@ -44,5 +44,5 @@ def load(size: Size, kind: str) -> Load:
     probes = {}
     for erased in ERASED:
         asked = [random_probe(codec, rng.choice(keys), erased, 0, rng) for _ in range(PROBES)]
-        probes[erased] = [(each, plain.retrieve(each.value, each.erased, 0)) for each in asked]
+        probes[erased] = [(each, plain.retrieve(each.key, each.erased, 0)) for each in asked]
     return Load(keys, probes)

@@ -61,7 +61,7 @@ def points_of(simulator: Simulator, kind: str, work: Load) -> Iterator[Point]:
     simulator.reset()
     stores = list(simulator.exchange([layout.pack_command(Command(Opcode.STORE, key)) for key in work.keys]))
     for erased, probes in work.probes.items():
-        words = [layout.pack_command(Command(Opcode.RETRIEVE, each.value, each.erased)) for each, _ in probes]
+        words = [layout.pack_command(Command(Opcode.RETRIEVE, each.key, each.erased)) for each, _ in probes]
         replies = list(simulator.exchange(words))
         latencies = [_span([reply], reply.offered) for word in words[:LONE] for reply in simulator.exchange([word])]
         errors = missed = 0

@@ -87,13 +87,13 @@ class Engine:
     def _words(self, batch: list[Operation]) -> list[int]:
         config, layout, words = self.config, self._channel.layout, []
         first, second, third = layout.first_field, layout.second_field, layout.value_field
-        for kind, message, erased, other, _, limit, payload in batch:
+        for kind, message, erased, other, _, limit, value in batch:
             if kind == "update":
                 assert other is not None
                 words.append(_OPCODES["delete"] | with_checks(config, message)[0] << first)
                 kind, message, limit = "store", other, 0
             message, erased = with_checks(config, message, erased)
-            words.append(_OPCODES[kind] | limit << ARGUMENT | message << first | erased << second | payload << third)
+            words.append(_OPCODES[kind] | limit << ARGUMENT | message << first | erased << second | value << third)
         return words
 
     def _stream(self, batch: list[Operation]) -> Iterator[Result]:
@@ -150,7 +150,7 @@ class Engine:
         if operation.kind == "list":
             keys, status = self._keys.read_all(), "complete"
         else:
-            keys = self._keys.matching(operation.value, operation.erased, limit + 1)
+            keys = self._keys.matching(operation.key, operation.erased, limit + 1)
             status = "found" if keys else "not_found"
         return {
             "status": "partial" if len(keys) > limit else status,

@@ -63,7 +63,7 @@ class Memory:
 
         Exact: add the key (`ok`) or replace its value (`found`), by default with 0. `full` changes nothing.
         """
-        return self._one(Operation("store", self._codec.message(message), payload=self._payload(value)))
+        return self._one(Operation("store", self._codec.message(message), value=self._value(value)))
 
     def delete(self, message: Given) -> Result:
         """Lower each link. `underflow` warns that one was at 0; the delete took effect, so do not repeat it.
@@ -86,7 +86,7 @@ class Memory:
     def update(self, old: Given, new: Given, value: int | None = None) -> Result:
         """Delete `old`, then store `new`, even if `old` was absent."""
         gone, come = self._codec.message(old), self._codec.message(new)
-        return self._one(Operation("update", gone, other=come, payload=self._payload(value)))
+        return self._one(Operation("update", gone, other=come, value=self._value(value)))
 
     def retrieve(self, probe: Given, *, iterations: int | None = None, wrong: int | None = None) -> Result:
         """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored.
@@ -155,7 +155,7 @@ class Memory:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _payload(self, value: int | None) -> int:
+    def _value(self, value: int | None) -> int:
         return 0 if value is None else checked_value(value, self.config)
 
     def _one(self, operation: Operation) -> Result:

@@ -133,9 +133,9 @@ def generate(
     live = [message for index, message in enumerate(messages) if index not in gone]
 
     def operations() -> Iterator[Operation]:
-        yield from (Operation("store", message, payload=values.get(message, 0)) for message in messages[:stored])
+        yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[:stored])
         yield from (Operation("delete", messages[index]) for index in doomed)
-        yield from (Operation("store", message, payload=values.get(message, 0)) for message in messages[stored:])
+        yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[stored:])
         for _ in range(updates):
             index = rng.randrange(len(live))
             old, live[index] = live[index], random_message(codec, rng)

@@ -15,11 +15,11 @@ class Ledger:
     def is_stray_delete(self, operation: Operation, result: Result) -> bool:
         kind, stray = operation.kind, False
         if kind in ("delete", "update") or (kind == "discard" and result.status == "ok"):
-            stray = not self._stored[operation.value]
+            stray = not self._stored[operation.key]
             if not stray:
-                self._stored[operation.value] -= 1
+                self._stored[operation.key] -= 1
         if kind in ("store", "update"):
-            self._stored[operation.value if operation.other is None else operation.other] += 1
+            self._stored[operation.key if operation.other is None else operation.other] += 1
         if kind == "clear":
             self._known = True
             self._stored.clear()

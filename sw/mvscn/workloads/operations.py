@@ -18,12 +18,12 @@ class Operation(NamedTuple):
     """One statement. Its messages are numbers as `Codec.parse` gives them, without check clusters."""
 
     kind: str
-    value: int = 0
+    key: int = 0
     erased: int = 0
     other: int | None = None  # update: the new message; retrieve: the expected one, if any
     line: int = 0
     limit: int = 0  # retrieve: the iteration limit, or 1 + the wrong clusters allowed; 0 for the configured one
-    payload: int = 0  # store and update on the exact core: the value kept with the key
+    value: int = 0  # store and update on the exact core: the value kept with the key
 
 
 class Operations:

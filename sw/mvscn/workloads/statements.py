@@ -102,10 +102,10 @@ def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     last, equals, spelled = (second if arrow else first).partition("=")
     if equals and kind not in ("store", "update"):
         raise InputError(f"= VALUE belongs to store and update; expected none after {kind}")
-    payload = _parse_value(spelled.strip(_BLANKS), codec.config) if equals else 0
+    value = _parse_value(spelled.strip(_BLANKS), codec.config) if equals else 0
     first = (first if arrow else last).strip(_BLANKS)
-    value, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
-    return Operation(kind, value, erased, _message(codec, last) if arrow else None, line, 0, payload)
+    key, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
+    return Operation(kind, key, erased, _message(codec, last) if arrow else None, line, 0, value)
 
 
 def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str) -> Iterator[Operation]:
@@ -120,6 +120,6 @@ def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str)
 def format_statement(operation: Operation, codec: Codec) -> str:
     if operation.kind in BARE:
         return operation.kind
-    text = f"{operation.kind} {codec.format(operation.value, operation.erased)}"
+    text = f"{operation.kind} {codec.format(operation.key, operation.erased)}"
     text += "" if operation.other is None else f" => {codec.format(operation.other)}"
-    return f"{text} = {operation.payload}" if operation.payload else text
+    return f"{text} = {operation.value}" if operation.value else text
