@@ -6,8 +6,8 @@ use_venv() {
     local venv="${MVSCN_VENV:-$PWD/.venv}" python="${PYTHON:-python3}"
     local stamp="$venv/installed-${1:-base}" wanted="$PWD $(cksum < setup.cfg)"
     if [ ! -x "$venv/bin/pip" ]; then
-        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-            { echo "mvscn needs Python 3.11 or later; set PYTHON to one" >&2; exit 1; }
+        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
+            { echo "mvscn needs Python 3.10 or later; set PYTHON to one" >&2; exit 1; }
         "$python" -m venv "$venv"
     fi
     if [ "$(cat "$stamp" 2> /dev/null)" != "$wanted" ]; then

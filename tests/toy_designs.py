@@ -6,12 +6,12 @@ from myhdl import _block, _instance, always_comb, block
 
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import bit, bus, constant, index_bits, named, scatter
+from mvscn_hw.parts.wiring import bit, constant, index_bits, named, scatter, vector
 from mvscn_hw.verilog.designs import stream
 
 
 def new_link():
-    return SimpleNamespace(idle=bus(1), inner=SimpleNamespace(data=bus(4), answer=bus(4)))
+    return SimpleNamespace(idle=vector(1), inner=SimpleNamespace(data=vector(4), answer=vector(4)))
 
 
 @module
@@ -48,7 +48,7 @@ def three_maskers(data, index, chosen):
 
 
 def bundled(_config):
-    return three_maskers(bus(12), bus(2), bus(4))
+    return three_maskers(vector(12), vector(2), vector(4))
 
 
 @block
@@ -57,7 +57,7 @@ def two_maskers(link, table):
 
 
 def contended(_config):
-    return two_maskers(new_link(), bus(5))
+    return two_maskers(new_link(), vector(5))
 
 
 @block
@@ -67,7 +67,7 @@ def holder(clk, write, write_address, write_data, read, read_address, read_data,
 
 def one_ram(_config, depth, width):
     address = index_bits(depth)
-    return holder(bit(), bit(), bus(address), bus(width), bit(), bus(address), bus(width), depth)
+    return holder(bit(), bit(), vector(address), vector(width), bit(), vector(address), vector(width), depth)
 
 
 def other_locals(config):

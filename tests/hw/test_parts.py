@@ -8,11 +8,11 @@ from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.ram import transparent_ram
 from mvscn_hw.parts.sets import at_least, encode, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import bit, bus
+from mvscn_hw.parts.wiring import bit, vector
 
 
 def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
-    write, write_address, data, read_address, read = bit(), bus(2), bus(8), bus(2), bus(8)
+    write, write_address, data, read_address, read = bit(), vector(2), vector(8), vector(2), vector(8)
 
     def script():
         rng, words = random.Random(0), [0] * 4
@@ -29,7 +29,7 @@ def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
 
 @pytest.mark.parametrize("depth", [1, 3, 16])
 def test_a_fifo_keeps_order_from_empty_to_full(depth):
-    push, entry, pop, oldest, waiting, room = bit(), bus(8), bit(), bus(8), bit(), bit()
+    push, entry, pop, oldest, waiting, room = bit(), vector(8), bit(), vector(8), bit(), bit()
 
     def script():
         rng, queue, seen = random.Random(0), deque(), set()
@@ -50,8 +50,8 @@ def test_a_fifo_keeps_order_from_empty_to_full(depth):
 
 @pytest.mark.parametrize("size", [2, 8])
 def test_set_logic_on_every_set(size):
-    members, lowest, others, two, three = bus(size), bus(size), bus(size), bit(), bit()
-    number, direct = bus(size.bit_length() - 1), bus(size.bit_length() - 1)
+    members, lowest, others, two, three = vector(size), vector(size), vector(size), bit(), bit()
+    number, direct = vector(size.bit_length() - 1), vector(size.bit_length() - 1)
 
     def script():
         for value in range(1, 2**size):
@@ -73,8 +73,8 @@ def test_set_logic_on_every_set(size):
 
 @pytest.mark.parametrize(("terms", "top"), [(1, 1), (2, 1), (7, 1), (4, 5), (3, 255)])
 def test_the_adder_tree_adds_every_lane(terms, top):
-    columns = [[bus(4) for _ in range(terms)] for _ in range(top.bit_length())]
-    sums = [bus(4) for _ in range((terms * top).bit_length())]
+    columns = [[vector(4) for _ in range(terms)] for _ in range(top.bit_length())]
+    sums = [vector(4) for _ in range((terms * top).bit_length())]
 
     def script():
         rng = random.Random(0)

@@ -20,7 +20,7 @@ from mvscn_hw.paper.retrieval.local_decoder import local_decoder
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.paper.retrieval.winners import winner_take_all
-from mvscn_hw.parts.wiring import bus, like
+from mvscn_hw.parts.wiring import like, vector
 from support import configs
 
 
@@ -69,7 +69,7 @@ def test_the_scanner_reads_each_active_node_once_and_no_other():
 @pytest.mark.parametrize(("stages", "threshold"), [((2,), 1), ((3, 2), 1), ((3, 2, 2), 90)])
 def test_all_with_the_best_score_win_if_it_reaches_the_threshold(stages, threshold):
     bits = sum(stages)
-    scores, winners = bus(4 * bits), bus(4)
+    scores, winners = vector(4 * bits), vector(4)
 
     def script():
         rng, expected = random.Random(0), []

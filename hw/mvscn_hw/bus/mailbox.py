@@ -13,7 +13,7 @@ from mvscn_hw.front.codes import OVERFLOW, UNDERFLOW
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, named, vector
 
 READY, RESPONSE, BUSY = registers.READY.bit, registers.RESPONSE.bit, registers.BUSY.bit
 REFUSED, ENABLE = registers.REFUSED.bit, registers.ENABLE.bit
@@ -45,10 +45,15 @@ def mailbox(
     layout, table, pages = Layout(config), registers.register_map(config), identity_pages(config)
     used_bits, data_bits = layout.used_words * WORD, layout.data_bits
     at_action, at_command, writable, near = bit(), bit(), bit(), bit()
-    status, irq_control, command, response = bus(REFUSED + 1), bus(ENABLE + 1), bus(used_bits), bus(used_bits)
+    status, irq_control, command, response = (
+        vector(REFUSED + 1),
+        vector(ENABLE + 1),
+        vector(used_bits),
+        vector(used_bits),
+    )
     submitted, released, refused = bit(), bit(), bit()
-    owed = bus((2 * geometry_of(config).terms.queue_depth).bit_length())  # the core holds a few more than its queue
-    unused_bits = bus(data_bits + 1)
+    owed = vector((2 * geometry_of(config).terms.queue_depth).bit_length())  # the core holds a few more than its queue
+    unused_bits = vector(data_bits + 1)
     never, ever = Constant(False), Constant(True)
 
     @always_comb
@@ -109,7 +114,7 @@ def mailbox(
     if not config.exact:
         values[table["ACTIVE"]] = (responses.tuser, responses.tvalid)
         for register, code in ((table["OVERFLOWS"], OVERFLOW), (table["UNDERFLOWS"], UNDERFLOW)):
-            values[register] = (count := bus(WORD), ever)
+            values[register] = (count := vector(WORD), ever)
             tallies.append(tally(aclk, aresetn, access, responses, count, code, register))
 
     parts = named(

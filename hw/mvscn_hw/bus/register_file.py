@@ -11,7 +11,7 @@ from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import Register
 from mvscn_hw.bus.slave import Access
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bus, gather, named
+from mvscn_hw.parts.wiring import Block, Sig, gather, named, vector
 
 
 def words_of(registers: Iterable[Register]) -> set[int]:
@@ -46,7 +46,7 @@ def _within(word: Sig, hit: Sig, first: int, size: int) -> Block:
 def decoder(word: Sig, hit: Sig, words: set[int]) -> Block:
     """Say whether a word address is one of `words`."""
     blocks = _aligned(words, 0, 2 ** len(word))
-    hits = [bus(1) for _ in blocks]
+    hits = [vector(1) for _ in blocks]
     gathered = gather(hits)
 
     @always_comb
@@ -83,7 +83,7 @@ def _window(word: Sig, value: Sig, shown: Sig, chosen: Sig, register: Register) 
 @module
 def reader(access: Access, values: Mapping[Register, tuple[Sig, Sig]]) -> Block:
     """Drive `access.value` from what each register holds, and whether that is shown. Everything else reads 0."""
-    words = [bus(WORD) for _ in values]
+    words = [vector(WORD) for _ in values]
     candidates, total = gather(words), WORD * len(values)
 
     @always_comb

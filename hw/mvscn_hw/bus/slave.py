@@ -5,7 +5,7 @@ from myhdl import Signal, always, always_comb, concat, intbv
 from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import ADDRESS_BITS, OKAY, SLVERR
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus
+from mvscn_hw.parts.wiring import Block, Sig, bit, vector
 
 
 def _port(width: int) -> Sig:
@@ -25,16 +25,21 @@ class Access:
     """A write happens in the cycle in which `write` is high, if it is `allowed`. Reads have no effect."""
 
     def __init__(self) -> None:
-        self.write, self.write_word, self.data, self.strobes = bit(), bus(ADDRESS_BITS - 2), bus(WORD), bus(WORD // 8)
+        self.write, self.write_word, self.data, self.strobes = (
+            bit(),
+            vector(ADDRESS_BITS - 2),
+            vector(WORD),
+            vector(WORD // 8),
+        )
         self.allowed = bit()
-        self.read_word, self.value, self.mapped = bus(ADDRESS_BITS - 2), bus(WORD), bit()
+        self.read_word, self.value, self.mapped = vector(ADDRESS_BITS - 2), vector(WORD), bit()
 
 
 @module
 def slave(aclk: Sig, aresetn: Sig, s_axi: AxiLite, access: Access) -> Block:
     """Take a write's address and data in either order, and a read at any time. Each is answered 2 cycles later."""
     has_address, has_data, reading = bit(), bit(), bit()
-    unused_bits = bus(10)  # byte offsets and protection types mean nothing here
+    unused_bits = vector(10)  # byte offsets and protection types mean nothing here
 
     @always_comb
     def pair_up() -> None:

@@ -7,7 +7,7 @@ from mvscn_hw.exact.nodes import GROUP
 from mvscn_hw.exact.signals import Lesson, Question, Round
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, pager
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, mux, named, vector
 
 
 @module
@@ -32,10 +32,10 @@ def bank(
     depth, lanes = geometry.clusters * size, min(size, GROUP)
     groups, lane_bits = size // lanes, lanes.bit_length() - 1
     all_lanes, all_groups = (1 << lanes) - 1, (1 << groups) - 1
-    read, read_address, word, partner = bit(), bus(address_bits), bus(size), bus(target_bits)
-    learning, editing, address, partners_node, node = bit(), bit(), bus(address_bits), bus(bits), bus(bits)
-    write, write_address, rewritten = bit(), bus(address_bits), bus(size)
-    lane_hit, group_hit, link = bus(lanes), bus(groups), bit()
+    read, read_address, word, partner = bit(), vector(address_bits), vector(size), vector(target_bits)
+    learning, editing, address, partners_node, node = bit(), bit(), vector(address_bits), vector(bits), vector(bits)
+    write, write_address, rewritten = bit(), vector(address_bits), vector(size)
+    lane_hit, group_hit, link = vector(lanes), vector(groups), bit()
 
     @always(aclk.posedge)
     def share_port() -> None:
@@ -88,7 +88,7 @@ def bank(
         rewritten.next = result
 
     parts = named(
-        node=pager(rewrite.key, partner, partners_node),
+        node=mux(rewrite.key, partner, partners_node),
         ram=ram(aclk, write, write_address, rewritten, read, read_address, word, depth),
     )
     return share_port, fetch, aim, insert, parts

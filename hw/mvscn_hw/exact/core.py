@@ -11,7 +11,7 @@ from mvscn_hw.exact.signals import Candidate, Errand, Lesson, Question, Retry, R
 from mvscn_hw.exact.table import key_table
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bus, named
+from mvscn_hw.parts.wiring import Block, Sig, named, vector
 
 
 @module
@@ -26,7 +26,7 @@ def exact_core(
 ) -> Block:
     """Keep keys in a table and their links in a network. The links shortlist what fits a probe; the table confirms."""
     search, scan, retry = Search(geometry), Scan(geometry), Retry(geometry)
-    question, linked = Question(geometry), bus(geometry.nodes)
+    question, linked = Question(geometry), vector(geometry.nodes)
     candidate, verdict = Candidate(geometry), Verdict(geometry)
     errand, lesson, rewrite = Errand(geometry), Lesson(geometry), Round(geometry)
     return named(

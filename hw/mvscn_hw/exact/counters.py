@@ -6,14 +6,14 @@ from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Lesson
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, index_bits, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, index_bits, like, named, vector
 
 
 class Port:
     """One side of a lane's memory. Its address counts words."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.valid, self.address = bit(), bus(sum(geometry.pieces).bit_length())
+        self.valid, self.address = bit(), vector(sum(geometry.pieces).bit_length())
 
 
 @block
@@ -26,7 +26,7 @@ def piece(
     """
     bits = index_bits(depth)
     read, was_read, write = bit(), bit(), bit()
-    read_address, write_address, stored = bus(bits), bus(bits), like(word)
+    read_address, write_address, stored = vector(bits), vector(bits), like(word)
 
     @always_comb
     def select() -> None:
@@ -65,9 +65,9 @@ def counter_lane(
     word_bits, place_bits, link_bits = count * bits, count.bit_length() - 1, len(link)
     reader, writer = Port(geometry), Port(geometry)
     address_bits, last_place = len(reader.address), count - 1
-    words = [bus(word_bits) for _ in geometry.pieces]
+    words = [vector(word_bits) for _ in geometry.pieces]
     gathered, total = gather(words), word_bits * len(words)
-    word, written, first_place, place = bus(word_bits), bus(word_bits), bus(count), bus(count)
+    word, written, first_place, place = vector(word_bits), vector(word_bits), vector(count), vector(count)
 
     @always(aclk.posedge)
     def fetch() -> None:

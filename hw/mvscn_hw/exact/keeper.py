@@ -10,7 +10,7 @@ from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, FOUND, FULL, NOT_FOUND,
 from mvscn_hw.front.signals import Command, Outcome, Traffic
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, vector
 
 # What the keeper does once the table has answered. `task` has one of these bits set, or none.
 PLACE, MOVE, UNDO, REMOVE, SHOW, WIPE, RELEARN = range(7)
@@ -38,10 +38,14 @@ def keeper(
     capacity, counts_down, all_ways, last_way = config.capacity, geometry.lanes > 0, (1 << ways) - 1, ways - 1
     row_bits, last_sweep = len(errand.row), geometry.clear_cycles - 1
     given = gather([command.message, *command.values])
-    carried, task, status = like(given), bus(TASKS), bus(3)
-    waits, settled, acts = bus(CYCLES - 1), bit(), bit()  # `acts`: the table's answer stands, and the learner is free
-    held, room, moves = bus((capacity or 0).bit_length()), bit(), bus(MOST_MOVES.bit_length())
-    free, first_free, unused_free = bus(ways), bus(ways), bus(ways)
+    carried, task, status = like(given), vector(TASKS), vector(3)
+    waits, settled, acts = (
+        vector(CYCLES - 1),
+        bit(),
+        bit(),
+    )  # `acts`: the table's answer stands, and the learner is free
+    held, room, moves = vector((capacity or 0).bit_length()), bit(), vector(MOST_MOVES.bit_length())
+    free, first_free, unused_free = vector(ways), vector(ways), vector(ways)
     rebuilds, swept, occupied = bit(), bit(), bit()
 
     @always_comb

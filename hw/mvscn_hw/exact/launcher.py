@@ -6,8 +6,8 @@ from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Lesson, Probe, Retry, Scan, Search, Ticket
 from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.queues import fifo, pointer, table
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
+from mvscn_hw.parts.queues import fifo, lut_ram, pointer
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector
 
 
 @block
@@ -123,8 +123,8 @@ def launcher(
     all_bits, every_cluster = config.nodes - 1, (1 << clusters) - 1
     no_reads = (1 << len(scan.ticket.reads) - 1) - geometry.budget
     again, later, ticket = Probe(geometry), scan.ticket, search.ticket
-    highest, new_slot, old_slot = bus(2), like(ticket.slot), like(ticket.slot)
-    erased = bus(message_bits)
+    highest, new_slot, old_slot = vector(2), like(ticket.slot), like(ticket.slot)
+    erased = vector(message_bits)
     probe = gather([command.message, erased, highest])
     kept = like(probe)
 
@@ -188,7 +188,7 @@ def launcher(
 
     parts = named(
         slot=pointer(aclk, aresetn, traffic.retrieve, new_slot, slots),
-        probes=table(aclk, traffic.retrieve, new_slot, probe, old_slot, kept, slots),
+        probes=lut_ram(aclk, traffic.retrieve, new_slot, probe, old_slot, kept, slots),
         follower=follower(aclk, aresetn, retry, old_slot, kept, again, scan, geometry),
     )
     return read_command, pace, offer, parts

@@ -11,17 +11,17 @@ from mvscn_hw.parts.wiring import (
     Block,
     Sig,
     bit,
-    bus,
     constant,
     delay,
     field,
     gather,
     index_bits,
     like,
+    mux,
     named,
-    pager,
     register,
     scatter,
+    vector,
 )
 
 
@@ -40,9 +40,9 @@ def counters(
 ) -> Block:
     """Count the links of each round, a lane for each pair, and tell both banks of a pair what their link now is."""
     rounds, clusters, lanes = tournament(geometry.clusters), range(geometry.clusters), range(geometry.lanes)
-    symbols = [bus(geometry.config.symbol_bits) for _ in clusters]
+    symbols = [vector(geometry.config.symbol_bits) for _ in clusters]
     ends = [[like(symbols[0]) for _ in range(2)] for _ in lanes]
-    results, linked, late_turn = [bus(1) for _ in lanes], [bus(1) for _ in clusters], like(turn)
+    results, linked, late_turn = [vector(1) for _ in lanes], [vector(1) for _ in clusters], like(turn)
 
     def result_for(cluster: int, pairs: list[tuple[int, int]]) -> Sig:
         return results[next((lane for lane in lanes if cluster in pairs[lane]), 0)]
@@ -50,7 +50,7 @@ def counters(
     return named(
         symbols=scatter(rewrite.key, symbols),
         node=[
-            pager(gather([symbols[pairs[lane][end]] for pairs in rounds]), turn, ends[lane][end])
+            mux(gather([symbols[pairs[lane][end]] for pairs in rounds]), turn, ends[lane][end])
             for lane in lanes
             for end in range(2)
         ],
@@ -59,7 +59,7 @@ def counters(
             for lane in lanes
         ],
         turn=delay(aclk, turn, late_turn, 5),
-        link=[pager(gather([result_for(k, pairs) for pairs in rounds]), late_turn, linked[k]) for k in clusters],
+        link=[mux(gather([result_for(k, pairs) for pairs in rounds]), late_turn, linked[k]) for k in clusters],
         linked=field(gather(linked), rewrite.linked, 0),
     )
 
@@ -74,8 +74,8 @@ def learner(aclk: Sig, aresetn: Sig, lesson: Lesson, rewrite: Round, geometry: E
     ]
     bits, link_count, everyone = len(rewrite.partners), geometry.clusters, (1 << geometry.clusters) - 1
     pages = join((join(reversed(each), index_bits(geometry.clusters)) for each in reversed(partners)), bits)
-    valid, late_valid, turn = bit(), bit(), bus(index_bits(geometry.rounds))
-    late_turn, paired = like(turn), bus(bits)
+    valid, late_valid, turn = bit(), bit(), vector(index_bits(geometry.rounds))
+    late_turn, paired = like(turn), vector(bits)
 
     @always(aclk.posedge)
     def count() -> None:
@@ -96,7 +96,7 @@ def learner(aclk: Sig, aresetn: Sig, lesson: Lesson, rewrite: Round, geometry: E
     parts = named(
         valid=delay(aclk, valid, late_valid, 2, aresetn),
         turn=delay(aclk, turn, late_turn, 2),
-        partners=pager(constant(pages, bits * len(partners)), late_turn, paired),
+        partners=mux(constant(pages, bits * len(partners)), late_turn, paired),
         paired=register(aclk, paired, rewrite.partners),
     )
     if not geometry.lanes:

@@ -5,10 +5,10 @@ from myhdl import always, always_comb, concat, intbv
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Retry, Verdict
 from mvscn_hw.front.signals import Recalled, Traffic
-from mvscn_hw.parts.carry import carry
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.queues import pointer, table
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named, scatter
+from mvscn_hw.parts.pipeline import carry
+from mvscn_hw.parts.queues import lut_ram, pointer
+from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, scatter, vector
 
 
 @module
@@ -27,8 +27,8 @@ def matches(
     """
     slots, record_bits, ticket, ended = geometry.terms.slots, geometry.record_bits, verdict.ticket, retry.ticket
     seen_bits = record_bits + geometry.config.message_bits + 2
-    before, seen, chosen, level = bus(seen_bits), bus(seen_bits), bus(seen_bits), bus(2)
-    final, matched, head, ready = bit(), bit(), like(ticket.slot), bus(slots)
+    before, seen, chosen, level = vector(seen_bits), vector(seen_bits), vector(seen_bits), vector(2)
+    final, matched, head, ready = bit(), bit(), like(ticket.slot), vector(slots)
 
     @always_comb
     def gather_in() -> None:
@@ -66,8 +66,8 @@ def matches(
         recalled.count.next = concat("000000", level)
 
     parts = named(
-        gathering=table(aclk, verdict.valid, ticket.slot, seen, ticket.slot, before, slots),
-        finished=table(aclk, verdict.valid, ticket.slot, seen, head, chosen, slots),
+        gathering=lut_ram(aclk, verdict.valid, ticket.slot, seen, ticket.slot, before, slots),
+        finished=lut_ram(aclk, verdict.valid, ticket.slot, seen, head, chosen, slots),
         ended=carry(aclk, ticket.fields, ended.fields, 1),
         head=pointer(aclk, aresetn, traffic.slot_freed, head, slots),
         unpack=scatter(chosen, [recalled.ones, recalled.zeros, level]),

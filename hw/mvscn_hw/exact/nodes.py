@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block, intbv
 
 from mvscn_hw.parts.sets import bit_masks, encode, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, register, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, register, scatter, vector
 
 GROUP = 16  # nodes that one cycle of logic chooses among
 
@@ -12,7 +12,7 @@ class Choice:
     """The lowest member of a set."""
 
     def __init__(self, bits: int) -> None:
-        self.some, self.several, self.number = bit(), bit(), bus(bits)
+        self.some, self.several, self.number = bit(), bit(), vector(bits)
         self.fields = (self.some, self.several, self.number)
 
 
@@ -65,7 +65,7 @@ def lowest_node(aclk: Sig, nodes: Sig, choice: Choice) -> Block:
     """Choose within each group of nodes, and in the next cycle among the groups."""
     size = min(len(nodes), GROUP)
     count, bits = len(nodes) // size, size.bit_length() - 1
-    members, early = [bus(size) for _ in range(count)], [Choice(bits) for _ in range(count)]
+    members, early = [vector(size) for _ in range(count)], [Choice(bits) for _ in range(count)]
     parts = named(groups=scatter(nodes, members), group=[choose(members[k], early[k]) for k in range(count)])
     planes = [gather([each.fields[k] for each in early]) for k in range(3)]
     held = list(map(like, planes)) if count > 1 else choice.fields
@@ -74,7 +74,7 @@ def lowest_node(aclk: Sig, nodes: Sig, choice: Choice) -> Block:
         return parts
 
     some, several, numbers = held
-    group, first, others, total = bus(len(choice.number) - bits), bus(count), bus(count), count * bits
+    group, first, others, total = vector(len(choice.number) - bits), vector(count), vector(count), count * bits
     high = len(choice.number)
 
     @always_comb

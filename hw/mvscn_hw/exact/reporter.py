@@ -7,7 +7,7 @@ from mvscn.wire.protocol import WORD, join
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.front.codes import IDENTIFY, INVALID, OK, READ_SLOT
 from mvscn_hw.front.signals import Command, Outcome
-from mvscn_hw.parts.wiring import Block, Sig, bus, constant, field, named, pager
+from mvscn_hw.parts.wiring import Block, Sig, constant, field, mux, named, vector
 
 
 @block
@@ -18,7 +18,7 @@ def reporter(
     bits, record_bits, answer_bits = geometry.config.message_bits, geometry.record_bits, geometry.terms.answer_bits
     total = len(outcome.answer)
     identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
-    number, page = bus(3), bus(WORD)
+    number, page = vector(3), vector(WORD)
 
     @always(aclk.posedge)
     def report() -> None:
@@ -42,4 +42,4 @@ def reporter(
         outcome.last.next = command.last
         outcome.retrieves.next = command.retrieves
 
-    return report, named(number=field(command.argument, number, 0), identity=pager(identity, number, page))
+    return report, named(number=field(command.argument, number, 0), identity=mux(identity, number, page))

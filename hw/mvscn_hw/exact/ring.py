@@ -5,10 +5,10 @@ from myhdl import always, always_comb, intbv
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.nodes import Choice, lowest_node, untried
 from mvscn_hw.exact.signals import Candidate, Question, Search, Ticket
-from mvscn_hw.parts.carry import carry
 from mvscn_hw.parts.module import module
+from mvscn_hw.parts.pipeline import carry
 from mvscn_hw.parts.sets import encode, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, gather, like, named, pager, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, delay, gather, like, mux, named, scatter, vector
 
 
 class Job:
@@ -16,11 +16,11 @@ class Job:
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid, self.first = bit(), bit()
-        self.key, self.erased = bus(geometry.config.message_bits), bus(geometry.config.message_bits)
-        self.open = bus(geometry.clusters)  # bit k is the cluster whose symbol is the k-th from the low end of `key`
-        self.undecided = bus(geometry.clusters)  # the open clusters still to choose in; the lowest is read now
+        self.key, self.erased = vector(geometry.config.message_bits), vector(geometry.config.message_bits)
+        self.open = vector(geometry.clusters)  # bit k is the cluster whose symbol is the k-th from the low end of `key`
+        self.undecided = vector(geometry.clusters)  # the open clusters still to choose in; the lowest is read now
         self.resumes = bit()  # that one was read before, and only nodes above its symbol are left
-        self.more = bus(geometry.clusters)  # the clusters in which nodes are left to try
+        self.more = vector(geometry.clusters)  # the clusters in which nodes are left to try
         self.ticket = Ticket(geometry)
         self.subject = (self.first, self.key, self.erased, self.open, *self.ticket.fields)
         self.fields = (*self.subject, self.undecided, self.more, self.resumes)
@@ -37,11 +37,11 @@ def stepper(
     """
     clusters, bits, message_bits = geometry.clusters, geometry.config.symbol_bits, geometry.config.message_bits
     spent = len(job.ticket.reads) - 1
-    lowest, unused_others, here, deeper = (bus(clusters) for _ in range(4))
+    lowest, unused_others, here, deeper = (vector(clusters) for _ in range(4))
     early, late = Job(geometry), Job(geometry)
-    early_here, earlier, back, placed = (bus(clusters) for _ in range(4))
+    early_here, earlier, back, placed = (vector(clusters) for _ in range(4))
     whole, bare, can_go_back = bit(), bit(), bit()
-    key, node = bus(message_bits), bus(bits)
+    key, node = vector(message_bits), vector(bits)
     ticket, passed = late.ticket, stepped.ticket
 
     @always(aclk.posedge)
@@ -136,7 +136,7 @@ def search_ring(
     bits = geometry.config.symbol_bits
     job, reading, stepped = Job(geometry), Job(geometry), Job(geometry)
     undecided, lowest, unused_others, target = like(job.open), like(job.open), like(job.open), like(question.target)
-    symbol, erased, held_symbol, held_erased = (bus(bits) for _ in range(4))
+    symbol, erased, held_symbol, held_erased = (vector(bits) for _ in range(4))
     allowed, nodes, choice = like(linked), like(linked), Choice(bits)
     no_more, no = constant(0, geometry.clusters), constant(0, 1)
     fresh = gather(
@@ -173,8 +173,8 @@ def search_ring(
         split=split_lowest(undecided, lowest, unused_others),
         target=encode(lowest, target),
         unpack=scatter(entered, job.fields),
-        symbol=pager(job.key, question.target, symbol),
-        erased=pager(job.erased, question.target, erased),
+        symbol=mux(job.key, question.target, symbol),
+        erased=mux(job.erased, question.target, erased),
         held=carry(aclk, (symbol, erased, *job.fields), (held_symbol, held_erased, *reading.fields), 2),
         valid=delay(aclk, job.valid, reading.valid, 2, aresetn),
         untried=untried(aclk, held_symbol, held_erased, reading.resumes, allowed),

@@ -5,10 +5,10 @@ from myhdl import always, always_comb, concat, intbv
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.hashing import Hash, locator, mixer
 from mvscn_hw.exact.signals import Candidate, Errand, Scan, Verdict
-from mvscn_hw.parts.carry import carry
 from mvscn_hw.parts.module import module
+from mvscn_hw.parts.pipeline import carry
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, like, named, vector
 
 CYCLES = 8  # from a request to its verdict
 
@@ -17,8 +17,8 @@ class Pattern:
     """What the keys read are compared with."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.key, self.erased = bus(geometry.config.message_bits), bus(geometry.config.message_bits)
-        self.tolerance = bus(2)  # the clusters that may differ
+        self.key, self.erased = vector(geometry.config.message_bits), vector(geometry.config.message_bits)
+        self.tolerance = vector(2)  # the clusters that may differ
         self.fields = (self.key, self.erased, self.tolerance)
 
 
@@ -39,9 +39,9 @@ def way(
     record, flags  out  4 cycles after the address: the slot's content; bit 0 says that it fits, bit 1 that it is used
     """
     bits, message_bits, record_bits = geometry.config.symbol_bits, geometry.config.message_bits, geometry.record_bits
-    clusters, write, tolerance = geometry.clusters, bit(), bus(2)
-    written, stored, word, compared = (bus(record_bits + 1) for _ in range(4))
-    wrong = bus(clusters)
+    clusters, write, tolerance = geometry.clusters, bit(), vector(2)
+    written, stored, word, compared = (vector(record_bits + 1) for _ in range(4))
+    wrong = vector(clusters)
 
     @always_comb
     def obey() -> None:
@@ -85,10 +85,17 @@ def key_table(
     hashing, total, corrects = Hash(geometry), ways * record_bits, geometry.config.wrong > 0
     asked, pattern = Pattern(geometry), Pattern(geometry)
     valid, looks, direct, first, final, row = bit(), bit(), bit(), bit(), bit(), like(scan.row)
-    late_direct, late_row, mixed, reads, read, looking = bit(), like(row), bus(len(hashing.masks)), bit(), bit(), bit()
+    late_direct, late_row, mixed, reads, read, looking = (
+        bit(),
+        like(row),
+        vector(len(hashing.masks)),
+        bit(),
+        bit(),
+        bit(),
+    )
     of_candidate, of_scan = gather(candidate.ticket.fields), gather(scan.ticket.fields)
     ticket, pick = like(of_scan), like(errand.pick)
-    addresses, records, each_flags = ([bus(width) for _ in range(ways)] for width in (len(row), record_bits, 2))
+    addresses, records, each_flags = ([vector(width) for _ in range(ways)] for width in (len(row), record_bits, 2))
     all_records, flags = gather(records), gather(each_flags)
 
     @always_comb

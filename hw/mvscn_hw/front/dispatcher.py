@@ -4,8 +4,8 @@ from myhdl import always_comb
 
 from mvscn_hw.front.signals import Command, Terms, Traffic
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.queues import gauge
-from mvscn_hw.parts.wiring import Block, Sig, bus, named
+from mvscn_hw.parts.queues import occupancy
+from mvscn_hw.parts.wiring import Block, Sig, named, vector
 
 
 @module
@@ -15,7 +15,7 @@ def dispatcher(aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, term
     A change waits for earlier retrievals. A retrieval waits for earlier changes only if the core lowers `probe_ready`.
     """
     slots, depth = terms.slots, terms.queue_depth
-    owed, held, decoding = bus(depth), bus(slots), bus(slots)
+    owed, held, decoding = vector(depth), vector(slots), vector(slots)
 
     @always_comb
     def decide() -> None:
@@ -28,7 +28,7 @@ def dispatcher(aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, term
         command.take.next = retrieve or (other and not first_pass)
 
     return decide, named(
-        owed=gauge(aclk, aresetn, command.take, traffic.answered, owed),
-        held=gauge(aclk, aresetn, traffic.retrieve, traffic.slot_freed, held),
-        decoding=gauge(aclk, aresetn, traffic.retrieve, traffic.decoded, decoding),
+        owed=occupancy(aclk, aresetn, command.take, traffic.answered, owed),
+        held=occupancy(aclk, aresetn, traffic.retrieve, traffic.slot_freed, held),
+        decoding=occupancy(aclk, aresetn, traffic.retrieve, traffic.decoded, decoding),
     )

@@ -7,7 +7,7 @@ from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Command, Terms, Traffic
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, scatter, vector
 
 
 @block
@@ -34,17 +34,17 @@ def intake(aclk: Sig, aresetn: Sig, s_axis: Stream, command: Command, traffic: T
     places = [(command.opcode, CODE), (command.argument, ARGUMENT), (command.tag, TAG)]
     places += [(command.message, layout.first_field), (command.extra, layout.second_field)]
     places += [(value, layout.value_field) for value in command.values]
-    copies, hits = [like(part) for part, _ in places], [bus(1) for _ in kinds]
-    head, copied, hit = bus(TAG), gather(copies), gather(hits)
+    copies, hits = [like(part) for part, _ in places], [vector(1) for _ in kinds]
+    head, copied, hit = vector(TAG), gather(copies), gather(hits)
     fields = [part for part, _ in places]
     fields += [command.last, command.known, command.retrieves, command.changes, command.two_pass]
-    word, held = bus(sum(map(len, fields))), bus(sum(map(len, fields)))
+    word, held = vector(sum(map(len, fields))), vector(sum(map(len, fields)))
     retrieving, changing, preparing = (
         sum(getattr(kind, flag) << place for place, kind in enumerate(kinds.values()))
         for flag in ("retrieves", "changes", "two_pass")
     )
     room, arrives = bit(), bit()
-    unused_bits = bus(layout.data_bits)  # the padding, which commands may fill with anything
+    unused_bits = vector(layout.data_bits)  # the padding, which commands may fill with anything
 
     @always_comb
     def sort() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mvscn.config import Config
-from mvscn_hw.parts.wiring import bit, bus
+from mvscn_hw.parts.wiring import bit, vector
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,11 @@ class Command:
         self.retrieves = bit()  # its answer comes later, as `Recalled`
         self.changes = bit()  # earlier retrievals must finish first
         self.two_pass = bit()  # something must happen before it is dispatched
-        self.opcode, self.argument, self.tag, self.last = bus(8), bus(8), bus(8), bit()
-        self.message, self.extra = bus(terms.config.message_bits), bus(terms.extra_bits)
-        self.values = [bus(terms.config.value_bits)] if terms.config.value_bits else []  # its value, if keys have one
+        self.opcode, self.argument, self.tag, self.last = vector(8), vector(8), vector(8), bit()
+        self.message, self.extra = vector(terms.config.message_bits), vector(terms.extra_bits)
+        self.values = (
+            [vector(terms.config.value_bits)] if terms.config.value_bits else []
+        )  # its value, if keys have one
 
 
 class Traffic:
@@ -63,9 +65,9 @@ class Outcome:
 
     def __init__(self, terms: Terms) -> None:
         self.valid = bit()
-        self.status = bus(3)
-        self.answer = bus(terms.answer_bits + terms.config.value_bits)  # the first field, and above it the value
-        self.opcode, self.tag, self.last, self.retrieves = bus(8), bus(8), bit(), bit()
+        self.status = vector(3)
+        self.answer = vector(terms.answer_bits + terms.config.value_bits)  # the first field, and above it the value
+        self.opcode, self.tag, self.last, self.retrieves = vector(8), vector(8), bit(), bit()
         self.fields = (self.status, self.answer, self.opcode, self.tag, self.last, self.retrieves)
 
 
@@ -75,8 +77,8 @@ class Recalled:
     def __init__(self, terms: Terms) -> None:
         config = terms.config
         self.ready = bit()
-        self.ones = bus(config.message_bits + config.value_bits)  # the bits that are 1 in some answer, or its value
-        self.zeros = bus(config.message_bits)  # the bits that are 0 in some answer
-        self.count = bus(8)  # the iterations run, or the clusters wrong
+        self.ones = vector(config.message_bits + config.value_bits)  # the bits that are 1 in some answer, or its value
+        self.zeros = vector(config.message_bits)  # the bits that are 0 in some answer
+        self.count = vector(8)  # the iterations run, or the clusters wrong
         if not config.exact:
-            self.active = bus(config.total_nodes)
+            self.active = vector(config.total_nodes)

@@ -2,11 +2,11 @@
 
 from myhdl import always, always_comb, block, concat, intbv
 
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, named, vector
 
 
 @block
-def gauge(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
+def occupancy(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
     """Count from 0 to len(level) as a thermometer, so that 'any' (the low bit) and 'full' (the top) need no logic."""
     depth = len(level)
 
@@ -43,9 +43,9 @@ def pointer(aclk: Sig, aresetn: Sig, step: Sig, position: Sig, depth: int) -> Bl
 
 
 @block
-def table(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig, chosen: Sig, depth: int) -> Block:
+def lut_ram(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig, chosen: Sig, depth: int) -> Block:
     """A register file with a combinational read: LUT RAM on an FPGA."""
-    entries = [bus(len(entry)) for _ in range(depth)]
+    entries = [vector(len(entry)) for _ in range(depth)]
 
     @always(aclk.posedge)
     def keep() -> None:
@@ -67,7 +67,7 @@ def fifo(
 
     The free place is written in every cycle and `push` only keeps it, so `push` may settle late.
     """
-    head, tail, level = bus(index_bits(depth)), bus(index_bits(depth)), bus(depth)
+    head, tail, level = vector(index_bits(depth)), vector(index_bits(depth)), vector(depth)
     room = bit() if room is None else room
 
     @always_comb
@@ -76,8 +76,8 @@ def fifo(
         room.next = not level[depth - 1]
 
     return report, named(
-        store=table(aclk, room, tail, entry, head, oldest, depth),
+        store=lut_ram(aclk, room, tail, entry, head, oldest, depth),
         head=pointer(aclk, aresetn, pop, head, depth),
         tail=pointer(aclk, aresetn, push, tail, depth),
-        level=gauge(aclk, aresetn, push, pop, level),
+        level=occupancy(aclk, aresetn, push, pop, level),
     )

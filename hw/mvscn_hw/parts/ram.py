@@ -3,7 +3,7 @@
 from myhdl import Constant, always, always_comb, block
 
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, vector
 
 
 @module
@@ -14,7 +14,7 @@ def ram(
 
     Use `read_data` only in the cycle after an edge at which `read` was high and its address was not being written.
     """
-    words = [bus(len(write_data)) for _ in range(depth)]
+    words = [vector(len(write_data)) for _ in range(depth)]
 
     @always(clk.posedge)
     def access() -> None:

@@ -13,12 +13,12 @@ def bit() -> Sig:
     return Signal(False)
 
 
-def bus(width: int) -> Sig:
+def vector(width: int) -> Sig:
     return Signal(modbv(0)[width:])
 
 
 def like(signal: Sig) -> Sig:
-    return bit() if isinstance(signal.val, bool) else bus(len(signal))
+    return bit() if isinstance(signal.val, bool) else vector(len(signal))
 
 
 def constant(value: int, width: int) -> Sig:
@@ -99,7 +99,7 @@ def delay(aclk: Sig, source: Sig, late: Sig, cycles: int, aresetn: Sig = None) -
 
 
 @block
-def pager(pages: Sig, page: Sig, chosen: Sig) -> Block:
+def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
     """Drive `chosen` with page number `page` of `pages`, counted from the low end. Beyond the end it reads 0."""
     width, given = len(chosen), len(pages)
     padded_bits = -(-given // width) * width
@@ -118,3 +118,16 @@ def pager(pages: Sig, page: Sig, chosen: Sig) -> Block:
         chosen.next = result
 
     return choose
+
+
+@block
+def unused(*signals: Sig) -> Block:
+    """Say that some or all bits of `signals` are left unread on purpose. Lint accepts that of a wire of this name."""
+    bits = gather(signals)
+    unused_bits = like(bits)
+
+    @always_comb
+    def discard() -> None:
+        unused_bits.next = bits
+
+    return discard

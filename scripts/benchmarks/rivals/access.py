@@ -4,7 +4,7 @@ from myhdl import Constant, always, block, intbv
 
 from mvscn.experiments.rivals import BLOCK_DEPTH, Plan
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, index_bits, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 
 READ_CYCLES = 3  # from an access to its row in registers: the address, the RAM, the word
 
@@ -14,13 +14,13 @@ class Access:
 
     def __init__(self, plan: Plan, depth: int) -> None:
         config = plan.config
-        self.key, self.erased, self.row = bus(config.message_bits), bus(config.clusters), bus(plan.row_bits)
-        self.slot_row, self.slot_lane = bus(plan.row_bits), bus(index_bits(plan.lanes))
+        self.key, self.erased, self.row = vector(config.message_bits), vector(config.clusters), vector(plan.row_bits)
+        self.slot_row, self.slot_lane = vector(plan.row_bits), vector(index_bits(plan.lanes))
         self.fetch, self.write = bit(), bit()
         self.present = bit()  # a write puts the key in, or else takes it out
-        self.wipe, self.sweep = bit(), bus(index_bits(max(plan.keys, depth)))  # after reset, empty address `sweep`
-        self.hits = bus(plan.lanes)  # from the bank, SEARCH_CYCLES after a search
-        self.fetched = bus(config.message_bits)  # from the bank, `plan.fetch_cycles` after a fetch
+        self.wipe, self.sweep = bit(), vector(index_bits(max(plan.keys, depth)))  # after reset, empty address `sweep`
+        self.hits = vector(plan.lanes)  # from the bank, SEARCH_CYCLES after a search
+        self.fetched = vector(config.message_bits)  # from the bank, `plan.fetch_cycles` after a fetch
 
 
 def bank_depth(words: int) -> int:

@@ -10,7 +10,7 @@ from benchmarks.rivals.trees import combine
 from mvscn.config import Config
 from mvscn.experiments.rivals import Cam
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, index_bits, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 
 
 @block
@@ -57,7 +57,7 @@ def tails(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: i
 def vectors(aclk: Sig, access: Access, row: Sig, writes: Sig, cut: Sequence[Sig], chosen: Sig, held: Sig) -> Block:
     """One slice. `held` has the lanes of the row that agree with it, and all if it is skipped. A write flips a bit."""
     value, skip, writable = cut
-    address = bus(index_bits(bank_depth(2 ** (len(row) + len(value)))))
+    address = vector(index_bits(bank_depth(2 ** (len(row) + len(value)))))
     address_bits, word, flipped = len(address), like(held), like(held)
     skips, late_skips, write, late_write = bit(), bit(), bit(), bit()
     lanes, everything = len(held), 2 ** len(held) - 1
@@ -90,7 +90,7 @@ def vectors(aclk: Sig, access: Access, row: Sig, writes: Sig, cut: Sequence[Sig]
 @block
 def key_table(aclk: Sig, access: Access, plan: Cam) -> Block:
     """The keys by slot, since the vectors tell only where a match is."""
-    address, write, word = bus(index_bits(plan.keys)), bit(), like(access.key)
+    address, write, word = vector(index_bits(plan.keys)), bit(), like(access.key)
     address_bits = len(address)
     starts = tuple(min(row * plan.lanes, plan.keys - 1) for row in range(2**plan.row_bits))
 
@@ -111,7 +111,7 @@ def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
     clusters, repeats = plan.config.clusters, Constant(plan.write_cycles > 1)
     even = sum(1 << symbol for symbol in range(0, clusters, 2))
     odd = 2**clusters - 1 - even
-    erased, row, writes, again, chosen = like(access.erased), like(access.row), bit(), bus(2), like(access.hits)
+    erased, row, writes, again, chosen = like(access.erased), like(access.row), bit(), vector(2), like(access.hits)
 
     @always(aclk.posedge)
     def repeat() -> None:
@@ -130,7 +130,7 @@ def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
             erased.next = odd
 
     kinds = [*((head, symbol) for symbol in range(clusters)), *((tails, symbol) for symbol in range(0, clusters, 2))]
-    cuts = [(bus(bits), bit(), bit()) for bits in plan.slice_bits]
+    cuts = [(vector(bits), bit(), bit()) for bits in plan.slice_bits]
     helds = [like(access.hits) for _ in cuts]
     parts = named(
         cut=[kind(access.key, erased, *cut, symbol, plan) for (kind, symbol), cut in zip(kinds, cuts, strict=False)],

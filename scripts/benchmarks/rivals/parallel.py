@@ -8,7 +8,7 @@ from mvscn_hw.front.codes import DELETE, RETRIEVE
 from mvscn_hw.front.ports import Stream, stream_ports
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.local_decoder import symbol_decoder
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, scatter, vector
 
 
 @block
@@ -18,7 +18,7 @@ def pair_weights(
     """The l² counters between two clusters, a plane for each bit. `a` and `b` are their active nodes."""
     size, bits, top = config.nodes, config.weight_bits, config.max_weight
     links, total = size * size, size * size * bits
-    planes = bus(total)
+    planes = vector(total)
 
     @always(aclk.posedge)
     def count() -> None:
@@ -89,11 +89,11 @@ def parallel(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Co
     clusters, size, limit = range(geometry.clusters), geometry.nodes, config.iterations
     message_bits, erased_low = config.message_bits, geometry.layout.second_field
     erased_high, data_bits = erased_low + message_bits, geometry.layout.data_bits
-    message, erased, quiets = bus(message_bits), bus(message_bits), [bus(1) for _ in clusters]
-    actives, fresh, nexts = ([bus(size) for _ in clusters] for _ in range(3))
-    supports = [[bus(size) for _ in clusters[1:]] for _ in clusters]
+    message, erased, quiets = vector(message_bits), vector(message_bits), [vector(1) for _ in clusters]
+    actives, fresh, nexts = ([vector(size) for _ in clusters] for _ in range(3))
+    supports = [[vector(size) for _ in clusters[1:]] for _ in clusters]
     probe, following, quiet = gather(fresh), gather(nexts), gather(quiets)
-    state, silent, iterations = like(probe), like(quiet), bus(8)
+    state, silent, iterations = like(probe), like(quiet), vector(8)
     busy, retrieves, lower, last, learn, free, done = (bit() for _ in range(7))
 
     @always_comb

@@ -7,7 +7,20 @@ from benchmarks.rivals.searcher import with_ports
 from benchmarks.rivals.trees import combine
 from mvscn.config import Config
 from mvscn.experiments.rivals import Scan
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, index_bits, like, named, register, scatter
+from mvscn_hw.parts.wiring import (
+    Block,
+    Sig,
+    bit,
+    delay,
+    field,
+    gather,
+    index_bits,
+    like,
+    named,
+    register,
+    scatter,
+    vector,
+)
 
 
 @block
@@ -67,14 +80,14 @@ def own_part(aclk: Sig, address: Sig, write: Sig, entry: Sig, chosen: Sig, word:
 def scan_bank(aclk: Sig, access: Access, plan: Scan) -> Block:
     """Read a row a cycle. A fetch reads the match's row again, which saves carrying every key beside the count."""
     lanes, entry_bits = range(plan.lanes), len(access.key) + 1
-    address = bus(index_bits(bank_depth(plan.rows)))
+    address = vector(index_bits(bank_depth(plan.rows)))
     address_bits, write, late_write, present = len(address), bit(), bit(), bit()
-    probe, erased, chosen, entry = like(access.key), like(access.erased), like(access.hits), bus(entry_bits)
-    shared, changed = ([bus(entry_bits - plan.own_bits) for _ in lanes] for _ in range(2))
-    own = [[bus(plan.own_bits)] if plan.own_bits else [] for _ in lanes]
-    helds, shown = [bus(entry_bits) for _ in lanes], [like(probe) for _ in lanes]
+    probe, erased, chosen, entry = like(access.key), like(access.erased), like(access.hits), vector(entry_bits)
+    shared, changed = ([vector(entry_bits - plan.own_bits) for _ in lanes] for _ in range(2))
+    own = [[vector(plan.own_bits)] if plan.own_bits else [] for _ in lanes]
+    helds, shown = [vector(entry_bits) for _ in lanes], [like(probe) for _ in lanes]
     picks, hits = [bit() for _ in lanes], [bit() for _ in lanes]
-    row, all_hits = bus(plan.lanes * len(shared[0])), gather(hits)
+    row, all_hits = vector(plan.lanes * len(shared[0])), gather(hits)
 
     @always(aclk.posedge)
     def aim() -> None:

@@ -10,16 +10,16 @@ from mvscn.experiments.rivals import SEARCH_CYCLES, Plan
 from mvscn.wire.protocol import CODE, ECHO, TAG, Layout
 from mvscn_hw.front.codes import AMBIGUOUS, DELETE, FOUND, FULL, NOT_FOUND, OK, RETRIEVE, STORE
 from mvscn_hw.front.ports import Stream, stream_ports
-from mvscn_hw.parts.queues import fifo, gauge
+from mvscn_hw.parts.queues import fifo, occupancy
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, gather, index_bits, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, index_bits, like, named, vector
 
 
 @block
 def free_slots(aclk: Sig, aresetn: Sig, access: Access, free: Sig, full: Sig, plan: Plan) -> Block:
     """A stack, filled during the wipe. `free` and `full` settle three cycles after a write."""
     keys, last_lane, address_bits = plan.keys, plan.lanes - 1, index_bits(plan.keys)
-    level, address, filling, push = bus(keys.bit_length()), bus(address_bits), bit(), bit()
+    level, address, filling, push = vector(keys.bit_length()), vector(address_bits), bit(), bit()
     row, lane, given, top = like(access.slot_row), like(access.slot_lane), like(free), like(free)
     last_key = keys - 1
 
@@ -69,7 +69,7 @@ def walker(
     steals, one_row = Constant(bool(plan.stolen_cycles)), Constant(plan.rows == 1)
     before_last, last_address, wait = max(plan.rows - 2, 0), 2 ** len(access.sweep) - 1, plan.write_cycles
     searching, last, stores, deletes, busy, paused = (bit() for _ in range(6))
-    settling = bus(wait + 1)
+    settling = vector(wait + 1)
 
     @always_comb
     def pause() -> None:
@@ -121,7 +121,7 @@ def replier(
     """Queue each `answer`: from the top, a key, whether to show it, and a status. Promise `room` for enough of them."""
     layout, depth = Layout(plan.config), plan.latency // plan.cycles + 2
     key_low, key_high, data_bits = layout.first_field, layout.first_field + plan.config.message_bits, layout.data_bits
-    head, oldest_head, oldest, owed = bus(17), bus(17), like(answer), bus(depth)
+    head, oldest_head, oldest, owed = vector(17), vector(17), like(answer), vector(depth)
     accepts, leaves, waiting, answer_bits = bit(), bit(), bit(), len(answer)
 
     @always_comb
@@ -150,7 +150,7 @@ def replier(
             m_axis.tvalid.next = False
 
     parts = named(
-        owed=gauge(aclk, aresetn, accepts, leaves, owed),
+        owed=occupancy(aclk, aresetn, accepts, leaves, owed),
         heads=fifo(aclk, aresetn, accepts, head, leaves, oldest_head, bit(), depth),
         answers=fifo(aclk, aresetn, ends, answer, leaves, oldest, waiting, depth),
     )
@@ -167,9 +167,9 @@ def searcher(
     `found` retrieval gives a key. There are no values and no wrong symbols. Retrievals overlap; a change goes alone.
     """
     access, lag = Access(plan, depth), SEARCH_CYCLES + plan.levels
-    token, late, issued, arrives, last, stores, deletes = bus(4), bus(4), bit(), bit(), bit(), bit(), bit()
+    token, late, issued, arrives, last, stores, deletes = vector(4), vector(4), bit(), bit(), bit(), bit(), bit()
     seen, several, changed, full, room, ends = (bit() for _ in range(6))
-    free, verdict, late_verdict = bus(len(access.slot_row) + len(access.slot_lane)), bus(4), bus(4)
+    free, verdict, late_verdict = vector(len(access.slot_row) + len(access.slot_lane)), vector(4), vector(4)
 
     @always_comb
     def judge() -> None:

@@ -8,7 +8,7 @@ from myhdl import always, always_comb, block, concat, intbv
 from benchmarks.rivals.access import Access
 from mvscn.experiments.rivals import RADIX, Plan
 from mvscn_hw.parts.sets import at_least, encode
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, field, gather, index_bits, like, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, index_bits, like, named, vector
 
 DIGIT = index_bits(RADIX)
 
@@ -24,7 +24,7 @@ def node(aclk: Sig, members: Sig, below: Sequence[Count], count: Count) -> Block
     """Count up to RADIX `members`: lanes, or else the `some` of the nodes `below`."""
     some, many, lane = count
     width, size = len(lane) - DIGIT, len(below)
-    padded, two, digit = bus(RADIX), bit(), bus(DIGIT)
+    padded, two, digit = vector(RADIX), bit(), vector(DIGIT)
     manys, lanes = (gather([each[part] for each in below]) if below else constant(0, 1) for part in (1, 2))
     lanes_bits = len(lanes)
 
@@ -62,12 +62,12 @@ def tally(
 
     In that cycle `seen` and `several` hold, and the slot is a match's. In the next it is `free` if none was seen.
     """
-    groups = [bus(min(plan.lanes - low, RADIX)) for low in range(0, plan.lanes, RADIX)]
+    groups = [vector(min(plan.lanes - low, RADIX)) for low in range(0, plan.lanes, RADIX)]
     cuts = [field(access.hits, group, RADIX * k) for k, group in enumerate(groups)]
     inputs: list[tuple[Sig, Sequence[Count]]] = [(group, []) for group in groups]
     nodes = []
     for level in range(1, plan.levels + 1):
-        counts = [Count(bit(), bit(), bus(DIGIT * level)) for _ in inputs]
+        counts = [Count(bit(), bit(), vector(DIGIT * level)) for _ in inputs]
         nodes += [node(aclk, members, below, count) for (members, below), count in zip(inputs, counts, strict=True)]
         families = [counts[low : low + RADIX] for low in range(0, len(counts), RADIX)]
         inputs = [(gather([each.some for each in family]), family) for family in families if level < plan.levels]

@@ -7,7 +7,7 @@ from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, index_bits
+from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, vector
 
 
 @module
@@ -22,7 +22,7 @@ def controller(
     page_bits, pages, last_address = geometry.page_bits, geometry.layout.pages, geometry.clear_cycles - 1
     number_bits, link_address_bits = index_bits(pages), len(steps.sweep2)
     write1, raise1, lower1, load1 = bit(), bit(), bit(), bit()
-    page1, values1 = bus(number_bits), bus(page_bits)
+    page1, values1 = vector(number_bits), vector(page_bits)
     trial1, trial2, trial3, present = bit(), bit(), bit(), bit()
 
     @always(aclk.posedge)

@@ -6,7 +6,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, field, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, named, vector
 
 
 class Counter:
@@ -16,11 +16,11 @@ class Counter:
         config = geometry.config
         address_bits = geometry.counters.depth.bit_length() - 1
         self.lane_bits = 2 * config.symbol_bits - address_bits  # of the second symbol; they choose a part of a word
-        self.address0, self.address1 = bus(address_bits), bus(address_bits)
-        self.lane2 = bus(max(self.lane_bits, 1))
-        self.load2, self.value2 = bit(), bus(config.weight_bits)
-        self.weight3, self.limit3 = bus(config.weight_bits), bus(1)  # its part of the `Readback`
-        self.link3 = bus(config.link_bits)  # what the decoder is to see of it now: all for I, else 'linked or not'
+        self.address0, self.address1 = vector(address_bits), vector(address_bits)
+        self.lane2 = vector(max(self.lane_bits, 1))
+        self.load2, self.value2 = bit(), vector(config.weight_bits)
+        self.weight3, self.limit3 = vector(config.weight_bits), vector(1)  # its part of the `Readback`
+        self.link3 = vector(config.link_bits)  # what the decoder is to see of it now: all for I, else 'linked or not'
 
 
 @block
@@ -91,9 +91,9 @@ def counters(aclk: Sig, steps: Steps, counter: Counter, geometry: Geometry) -> B
     """Read, change and write back one counter of a pair of clusters a cycle; the same one again and again too."""
     config = geometry.config
     bits, top, sticky, address_bits = config.weight_bits, config.max_weight, config.sticky, len(counter.address0)
-    address2 = bus(address_bits)
-    word1, word2, rewritten, written = (bus(geometry.counters.width) for _ in range(4))
-    weight, updated = bus(bits), bus(bits)
+    address2 = vector(address_bits)
+    word1, word2, rewritten, written = (vector(geometry.counters.width) for _ in range(4))
+    weight, updated = vector(bits), vector(bits)
 
     @always(aclk.posedge)
     def fetch() -> None:

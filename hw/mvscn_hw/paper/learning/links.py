@@ -9,7 +9,7 @@ from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.paper.retrieval.jobs import Lookup
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, bus, gather, named
+from mvscn_hw.parts.wiring import Block, Sig, gather, named, vector
 
 
 @block
@@ -57,7 +57,7 @@ def link_memory(
 ) -> Block:
     """The links from one cluster to another. A word is one slice of one node's row, a plane for each bit of a link."""
     lanes, word_bits = len(hit3), len(row)
-    rewritten = bus(word_bits)
+    rewritten = vector(word_bits)
 
     @always_comb
     def insert() -> None:
@@ -81,14 +81,14 @@ def link_banks(aclk: Sig, steps: Steps, links3: Sequence[Sig], lookup: Lookup, g
     config, clusters = geometry.config, range(geometry.clusters)
     bits, slice_bits = config.symbol_bits, geometry.slice_bits
     lows = [geometry.symbol_low(cluster) for cluster in clusters]
-    read_row, write_row = [bus(bits) for _ in clusters], [bus(bits) for _ in clusters]
-    hits = [bus(geometry.lanes) for _ in clusters]
+    read_row, write_row = [vector(bits) for _ in clusters], [vector(bits) for _ in clusters]
+    hits = [vector(geometry.lanes) for _ in clusters]
     parts = named(
         bank=[addresser(aclk, steps, lookup.nodes[i], read_row[i], write_row[i], lows[i], 0) for i in clusters],
         target=[aim(aclk, steps, hits[j], lows[j]) for j in clusters],
     )
     # When folded, learning goes to another slice for each target: the one that holds the message's node there.
-    read_slice, write_slice = ([[bus(slice_bits)] if slice_bits else [] for _ in clusters] for _ in range(2))
+    read_slice, write_slice = ([[vector(slice_bits)] if slice_bits else [] for _ in clusters] for _ in range(2))
     if slice_bits:
         tops = [low + bits - slice_bits for low in lows]
         parts += named(

@@ -23,7 +23,7 @@ from mvscn_hw.front.signals import Command, Outcome
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Readback
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, constant, delay, named, pager
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, delay, mux, named, vector
 
 
 @module
@@ -33,8 +33,8 @@ def reporter(
     """Form the status and the answer of each command, and give its `outcome` 4 cycles after `command.take`."""
     page_bits, answer_bits = geometry.page_bits, geometry.answer_bits
     identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
-    opcode3, page3, known3 = bus(8), bus(8), bit()
-    weight_page, identity_page = bus(page_bits), bus(WORD)
+    opcode3, page3, known3 = vector(8), vector(8), bit()
+    weight_page, identity_page = vector(page_bits), vector(WORD)
 
     @always(aclk.posedge)
     def report() -> None:
@@ -67,6 +67,6 @@ def reporter(
         opcode=delay(aclk, command.opcode, opcode3, 3),
         page=delay(aclk, command.argument, page3, 3),
         known=delay(aclk, command.known, known3, 3),
-        weights=pager(readback.weights, page3, weight_page),
-        identity=pager(identity, page3, identity_page),
+        weights=mux(readback.weights, page3, weight_page),
+        identity=mux(identity, page3, identity_page),
     )

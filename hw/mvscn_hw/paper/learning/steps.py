@@ -8,7 +8,7 @@
 """
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.parts.wiring import bit, bus, index_bits
+from mvscn_hw.parts.wiring import bit, index_bits, vector
 
 
 class Steps:
@@ -16,14 +16,14 @@ class Steps:
 
     def __init__(self, geometry: Geometry) -> None:
         message_bits = geometry.config.message_bits
-        self.message1, self.message2 = bus(message_bits), bus(message_bits)
+        self.message1, self.message2 = vector(message_bits), vector(message_bits)
         self.wipe1, self.wipe2 = bit(), bit()  # write zeros at `sweep` instead
-        self.sweep1 = bus(index_bits(geometry.clear_cycles))
-        self.sweep2 = bus(index_bits(geometry.links.depth))
+        self.sweep1 = vector(index_bits(geometry.clear_cycles))
+        self.sweep2 = vector(index_bits(geometry.links.depth))
         self.write2, self.write3 = bit(), bit()
         self.raise2, self.lower2 = bit(), bit()
-        self.load2 = bus(geometry.layout.pages)  # one-hot: the page of counters that takes `values2`
-        self.values2 = bus(geometry.page_bits)
+        self.load2 = vector(geometry.layout.pages)  # one-hot: the page of counters that takes `values2`
+        self.values2 = vector(geometry.page_bits)
 
 
 class Readback:
@@ -31,5 +31,5 @@ class Readback:
 
     def __init__(self, geometry: Geometry) -> None:
         links = len(geometry.config.pairs)
-        self.weights = bus(links * geometry.config.weight_bits)
-        self.at_limit = bus(links)  # it was at wMAX when raised, at 0 when lowered or read, or loaded above wMAX
+        self.weights = vector(links * geometry.config.weight_bits)
+        self.at_limit = vector(links)  # it was at wMAX when raised, at 0 when lowered or read, or loaded above wMAX

@@ -7,7 +7,7 @@ from myhdl import always, block, intbv
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named
+from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, vector
 
 
 @block
@@ -50,7 +50,7 @@ def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followi
     `following` has an iteration's next state 2 cycles after its final beat.
     """
     total = len(following)
-    reached = [bus(total) for _ in rows]
+    reached = [vector(total) for _ in rows]
     supports, state, all_bits = gather(reached), like(following), total * len(rows)
     unused_turn = like(beat.turn)  # the rings keep their own place
 

@@ -6,7 +6,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Decided
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, like, named, scatter, vector
 
 
 @module
@@ -18,7 +18,7 @@ def judge(aclk: Sig, aresetn: Sig, beat: Beat, decided: Decided, geometry: Geome
     cycles, clusters = geometry.decoder_cycles, range(geometry.clusters)
     needs_all_votes = geometry.config.arch == "III"
     previous, incomplete, was_incomplete = like(decided.state), bit(), bit()
-    states, manies = [bus(geometry.nodes) for _ in clusters], [bus(1) for _ in clusters]
+    states, manies = [vector(geometry.nodes) for _ in clusters], [vector(1) for _ in clusters]
 
     @always_comb
     def notice() -> None:

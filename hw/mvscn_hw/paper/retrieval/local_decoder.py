@@ -8,7 +8,7 @@ from mvscn_hw.paper.retrieval.jobs import Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
 from mvscn_hw.parts.sets import bit_masks
-from mvscn_hw.parts.wiring import Block, Sig, bus, gather, like, named
+from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, vector
 
 
 @block
@@ -52,7 +52,7 @@ def local_decoder(
     """Make a job of each retrieval that is dispatched: the nodes that agree with its probe. Latency: 1 cycle."""
     config, clusters = geometry.config, range(geometry.clusters)
     default_limit = config.iterations
-    actives, manies, quiets = ([bus(width) for _ in clusters] for width in (geometry.nodes, 1, 1))
+    actives, manies, quiets = ([vector(width) for _ in clusters] for width in (geometry.nodes, 1, 1))
     active, many, quiet, next_slot = gather(actives), gather(manies), gather(quiets), like(probe.slot)
     decoders = [
         symbol_decoder(

@@ -6,9 +6,9 @@ from mvscn_hw.front.signals import Recalled, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Decided
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.queues import pointer, table
+from mvscn_hw.parts.queues import lut_ram, pointer
 from mvscn_hw.parts.sets import encode
-from mvscn_hw.parts.wiring import Block, Sig, bus, field, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, field, gather, like, named, scatter, vector
 
 
 @module
@@ -18,9 +18,9 @@ def results(aclk: Sig, aresetn: Sig, decided: Decided, traffic: Traffic, oldest:
     One is ready a cycle after it is `done`, and `traffic.decoded` pulses then. `traffic.slot_freed` takes the oldest.
     """
     slots, clusters, bits = geometry.config.in_flight, range(geometry.clusters), geometry.config.symbol_bits
-    states, ones, zeros = ([bus(width) for _ in clusters] for width in (geometry.nodes, bits, bits))
+    states, ones, zeros = ([vector(width) for _ in clusters] for width in (geometry.nodes, bits, bits))
     latest = gather([decided.state, decided.iterations])
-    chosen, head, ready = bus(len(latest)), like(decided.slot), bus(slots)
+    chosen, head, ready = vector(len(latest)), like(decided.slot), vector(slots)
     done = decided.done
 
     @always(aclk.posedge)
@@ -42,7 +42,7 @@ def results(aclk: Sig, aresetn: Sig, decided: Decided, traffic: Traffic, oldest:
         oldest.ready.next = ready[head]
 
     parts = named(
-        slots=table(aclk, decided.valid, decided.slot, latest, head, chosen, slots),
+        slots=lut_ram(aclk, decided.valid, decided.slot, latest, head, chosen, slots),
         head=pointer(aclk, aresetn, traffic.slot_freed, head, slots),
         unpack=scatter(chosen, [oldest.active, oldest.count]),
         clusters=scatter(oldest.active, states),

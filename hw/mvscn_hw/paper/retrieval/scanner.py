@@ -6,24 +6,24 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector
 
 
 class Walk:
     """The scan of one cluster."""
 
     def __init__(self, size: int, node: Sig) -> None:
-        self.active, self.many = bus(size), bit()  # in: that cluster's part of the next job
+        self.active, self.many = vector(size), bit()  # in: that cluster's part of the next job
         self.node = node
-        self.reading = bus(1)  # `node` is an active one
-        self.more = bus(1)  # two or more follow it
+        self.reading = vector(1)  # `node` is an active one
+        self.more = vector(1)  # two or more follow it
 
 
 @module
 def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
     """Give the number of each active node of one cluster in turn."""
     size = len(walk.active)
-    pending, unused_lowest, others, many, three = bus(size), bus(size), bus(size), bit(), bit()
+    pending, unused_lowest, others, many, three = vector(size), vector(size), vector(size), bit(), bit()
 
     @always(aclk.posedge)
     def advance() -> None:

@@ -6,7 +6,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Decided, Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, gather, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, named, scatter, vector
 
 
 @module
@@ -18,7 +18,7 @@ def scheduler(aclk: Sig, aresetn: Sig, probe: Offer, decided: Decided, chosen: O
     """
     depth = geometry.config.in_flight
     new_job, returning = gather(probe.fields), gather(decided.fields)
-    oldest, job, push, pop = bus(len(returning)), bus(len(returning)), bit(), bit()
+    oldest, job, push, pop = vector(len(returning)), vector(len(returning)), bit(), bit()
     waiting = bit()
 
     @always_comb

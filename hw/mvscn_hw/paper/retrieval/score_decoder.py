@@ -12,7 +12,7 @@ from mvscn_hw.paper.retrieval.jobs import Beat
 from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, bus, delay, field, gather, named, pager, register
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, mux, named, register, vector
 
 
 @block
@@ -40,7 +40,7 @@ def tally(aclk: Sig, beat: Beat, sums: Sig, votes: Sig, own: Sig, cluster: int, 
     """Register one cluster's share of a beat: the `votes` for a slice of its nodes, and which of them are active."""
     size, lanes, vote_total, sum_bits = geometry.nodes, geometry.lanes, len(votes), len(sums)
     first_lane, plane_bits = cluster * lanes, geometry.clusters * lanes
-    active, active_slice = bus(size), bus(lanes)
+    active, active_slice = vector(size), vector(lanes)
 
     @always(aclk.posedge)
     def receive() -> None:
@@ -53,9 +53,7 @@ def tally(aclk: Sig, beat: Beat, sums: Sig, votes: Sig, own: Sig, cluster: int, 
         votes.next = mine
         own.next = active_slice
 
-    return receive, named(
-        active=field(beat.state, active, cluster * size), slice=pager(active, beat.turn, active_slice)
-    )
+    return receive, named(active=field(beat.state, active, cluster * size), slice=mux(active, beat.turn, active_slice))
 
 
 @module
@@ -101,11 +99,11 @@ def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followin
     """
     clusters, size, planes = range(geometry.clusters), geometry.nodes, range(geometry.config.link_bits)
     width, first = geometry.clusters * geometry.lanes, bit()
-    votes = [[bus(width) for _ in rows] for _ in planes]
-    sum_planes = [bus(width) for _ in range(geometry.vote_bits)]
-    scores, winners = [bus(geometry.score_bits * size) for _ in clusters], [bus(size) for _ in clusters]
-    tallies = [bus(geometry.vote_bits * geometry.lanes) for _ in clusters]
-    actives = [bus(geometry.lanes) for _ in clusters]
+    votes = [[vector(width) for _ in rows] for _ in planes]
+    sum_planes = [vector(width) for _ in range(geometry.vote_bits)]
+    scores, winners = [vector(geometry.score_bits * size) for _ in clusters], [vector(size) for _ in clusters]
+    tallies = [vector(geometry.vote_bits * geometry.lanes) for _ in clusters]
+    actives = [vector(geometry.lanes) for _ in clusters]
     sums, gathered = gather(sum_planes), [gather(row) for row in rows]
     parts = named(
         ballot=[
@@ -120,7 +118,7 @@ def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followin
     )
     ranks = scores
     if geometry.tie_bits:  # a fraction in γ: being active is one more bit below the score
-        was_active, own = bus(len(following)), [bus(size) for _ in clusters]
+        was_active, own = vector(len(following)), [vector(size) for _ in clusters]
         ranks = [gather([own[j], scores[j]]) for j in clusters]
         parts += named(
             was_active=delay(aclk, beat.state, was_active, 2),

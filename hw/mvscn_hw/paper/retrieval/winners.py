@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from myhdl import always, block, downrange, intbv
 
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bus, constant, named
+from mvscn_hw.parts.wiring import Block, Sig, constant, named, vector
 
 
 @block
@@ -62,10 +62,10 @@ def winner_take_all(aclk: Sig, scores: Sig, winners: Sig, threshold: int, stages
     stages      how many planes each cycle of the pipeline looks at
     """
     size, left = len(winners), sum(stages)
-    entrants = [constant((2 << size) - 1, size + 1), *(bus(size + 1) for _ in stages[1:]), winners]
+    entrants = [constant((2 << size) - 1, size + 1), *(vector(size + 1) for _ in stages[1:]), winners]
     remaining, heats = [scores], []
     for stage, planes in enumerate(stages):
-        remaining.append(bus((left - planes) * size) if left > planes else None)
+        remaining.append(vector((left - planes) * size) if left > planes else None)
         bar = threshold % (1 << left)
         heats.append(heat(aclk, remaining[stage], entrants[stage], entrants[stage + 1], remaining[-1], bar, planes))
         left -= planes

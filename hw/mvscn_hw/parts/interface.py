@@ -1,0 +1,23 @@
+"""Bundles of signals with a direction.
+
+A module says which end of an interface it is by the annotation of its argument: `jobs: In[Jobs]` or `jobs: Out[Jobs]`.
+"""
+
+from typing import Annotated, ClassVar, TypeVar
+
+from mvscn_hw.parts.wiring import Sig
+
+T = TypeVar("T")
+In = Annotated[T, "in"]  # the module reads it, but for the `backward` members, which it drives
+Out = Annotated[T, "out"]  # the module drives it, but for the `backward` members, which it reads
+
+
+class Interface:
+    """Signals that one block, the source, drives for others. Members named in `backward` go the other way."""
+
+    backward: ClassVar[tuple[str, ...]] = ()
+
+    def payload(self) -> list[Sig]:
+        """Return the signals that go forward, in the order of their definition, without `valid`."""
+        members = [value for name, value in vars(self).items() if name != "valid" and name not in self.backward]
+        return [signal for member in members for signal in (member if isinstance(member, list) else [member])]

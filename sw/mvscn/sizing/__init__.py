@@ -1,0 +1,1 @@
+"""Choosing a core for a set of keys, and what it will cost."""
