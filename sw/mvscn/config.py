@@ -1,20 +1,23 @@
 """One checked description of a network, shared by the model, the hardware, the driver and the data sheet."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import InitVar, asdict, dataclass, fields
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
 from itertools import combinations
 from numbers import Integral, Real
 from typing import Any
 
+from mvscn.blocks import BLOCK_SIZES, BlockShape, default_block
 from mvscn.errors import InputError, quoted
 
 ARCHITECTURES = ("I", "II", "III")  # the paper's
 EXACT = "exact"
-ONLY_EXACT = ("capacity", "value_bits", "wrong")
-NOT_EXACT = ("iterations", "gamma", "sigma", "sticky", "erased_vote", "checks", "fold")
+ONLY_EXACT = ("capacity", "value_bits", "wrong", "unit", "block")
+NOT_EXACT = ("iterations", "gamma", "sigma", "sticky", "erased_vote", "checks")
 DEFAULT_DENSITY = 0.4
+MAX_DEFAULT_CAPACITY = 131072
+UNITS = ("cluster", "character", "bit")
 MAX_TOTAL_NODES = 32768  # the model keeps a byte for each ordered pair of nodes: 1 GiB here
 
 RANGES = {
@@ -26,9 +29,10 @@ RANGES = {
     "checks": (0, 16),
     "in_flight": (1, 16),
     "fold": (1, 512),
-    "capacity": (1, 131072),
+    "capacity": (1, 1_000_000),
     "value_bits": (0, 32),
-    "wrong": (0, 3),
+    "wrong": (0, 7),
+    "block": (1, BLOCK_SIZES[-1]),
 }
 
 
@@ -52,6 +56,13 @@ def is_power_of_two(number: int) -> bool:
     return number & (number - 1) == 0
 
 
+class _Derived(int):
+    """A default that `Config` worked out from its other options. Its identity tells it from a number that was given."""
+
+    def __reduce__(self) -> tuple[type[int], tuple[int]]:
+        return int, (int(self),)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Config:
     """The shape of a network and the options of its decoder. A bad value raises `InputError`.
@@ -67,12 +78,15 @@ class Config:
     erased_vote  wholly erased clusters start all active and vote at once
     checks       more clusters, which hold a hash of the message
     in_flight    retrievals that the hardware overlaps; changes speed and area only
-    fold         slices that the hardware reads a row in; changes speed and area only
+    fold         a power of two: each doubling halves what the hardware reads in a cycle; changes speed and area only
     capacity     exact: the keys that it holds; by default as many as link 40% of all pairs of nodes
     value_bits   exact: the width of a value kept with each key
-    wrong        exact: W, the clusters of a probe that may be wrong
+    wrong        exact: W, the units of a probe that may be wrong
+    unit         exact: what W counts: 'cluster', 'bit', or the bits of a character, such as 2 for a base
+    block        exact: the keys in a block, a power of two; by default chosen from the shape and the capacity
 
-    The exact core has no iterations, gamma, sigma, sticky, erased_vote, checks or fold.
+    The exact core has no iterations, gamma, sigma, sticky, erased_vote or checks.
+    `dataclasses.replace` derives a capacity or block anew if it was left at its default.
     """
 
     clusters: int = 8
@@ -90,10 +104,16 @@ class Config:
     capacity: int | None = None
     value_bits: int = 0
     wrong: int = 0
+    unit: int | str = "cluster"
+    block: int | None = None
+    _derived: InitVar[dict[str, int] | None] = None  # `dataclasses.replace` hands this on from the old object
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _derived: dict[str, int] | None) -> None:
+        for name, value in (_derived or {}).items():
+            if getattr(self, name) is value:
+                object.__setattr__(self, name, None)
         for name, (low, high) in RANGES.items():
-            if name != "capacity" or self.capacity is not None:
+            if name not in ("capacity", "block") or getattr(self, name) is not None:
                 object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
         object.__setattr__(self, "arch", architecture(self.arch))
         gamma: object = self.gamma
@@ -107,8 +127,6 @@ class Config:
         self._settle_architecture()
         if self.sticky and self.max_weight < 2:
             raise InputError("sticky needs a max-weight of 2 or more: at 1, nothing could ever be deleted")
-        if not is_power_of_two(self.fold) or (self.fold > 1 and self.nodes % (2 * self.fold)):
-            raise InputError(f"fold must be a power of two, at most half the {self.nodes} nodes, not {self.fold}")
         if self.total_nodes > MAX_TOTAL_NODES:
             raise InputError(
                 f"{self.total_clusters} clusters of {self.nodes} nodes are too large: the model would need "
@@ -116,16 +134,52 @@ class Config:
             )
 
     def _settle_architecture(self) -> None:
-        """Refuse the other core's options, unless at their defaults. Give the exact core, and it alone, a capacity."""
-        usual = min(messages_at(DEFAULT_DENSITY, self.nodes), RANGES["capacity"][1])
-        if self.capacity in (None, usual):
-            object.__setattr__(self, "capacity", usual if self.exact else None)
+        """Refuse the other family's options, unless at their defaults; then check this family's own."""
+        usual_capacity = min(messages_at(DEFAULT_DENSITY, self.nodes), MAX_DEFAULT_CAPACITY)
         for field in fields(self):
-            if field.name in self._foreign and getattr(self, field.name) != field.default:
-                owner = "I, II and III" if self.exact else "--arch exact"
+            defaults = (field.default, usual_capacity) if field.name == "capacity" else (field.default,)
+            if field.name in self._foreign and getattr(self, field.name) not in defaults:
+                owner = "--arch exact" if field.name in ONLY_EXACT else "I, II and III"
                 raise InputError(f"{field.name.replace('_', '-')} is an option of {owner}, not of arch {self.arch}")
+        if self.exact:
+            self._settle_table(usual_capacity)
+            return
+        object.__setattr__(self, "capacity", None)
+        if not is_power_of_two(self.fold) or (self.fold > 1 and self.nodes % (2 * self.fold)):
+            raise InputError(f"fold must be a power of two, at most half the {self.nodes} nodes, not {self.fold}")
+
+    def _settle_table(self, usual_capacity: int) -> None:
         if self.wrong >= self.clusters:
-            raise InputError(f"wrong must be below the {self.clusters} clusters, not {self.wrong}")
+            raise InputError(
+                f"wrong must be below the {self.clusters} clusters, not {self.wrong}; "
+                f"use --wrong {self.clusters - 1}, or a shape with {self.wrong + 1} clusters of fewer nodes"
+            )
+        for name, size in (("fold", self.fold), ("block", self.block or 1)):
+            if not is_power_of_two(size):
+                raise InputError(f"{name} must be a power of two, such as {1 << size.bit_length() - 1}, not {size}")
+        object.__setattr__(self, "unit", self._checked_unit())
+        capacity = self.capacity or usual_capacity
+        defaults = {"capacity": capacity, "block": default_block(self.clusters, self.nodes, capacity, self.wrong)}
+        derived = {name: _Derived(value) for name, value in defaults.items() if getattr(self, name) is None}
+        for name, value in derived.items():
+            object.__setattr__(self, name, value)
+        object.__setattr__(self, "_derived", derived)
+
+    def _checked_unit(self) -> int | str:
+        """Return 'cluster' or the unit's bits."""
+        if self.unit == "cluster":
+            return "cluster"
+        if self.unit == "character":
+            raise InputError("a Config has no codec: give unit as a character's bits, such as 2 for dna or 4 for hex")
+        if self.unit == "bit":
+            return 1
+        if isinstance(self.unit, str):
+            raise InputError(f"unit must be cluster, character or bit, not {quoted(self.unit)}")
+        bits = whole("unit", self.unit, 1, (RANGES["nodes"][1] - 1).bit_length())
+        if self.symbol_bits % bits:
+            fitting = max(self.symbol_bits // bits, 1) * bits
+            raise InputError(f"{self.nodes} nodes cut a unit of {bits} bits in two; --nodes {2**fitting} would not")
+        return bits
 
     @property
     def _foreign(self) -> tuple[str, ...]:
@@ -156,6 +210,18 @@ class Config:
     def message_bits(self) -> int:
         """K, check clusters included."""
         return self.total_clusters * self.symbol_bits
+
+    @cached_property
+    def unit_bits(self) -> int:
+        """The bits of the unit that W counts."""
+        return self.unit if isinstance(self.unit, int) else self.symbol_bits
+
+    @cached_property
+    def block_shape(self) -> BlockShape:
+        """The exact core's blocks, lanes, turns and rows."""
+        return BlockShape(
+            self.clusters, self.nodes, int(self.capacity or 1), int(self.block or 1), self.fold, self.wrong
+        )
 
     @cached_property
     def weight_bits(self) -> int:

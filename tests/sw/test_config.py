@@ -1,3 +1,7 @@
+import json
+import pickle
+from dataclasses import asdict, replace
+
 import numpy as np
 import pytest
 from hypothesis import example, given
@@ -26,10 +30,16 @@ from support import configs
         ({"fold": 3}, "fold must be a power of two"),
         ({"fold": 16}, "at most half"),
         ({"clusters": 32, "nodes": 4096}, "16.0 GiB"),
-        ({"arch": "exact", "capacity": 0}, "capacity must be a whole number from 1 to 131072"),
-        ({"arch": "exact", "capacity": 131073}, "capacity must be"),
+        ({"arch": "exact", "capacity": 0}, "capacity must be a whole number from 1 to 1000000"),
+        ({"arch": "exact", "capacity": 1_000_001}, "capacity must be"),
         ({"arch": "exact", "value_bits": 33}, "value-bits must be"),
-        ({"arch": "exact", "wrong": 4}, "wrong must be a whole number from 0 to 3"),
+        ({"arch": "exact", "wrong": 8}, "wrong must be a whole number from 0 to 7"),
+        ({"arch": "exact", "block": 12}, "block must be a power of two, such as 8"),
+        ({"arch": "exact", "fold": 3}, "fold must be a power of two, such as 2"),
+        ({"arch": "exact", "nodes": 128, "unit": 2}, "128 nodes cut a unit of 2 bits in two; --nodes 64 would not"),
+        ({"arch": "exact", "nodes": 4, "unit": 5}, "--nodes 32 would not"),
+        ({"arch": "exact", "unit": "character"}, "give unit as a character's bits"),
+        ({"arch": "exact", "unit": "byte"}, "unit must be cluster, character or bit"),
         ({"arch": "exact", "clusters": 2, "wrong": 2}, "wrong must be below the 2 clusters"),
         *(({name: 1}, "is an option of --arch exact, not of arch II") for name in ONLY_EXACT),
         *(
@@ -57,7 +67,42 @@ def test_only_the_exact_core_has_a_capacity_by_default_that_of_the_usual_density
 
 def test_options_are_those_of_the_architecture():
     assert set(Config().options()).isdisjoint(ONLY_EXACT) and set(NOT_EXACT) < set(Config().options())
-    assert set(Config(arch="exact").options()) == {"clusters", "nodes", "max_weight", "arch", "in_flight", *ONLY_EXACT}
+    shared = {"clusters", "nodes", "max_weight", "arch", "in_flight", "fold"}
+    assert set(Config(arch="exact").options()) == {*shared, *ONLY_EXACT}
+
+
+def test_replace_derives_a_default_again_and_keeps_what_was_given():
+    small = Config(arch="exact")
+    assert replace(small, nodes=128) == Config(arch="exact", nodes=128)
+    assert replace(replace(small, wrong=1), nodes=128).capacity == 8369
+    assert replace(small, arch="II") == Config()
+    assert replace(Config(arch="exact", capacity=131, block=4), nodes=128).options().items() >= {
+        ("capacity", 131),
+        ("block", 4),
+    }
+    assert replace(small, nodes=128, capacity=131).capacity == 131
+    assert Config(arch="exact", nodes=128, capacity=small.capacity).capacity == 131
+    assert json.loads(json.dumps(asdict(small)))["capacity"] == small.capacity + 0 == 131
+    assert pickle.loads(pickle.dumps(small)) == small
+
+
+def test_blocks_fill_lanes_turns_and_rows():
+    def sizes(**options):
+        shape = Config(arch="exact", nodes=128, capacity=4096, **options).block_shape
+        return shape.block, shape.lanes, shape.turns, shape.row_keys, shape.block_rows
+
+    assert sizes() == (16, 256, 1, 16, 1)
+    assert sizes(block=4) == (4, 256, 4, 4, 1)
+    assert sizes(fold=4) == (16, 64, 4, 4, 4)
+
+
+def test_first_version_pages_stay_as_released_and_later_ones_have_no_clusters_for_its_host():
+    old = Config(arch="exact", nodes=128, capacity=4096, value_bits=5, wrong=2)
+    assert identity_pages(old) == identity_pages(replace(old, block=2, fold=4))
+    assert identity_pages(old) == (0x4D565343, 1, 0x00800008, 0x08000003, 0x20501000)
+    for news in ({"unit": "bit"}, {"wrong": 4}, {"capacity": 131073}):
+        pages = identity_pages(replace(old, **news))
+        assert (pages[1], pages[2] & 255) == (2, 0)
 
 
 def test_density_and_shares_round_as_the_paper_does():
@@ -73,9 +118,11 @@ def test_the_default_weight_memory_is_28672_bits():
 @given(configs())
 @example(Config(arch="exact"))
 @example(Config(arch="exact", nodes=1024, capacity=131072, value_bits=32, wrong=3, max_weight=1, in_flight=16))
+@example(Config(arch="exact", nodes=256, capacity=1_000_000, wrong=7, unit=2))
 def test_a_configuration_survives_text_and_identity_pages(config):
     options = config.options()
     assert Config(**{name: parse_setting(name, spell_setting(value)) for name, value in options.items()}) == config
     again = identified_config(identity_pages(config))
     assert again.gamma_halves == config.gamma_halves
-    assert again == Config(**options | {"gamma": again.gamma})
+    hidden = {"block": None, "fold": 1} if config.exact else {"gamma": again.gamma}
+    assert again == Config(**options | hidden)

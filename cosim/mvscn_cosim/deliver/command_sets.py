@@ -40,7 +40,7 @@ def _words(layout: Layout, opcodes: Mapping[Opcode, tuple[str, str]]) -> dict[st
     pages = identity.identity_pages(layout.config)
     fields = [
         (page, f"{low + bits - 1}:{low}", field, pages[page] >> low & (1 << bits) - 1)
-        for field, page, low, bits in identity.identity_fields(layout.config.exact)
+        for field, page, low, bits in identity.identity_fields(layout.config)
     ]
     given = {status.split()[0] for _, statuses in opcodes.values() for status in statuses.split(", ")} | {"invalid"}
     return {

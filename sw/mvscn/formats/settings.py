@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from mvscn.config import RANGES, Config, architecture, whole
+from mvscn.config import RANGES, UNITS, Config, architecture, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Ip, Text, codec_class
 from mvscn.formats.codecs.spelled import DEFAULT_ALPHABET
@@ -29,6 +29,10 @@ def parse_setting(name: str, text: str) -> Any:
         return codec_class(text).name
     if name == "alphabet":
         return Text.checked(text)
+    if name == "unit" and not text.isdecimal():  # a number is the unit's bits, as `Config` holds it
+        if text.lower() not in UNITS:
+            raise InputError(f"unit must be cluster, character or bit, not {quoted(text)}")
+        return text.lower()
     if name == "gamma":
         try:
             gamma = float(text)
@@ -64,6 +68,8 @@ def select(settings: Settings) -> Codec:
     options = dict(settings)
     kind, width = codec_class(options.pop("codec", "numbers")), options.pop("width", None)
     alphabet = options.pop("alphabet", None)
+    if options.get("unit") == "character":
+        options["unit"] = kind.character_bits(alphabet) if issubclass(kind, Characters) else "cluster"
     if issubclass(kind, Characters):
         bits = kind.character_bits(alphabet)
         if kind is Ip and width is None and "clusters" not in options:
@@ -92,10 +98,12 @@ def spelling_of(codec: Codec) -> dict[str, Any]:
 
 def settings_of(codec: Codec) -> dict[str, Any]:
     """Return every setting of a codec and its network: the inverse of `select`."""
-    return {
-        **codec.config.options(),
-        **(spelling_of(codec) if isinstance(codec, Characters) else {"codec": codec.name}),
-    }
+    settings = codec.config.options()
+    if settings.get("unit") == 1:
+        settings["unit"] = "bit"
+    elif settings.get("unit") == codec.unit_bits and isinstance(codec, Characters):
+        settings["unit"] = "character"
+    return settings | (spelling_of(codec) if isinstance(codec, Characters) else {"codec": codec.name})
 
 
 def notable(settings: Settings) -> dict[str, Any]:
