@@ -1,7 +1,6 @@
-"""The exact core's model against the definition, written out as slowly as it reads."""
+"""The exact core's model against examples, and its index against its scan."""
 
-from functools import reduce
-from operator import and_, or_
+import random
 
 import pytest
 from hypothesis import given
@@ -10,31 +9,52 @@ from hypothesis import strategies as st
 from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.model.exact import KeyList
-from mvscn.wire.protocol import split
-
-BYTE = st.integers(0, 255)
 
 
-@given(st.lists(st.tuples(st.booleans(), st.integers(0, 63).map(lambda n: n * 37 % 256), BYTE), max_size=60), st.data())
-def test_the_index_gives_the_answers_of_a_plain_list(changes, data):
-    keys, plain = KeyList(Config(arch="exact", clusters=4, nodes=4, capacity=12)), {}
-    for stores, key, value in changes:
-        if not stores:
-            assert keys.delete(key) == ("not_found" if plain.pop(key, None) is None else "ok")
-        elif key in plain or len(plain) < 12:
-            assert keys.store(key, value) == ("found" if key in plain else "ok")
-            plain[key] = value
-        else:
-            assert keys.store(key, value) == "full"
-        probe, erased, allowed = data.draw(st.tuples(BYTE, BYTE, st.integers(0, 3)))
-        wrong = {each: sum(map(bool, split((each ^ probe) & ~erased, 2, 4))) for each in plain}
-        best = [each for each in plain if wrong[each] == min(wrong.values()) <= allowed]
-        expected = ("not_found", 255, 255, 0, 0)
-        if len(best) == 1:
-            expected = ("found", best[0], 0, wrong[best[0]], plain[best[0]])
-        elif best:
-            expected = ("ambiguous", reduce(and_, best), reduce(and_, best) ^ reduce(or_, best), wrong[best[0]], 0)
-        assert keys.retrieve(probe, erased, allowed) == expected and keys.values == plain
+@pytest.mark.parametrize(
+    ("unit", "probe", "erased", "allowed", "expected"),
+    [
+        ("cluster", 0x1234, 0, 0, ("found", 0x1234, 0, 0, 7)),
+        ("cluster", 0xE234, 0, 1, ("found", 0x1234, 0, 1, 7)),
+        ("cluster", 0x123C, 0, 1, ("ambiguous", 0x1234, 0x0003, 1, 0)),
+        (2, 0x123C, 0, 1, ("found", 0x1234, 0, 1, 7)),
+        (2, 0xE234, 0, 1, ("not_found", 0xFFFF, 0xFFFF, 0, 0)),
+        (1, 0xE234, 0, 3, ("not_found", 0xFFFF, 0xFFFF, 0, 0)),
+        (1, 0xE234, 0x1000, 3, ("found", 0x1234, 0, 3, 7)),
+        (1, 0x1235, 0, 3, ("ambiguous", 0x1234, 0x0003, 1, 0)),
+    ],
+)
+def test_the_matches_are_the_keys_with_the_fewest_wrong_units(unit, probe, erased, allowed, expected):
+    keys = KeyList(Config(arch="exact", clusters=4, unit=unit))
+    keys.store(0x1234, 7)
+    keys.store(0x1237, 9)
+    assert keys.retrieve_by_scan(probe, erased, allowed) == keys.retrieve(probe, erased, allowed) == expected
+
+
+@given(st.sampled_from([(3, 4), (8, 4), (9, 16), (12, 256)]), st.sampled_from(["cluster", 1, 2]), st.integers(0, 999))
+def test_the_index_gives_the_answers_of_a_scan(shape, unit, seed):
+    config = Config(arch="exact", clusters=shape[0], nodes=shape[1], unit=unit, capacity=120)
+    rng, keys, bits = random.Random(seed), KeyList(config), config.message_bits
+
+    def sparse(draws):
+        return rng.getrandbits(bits) & sparse(draws - 1) if draws else (1 << bits) - 1
+
+    pool = [sparse(rng.choice([1, 3])) for _ in range(150)]
+    for _ in range(6):
+        for key in rng.choices(pool, k=rng.choice([0, 1, 5, 600])):  # few changes are applied; many cause a new index
+            keys.store(key, rng.getrandbits(8)) if rng.random() < 0.6 else keys.delete(key)
+        for _ in range(4):
+            erased = rng.choice([0, sparse(2), sparse(0) ^ sparse(4)])
+            probe = rng.choice(pool) ^ sparse(rng.randint(2, 7)), erased, rng.randint(0, min(7, shape[0] - 1))
+            assert keys.retrieve(*probe) == keys.retrieve_by_scan(*probe)
+
+
+def test_a_new_key_takes_the_lowest_free_slot_up_to_the_capacity():
+    keys = KeyList(Config(arch="exact", capacity=4))
+    assert [keys.store(key) for key in (9, 0, 7, 9, 6, 5)] == ["ok", "ok", "ok", "found", "ok", "full"]
+    assert [keys.delete(key) for key in (7, 9, 9)] == ["ok", "ok", "not_found"]
+    keys.store(3)
+    assert [keys.key_at(slot) for slot in range(5)] == [3, 0, None, 6, None]
 
 
 def test_the_words_on_the_wire_are_laid_out_as_documented():

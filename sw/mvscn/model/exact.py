@@ -1,8 +1,13 @@
-"""The model of the exact core: a plain list of keys. It knows nothing of links, hashes or searches."""
+"""The model of the exact core: a plain list of keys. It knows nothing of links, blocks or votes."""
 
+import heapq
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
 
 from mvscn.config import Config
+from mvscn.model.key_index import KeyIndex
+from mvscn.wire.protocol import split
 
 
 class Matches(NamedTuple):
@@ -16,23 +21,20 @@ class Matches(NamedTuple):
 
 
 class KeyList:
-    """Keys of K bits, each with a value, at most `capacity` of them.
-
-    `values` is the whole truth. The rest is an index that compares a probe with all keys at once: each key has a
-    place, and a set of places is a number with one bit for each.
-    """
+    """Keys of K bits, each with a value, at most `capacity` of them. A new key takes the lowest free slot."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self._ones = (1 << config.message_bits) - 1
+        ones = (1 << config.message_bits) - 1
+        self._no_match = Matches("not_found", ones, ones)
         self.clear()
 
     def clear(self) -> str:
-        self.values: dict[int, int] = {}
-        self._places: dict[int, int] = {}
-        self._keys: dict[int, int] = {}  # by place
-        self._taken = 0
-        self._having = [[0, 0] for _ in range(self.config.message_bits)]  # [bit][0 or 1]: the places of such keys
+        self.values: dict[int, int] = {}  # by key
+        self._slot_of: dict[int, int] = {}
+        self._slots: list[int | None] = []
+        self._freed: list[int] = []  # a heap of the empty ones among `_slots`
+        self._index = KeyIndex(self._slots, self.config.message_bits, self.config.unit_bits)
         return "ok"
 
     def store(self, key: int, value: int = 0) -> str:
@@ -41,57 +43,56 @@ class KeyList:
             return "found"
         if len(self.values) == self.config.capacity:
             return "full"
-        place = (self._taken + 1 & ~self._taken).bit_length() - 1  # the lowest free one
-        self.values[key], self._places[key], self._keys[place] = value, place, key
-        self._flip(key, place)
+        if self._freed:
+            slot = heapq.heappop(self._freed)
+            self._slots[slot] = key
+        else:
+            slot = len(self._slots)
+            self._slots.append(key)
+        self.values[key] = value
+        self._slot_of[key] = slot
+        self._index.toggle(slot, key)
         return "ok"
 
     def delete(self, key: int) -> str:
         if key not in self.values:
             return "not_found"
-        place = self._places.pop(key)
-        del self.values[key], self._keys[place]
-        self._flip(key, place)
+        del self.values[key]
+        slot = self._slot_of.pop(key)
+        self._slots[slot] = None
+        heapq.heappush(self._freed, slot)
+        self._index.toggle(slot, key)
         return "ok"
 
-    def key_at(self, place: int) -> int | None:
-        return self._keys.get(place)
+    def key_at(self, slot: int) -> int | None:
+        return self._slots[slot] if slot < len(self._slots) else None
+
+    def wrong_units(self, key: int, probe: int, erased: int) -> int:
+        """Count the units of a key that differ from the probe in a known bit."""
+        unit_bits = self.config.unit_bits
+        differences = split((key ^ probe) & ~erased, unit_bits, self.config.message_bits // unit_bits)
+        return sum(difference != 0 for difference in differences)
+
+    def retrieve_by_scan(self, probe: int, erased: int, allowed: int) -> Matches:
+        """The definition: the matches are the keys with the fewest wrong units, if that is at most `allowed`."""
+        wrong = {key: self.wrong_units(key, probe, erased) for key in self.values}
+        fewest = min(wrong.values(), default=allowed + 1)
+        if fewest > allowed:
+            return self._no_match
+        matches = [key for key in wrong if wrong[key] == fewest]
+        return self._merged(reduce(and_, matches), reduce(or_, matches), fewest)
 
     def retrieve(self, probe: int, erased: int, allowed: int) -> Matches:
-        """Return the keys that differ from the probe's known bits in the fewest clusters, `allowed` at most."""
-        bits = self.config.symbol_bits
-        whole = (1 << bits) - 1
-        within = [self._taken] * (allowed + 1)  # [w]: the keys with at most w wrong clusters so far
-        for low in range(0, self.config.message_bits, bits):
-            if erased >> low & whole == whole:
-                continue
-            right = self._taken
-            for bit in range(low, low + bits):
-                if not erased >> bit & 1:
-                    right &= self._having[bit][probe >> bit & 1]
-            for wrong in range(allowed, 0, -1):
-                within[wrong] = within[wrong] & right | within[wrong - 1]
-            within[0] &= right
-        for wrong, places in enumerate(within):
-            if places:
-                return self._matches(places, wrong)
-        return Matches("not_found", self._ones, self._ones)
+        """Give what `retrieve_by_scan` gives, quickly."""
+        if not erased and probe in self.values:
+            return self._merged(probe, probe, 0)
+        if not erased and not allowed:
+            return self._no_match
+        nearest = self._index.nearest(probe, erased, allowed)
+        return self._no_match if nearest is None else self._merged(*nearest)
 
-    def _matches(self, places: int, wrong: int) -> Matches:
-        if not places & places - 1:
-            key = self._keys[places.bit_length() - 1]
-            return Matches("found", key, 0, wrong, self.values[key])
-        common = disputed = 0
-        for bit, (zeros, ones) in enumerate(self._having):
-            if not places & zeros:
-                common |= 1 << bit
-            elif places & ones:
-                disputed |= 1 << bit
-        return Matches("ambiguous", common, disputed, wrong)
-
-    def _flip(self, key: int, place: int) -> None:
-        """Enter a key into the index, or take it out."""
-        member = 1 << place
-        self._taken ^= member
-        for bit, sets in enumerate(self._having):
-            sets[key >> bit & 1] ^= member
+    def _merged(self, in_all: int, in_any: int, wrong: int) -> Matches:
+        """Describe matches by the bits that are 1 in all of them and in any. No two keys are equal."""
+        if in_all == in_any:
+            return Matches("found", in_all, 0, wrong, self.values[in_all])
+        return Matches("ambiguous", in_all, in_all ^ in_any, wrong)
