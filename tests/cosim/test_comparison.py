@@ -8,7 +8,7 @@ from benchmarks.comparison.designs import Design, Size
 from benchmarks.comparison.loads import ERASED, KINDS, load
 from benchmarks.comparison.runs import Point, Result, points_of
 from benchmarks.rivals.verilog import rival_verilog
-from mvscn.experiments.rivals import Cam
+from mvscn.sizing.rivals import Cam
 from mvscn_cosim import tools
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator

@@ -11,9 +11,9 @@ from click.testing import CliRunner
 
 from mvscn import Memory
 from mvscn.errors import ToolError
-from mvscn.experiments.key_trials import Trials
-from mvscn.experiments.needs import Need, confusion
 from mvscn.formats.settings import select, settings_of
+from mvscn.sizing.key_trials import Trials
+from mvscn.sizing.needs import Need, confusion
 from mvscn.workloads.generator import Recipe
 from mvscn_cosim import tools
 from mvscn_cosim.commands import main, options

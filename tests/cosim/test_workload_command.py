@@ -16,7 +16,7 @@ WORDS, PREFIXES = (shlex.quote(str(EXAMPLES / name)) for name in ("words-1000.tx
 
 def workload(arguments, stdin=None, status=0):
     done = CliRunner().invoke(main, ["workload", *shlex.split(arguments)], input=stdin)
-    assert done.exit_code == status, done.output
+    assert done.exit_code == status, done.stderr
     return done
 
 
@@ -40,15 +40,15 @@ def test_a_seed_gives_the_workload_that_the_first_release_gave(arguments, digest
         ("--codec hex", "clusters=8 nodes=16 capacity=131 width=8", ""),
         ("--messages 4096 --corrupt 1", "clusters=8 nodes=128 capacity=4096 wrong=1", ""),
         ("--codec bits --width 200 --messages 9", "clusters=29 nodes=128 capacity=9", ""),
-        (f"{WORDS} --codec letters --delete 0.6", "clusters=7 nodes=64 capacity=1000", ""),
-        (f"{WORDS} --codec letters --corrupt 1", "clusters=4 nodes=1024 wrong=1", ""),
-        (f"{WORDS} --codec letters --messages 100 --delete 0.2 --add 0.5", "nodes=32 capacity=130", ""),
-        (f"{PREFIXES} --codec hex", "clusters=5 nodes=32 capacity=300", ""),
-        (f"{PREFIXES} --codec hex --wrong 2", "clusters=3 nodes=256 wrong=2", ""),
-        (f"{PREFIXES} --codec hex --capacity 5000", "nodes=128 capacity=5000", ""),
+        (f"{WORDS} --codec letters --delete 0.6", "capacity=1000", ""),
+        (f"{WORDS} --codec letters --corrupt 1", "clusters=4 nodes=1024 wrong=1", "of 2 letters each"),
+        (f"{WORDS} --codec letters --messages 100 --delete 0.2 --add 0.5", "capacity=130", ""),
+        (f"{PREFIXES} --codec hex", "capacity=300", ""),
+        (f"{PREFIXES} --codec hex --wrong 2", "clusters=3 nodes=256 wrong=2", "give --unit character"),
+        (f"{PREFIXES} --codec hex --capacity 5000", "capacity=5000", ""),
         (f"{PREFIXES} --codec hex --capacity 200", "capacity=200", "some stores will answer full"),
         (f"{PREFIXES} --codec hex --wrong 1 --nodes 64", "clusters=4 nodes=64", "cut hex digits in two"),
-        ("--codec text --width 4 --messages 2000 --wrong 1", "clusters=4 nodes=64", "density of 0.39"),
+        ("--codec text --width 4 --messages 2000 --wrong 1", "clusters=4 nodes=64", ""),
     ],
 )
 def test_the_exact_core_gets_what_was_left_open(arguments, network, warning):
@@ -81,8 +81,8 @@ def test_a_table_and_its_probes_run_as_they_are(tmp_path):
         ("- --probes -", "cannot both come"),
         ("- --codec hex --column 1 --probes missing", "cannot read missing"),
         ("- --codec hex --column 2", "<stdin>:3: "),
-        ("--arch exact --messages 200000", "at most 131,072 keys"),
-        ("--arch exact --corrupt 4", "at most 3 clusters"),
+        ("--arch exact --messages 1000001", "at most 1,000,000 keys"),
+        ("--arch exact --corrupt 8 --erase 0", "at most 7 units"),
         ("--arch exact --codec hex --width 80 --messages 5", "no exact core can be built"),
         ("--codec text --alphabet a --corrupt 1", "two characters"),
     ],

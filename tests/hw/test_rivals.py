@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.rivals.verilog import as_a_rival_answers, rival_verilog
 from mvscn import Config
-from mvscn.experiments.rivals import Cam, Scan, cam_plan, scan_plan
 from mvscn.model.emulator import Emulator
+from mvscn.sizing.rivals import Cam, Scan, cam_plan, scan_plan
 from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 from mvscn_cosim import tools
 from mvscn_cosim.backends.simulator import Pacing

@@ -8,12 +8,13 @@ import click
 
 from mvscn.config import EXACT, ONLY_EXACT
 from mvscn.errors import InputError, ToolError
-from mvscn.experiments.key_trials import Verdict
-from mvscn.experiments.needs import Need, confusion, with_stand_ins
-from mvscn.experiments.sizing import candidates, meets, search
 from mvscn.experiments.trials import Experiment
 from mvscn.formats.codecs import Codec
-from mvscn.formats.shapes import exact_settings, exact_shape
+from mvscn.sizing import Load, choose_core
+from mvscn.sizing.key_trials import Verdict
+from mvscn.sizing.needs import Need, confusion, with_stand_ins
+from mvscn.sizing.networks import candidates, meets, search
+from mvscn.sizing.shapes import exact_settings
 from mvscn.workloads.generator import Recipe, random_message
 from mvscn_cosim import tools
 from mvscn_cosim.commands.keys import Keys, key_options, load_keys
@@ -131,7 +132,11 @@ def _size_exact(need: Need, keys: Keys, cycles: float | None, doing: Doing) -> s
     settings = exact_settings(need.fixed, need.held, need.recipe.corrupt, keys.value_bits)
     if need.held > need.fixed.get("capacity", need.held):
         raise InputError(f"{need.held:,} keys do not fit a capacity of {settings['capacity']:,}; raise --capacity")
-    codecs = exact_candidates(need, settings) if cycles else [exact_shape(need.codec, settings, ExactGeometry, warn)]
+    codecs = (
+        exact_candidates(need, settings)
+        if cycles
+        else [choose_core(Load(need.codec, settings, need.keys, keys.probes, recipe=need.recipe), ExactGeometry, warn)]
+    )
     note(f"Sizing for {need.held:,} keys")
     backend = "verilator"
     try:

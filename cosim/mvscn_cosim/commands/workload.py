@@ -10,7 +10,7 @@ from mvscn.config import EXACT
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import replacing
 from mvscn.formats.settings import Settings, select, settings_of, spelling_of
-from mvscn.formats.shapes import exact_settings, exact_shape
+from mvscn.sizing import Load, choose_core
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import format_network, format_statement
@@ -50,8 +50,8 @@ def _exact_core(keys: Keys, settings: Settings, recipe: Recipe) -> Codec:
     if recipe.density is not None or (recipe.messages is None and keys.pool is None):
         usual = keys.codec if isinstance(keys.codec, Numbers) else select(spelling_of(keys.codec))
         settings = {"nodes": usual.config.nodes, **settings}  # the count of keys follows from them
-    held = recipe.most_held(settings.get("nodes", 2), None if keys.pool is None else len(keys.pool))
-    if held > settings.get("capacity", held):
-        warn(f"{held:,} keys do not fit a capacity of {settings['capacity']:,}, so some stores will answer full")
-    settings = exact_settings(settings, held, recipe.corrupt, keys.value_bits)
-    return exact_shape(keys.codec, settings, geometry_of, warn, random=keys.pool is None)
+    load = Load(keys.codec, settings, keys.pool, keys.probes, keys.value_bits, recipe)
+    codec = choose_core(load, geometry_of, warn)
+    if load.held > settings.get("capacity", load.held):
+        warn(f"{load.held:,} keys do not fit a capacity of {settings['capacity']:,}, so some stores will answer full")
+    return codec

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from mvscn.config import RANGES, Config
-from mvscn.experiments.key_trials import Verdict
-from mvscn.experiments.needs import Confusion, Need
-from mvscn.experiments.rivals import BLOCK_DEPTH, Plan, block_rams, cam_plan, scan_plan
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import as_flags, settings_of
+from mvscn.sizing.key_trials import Verdict
+from mvscn.sizing.needs import Confusion, Need
+from mvscn.sizing.rivals import BLOCK_DEPTH, Plan, block_rams, cam_plan, scan_plan
 from mvscn.workloads.statements import format_network
 from mvscn_cosim.reports.tables import aligned
 from mvscn_cosim.research.exact_sizing import Measurement, memory_bits

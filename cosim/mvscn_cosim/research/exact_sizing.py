@@ -10,10 +10,10 @@ from statistics import stdev
 from typing import NamedTuple
 
 from mvscn.config import share_of
-from mvscn.experiments.needs import Need
 from mvscn.formats.codecs import Codec
-from mvscn.formats.shapes import exact_shapes
 from mvscn.host.engine import Engine
+from mvscn.sizing.needs import Need
+from mvscn.sizing.shapes import cores
 from mvscn.workloads.generator import generate, random_probe
 from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import simulate
@@ -44,7 +44,7 @@ def memory_bits(codec: Codec) -> int:
 def exact_candidates(need: Need, settings: dict[str, object]) -> list[Codec]:
     """Return the cores to try, least memory first. Counters are of use only where keys are deleted."""
     weights = (1, 3, 7) if need.deletes and "max_weight" not in settings else (1,)
-    shapes = (exact_shapes(need.codec, {"max_weight": each, **settings}, ExactGeometry) for each in weights)
+    shapes = (cores(need.codec, {"max_weight": each, "block": 1, **settings}, ExactGeometry) for each in weights)
     return sorted((codec for codecs in shapes for codec in codecs), key=memory_bits)
 
 

@@ -14,7 +14,7 @@ from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.trials import Experiment
 from mvscn.formats.files import StrPath, read_lines
 from mvscn.formats.settings import DEFAULTS
-from mvscn.formats.shapes import exact_settings
+from mvscn.sizing.shapes import exact_settings
 from mvscn.workloads.generator import Recipe
 from mvscn_cosim.reports.tables import cell
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from benchmarks.rivals.verilog import rival_verilog
 from mvscn.config import EXACT, Config
-from mvscn.experiments.rivals import Plan, cam_plan, scan_plan
+from mvscn.sizing.rivals import Plan, cam_plan, scan_plan
 from mvscn_hw.verilog.conversion import to_verilog
 
 SCAN, CAM, SMALL_SCAN = "scan", "CAM", "small scan"

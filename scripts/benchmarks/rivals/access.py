@@ -2,7 +2,7 @@
 
 from myhdl import Constant, always, block, intbv
 
-from mvscn.experiments.rivals import BLOCK_DEPTH, Plan
+from mvscn.sizing.rivals import BLOCK_DEPTH, Plan
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 

@@ -8,7 +8,7 @@ from benchmarks.rivals.access import READ_CYCLES, Access, bank_depth, column, la
 from benchmarks.rivals.searcher import with_ports
 from benchmarks.rivals.trees import combine
 from mvscn.config import Config
-from mvscn.experiments.rivals import Cam
+from mvscn.sizing.rivals import Cam
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 

@@ -6,7 +6,7 @@ from benchmarks.rivals.access import READ_CYCLES, Access, bank_depth, column, la
 from benchmarks.rivals.searcher import with_ports
 from benchmarks.rivals.trees import combine
 from mvscn.config import Config
-from mvscn.experiments.rivals import Scan
+from mvscn.sizing.rivals import Scan
 from mvscn_hw.parts.wiring import (
     Block,
     Sig,

@@ -6,7 +6,7 @@ from myhdl import Constant, always, always_comb, block, concat, intbv
 
 from benchmarks.rivals.access import Access
 from benchmarks.rivals.tally import tally
-from mvscn.experiments.rivals import SEARCH_CYCLES, Plan
+from mvscn.sizing.rivals import SEARCH_CYCLES, Plan
 from mvscn.wire.protocol import CODE, ECHO, TAG, Layout
 from mvscn_hw.front.codes import AMBIGUOUS, DELETE, FOUND, FULL, NOT_FOUND, OK, RETRIEVE, STORE
 from mvscn_hw.front.ports import Stream, stream_ports

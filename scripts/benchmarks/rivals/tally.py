@@ -6,7 +6,7 @@ from typing import NamedTuple
 from myhdl import always, always_comb, block, concat, intbv
 
 from benchmarks.rivals.access import Access
-from mvscn.experiments.rivals import RADIX, Plan
+from mvscn.sizing.rivals import RADIX, Plan
 from mvscn_hw.parts.sets import at_least, encode
 from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, index_bits, like, named, vector
 

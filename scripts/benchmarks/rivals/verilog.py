@@ -2,7 +2,7 @@
 
 from dataclasses import astuple
 
-from mvscn.experiments.rivals import Plan
+from mvscn.sizing.rivals import Plan
 from mvscn.wire.protocol import STATUSES, Layout
 from mvscn_hw.verilog.conversion import convert_design
 

@@ -15,7 +15,6 @@ from mvscn.formats.entries import Entry, list_entries
 from mvscn.formats.files import Line, StrPath, bare, raw_lines, source_name
 from mvscn.formats.notations import Reading, read_value, reader_of
 from mvscn.formats.settings import Settings, select, spelling_of
-from mvscn.formats.shapes import Warn
 from mvscn.formats.tables import Columns, table_entries
 
 T = TypeVar("T")
@@ -23,6 +22,8 @@ U = TypeVar("U")
 
 SAMPLE = 200  # lines from which a table's layout, and any advice, are worked out
 ROOMY = 1024  # nodes with which the widest keys can be read
+Warn = Callable[[str], None]
+
 SHAPE = ("codec", "width", "alphabet", "clusters", "nodes")
 _HEADINGS = ("code", "codes", "id", "key", "keys", "name", "names", "word", "words")
 

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from mvscn.config import Config
 from mvscn.experiments.batch import Symbols
 from mvscn.experiments.intervals import Estimate, Tally
-from mvscn.experiments.needs import Need
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source
 from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, Judge, run_experiment
 from mvscn.formats.codecs import Codec
+from mvscn.sizing.needs import Need
 from mvscn.wire.protocol import split
 
 GLANCE, SHORT_RUN = 8, 400  # retrievals
