@@ -30,6 +30,8 @@ from mvscn.wire.protocol import join
         ({"codec": "ip", "width": 16}, "1::?:??b8", 1 << 112 | 0xB8, 0xFFFFFF00, "1:0:0:0:0:0:?:??b8"),
         ({"codec": "dna", "width": 5}, "aCuN?", 0b00_01_11_00_00, 0b1111, "ACTNN"),
         ({"codec": "bits", "width": 8}, "0101_1xX?", 0b01011000, 0b111, "01011???"),
+        ({"codec": "decimal", "width": 17}, " 070000", 70000, 0, "70000"),
+        ({"codec": "decimal"}, "?", 0, 2**32 - 1, "?"),
         ({"codec": "text", "width": 3}, "A0", 11 << 12 | 1 << 6, 0, "a0"),
         ({"codec": "text", "alphabet": "XY-", "width": 3}, "y?-", 0b10_00_11, 0b1100, "Y?-"),
         ({"codec": "text", "alphabet": "aAb", "width": 2}, "Aa", 0b10_01, 0, "Aa"),
@@ -79,6 +81,8 @@ def test_other_nodes_on_the_command_line_cut_the_characters_anew():
         ({"codec": "ip", "width": 16}, "fe80::1%eth0", "a zone"),
         ({"codec": "dna"}, "ACGTACGR", "'R' in"),
         ({"codec": "bits"}, "01010102", "'2' in"),
+        ({"codec": "decimal", "width": 8}, "256", "needs 9 bits.*--width 9"),
+        ({"codec": "decimal"}, "12?", "no whole number"),
         ({"codec": "text"}, "AB-12", "not in the alphabet"),
         ({"codec": "text", "alphabet": "aAb"}, "B", "not in the alphabet"),
     ],
@@ -177,6 +181,8 @@ def test_every_probe_reads_back_as_it_was_printed(name, data):
     codec = data.draw(codecs(name))
     masks = st.lists(st.sampled_from([0, 0, (1 << codec.unit_bits) - 1]), min_size=codec.width, max_size=codec.width)
     erased = join(data.draw(masks), codec.unit_bits)
+    if not codec.erasable:
+        erased = (1 << codec.width) - 1 if erased else 0
     if name == "ip":
         erased |= (1 << data.draw(st.integers(0, 8 * codec.width))) - 1
     value = data.draw(keys(codec)) & ~erased
@@ -192,7 +198,7 @@ def test_printed_keys_read_back_from_a_file_each_as_itself(tmp_path, name, data)
     assert read_messages(tmp_path / "keys", settings_of(codec)).values == written
 
 
-@pytest.mark.parametrize("name", [name for name in CODECS if name not in ("numbers", "hex", "ip")])
+@pytest.mark.parametrize("name", [name for name in CODECS if name not in ("numbers", "hex", "ip", "decimal")])
 @given(st.data())
 def test_two_different_words_never_read_as_one(name, data):
     codec = data.draw(codecs(name))

@@ -82,7 +82,12 @@ def test_invalid_lines_are_refused_or_skipped(file):
     assert warnings == [f"Skipped 3 invalid lines of {path}, starting at line 1"]
 
 
-@given(st.sampled_from(list(CODECS)), st.integers(0, 4), st.integers(0, 4), st.integers(0, 99))
+@given(
+    st.sampled_from([name for name, kind in CODECS.items() if kind.erasable]),
+    st.integers(0, 4),
+    st.integers(0, 4),
+    st.integers(0, 99),
+)
 def test_a_recipe_probes_only_live_messages_with_the_damage_asked_for(name, erase, corrupt, seed):
     codec = select({"codec": name, "width": 16 if name == "ip" else 8})
     operations = list(
@@ -111,6 +116,33 @@ def test_damage_falls_on_a_words_own_letters_and_a_short_word_keeps_one(erase, c
         assert (changed.count("?"), len(changed) - changed.count("?")) == words[probe.other]
 
 
+@given(
+    st.sampled_from(["numbers", "hex", "dna", "letters", "text"]),
+    st.integers(0, 3),
+    st.integers(1, 7),
+    st.integers(0, 99),
+)
+def test_where_the_core_counts_bits_single_bits_are_flipped(name, erase, corrupt, seed):
+    codec = select({"codec": name, "width": 8, "arch": "exact", "unit": "bit", "capacity": 5})
+    for probe in list(generate(codec, Recipe(messages=5, queries=9, erase=erase, corrupt=corrupt, seed=seed)))[5:]:
+        assert probe.erased.bit_count() == erase * codec.unit_bits
+        assert ((probe.key ^ probe.other) & ~probe.erased).bit_count() == corrupt
+        assert parse_statement(format_statement(probe, codec), codec) == probe
+
+
+def test_the_exact_core_gets_its_first_stores_lowest_first_and_the_same_other_lines():
+    recipe = Recipe(messages=30, delete=0.5, add=0.2, corrupt=1, seed=3)
+    paper, exact = (list(generate(select({"arch": arch}), recipe)) for arch in ("II", "exact"))
+    assert exact[:30] == sorted(paper[:30]) != paper[:30] and exact[30:] == paper[30:]
+
+
+def test_a_decimal_probe_erases_all_of_a_key_or_nothing():
+    codec = select({"codec": "decimal"})
+    assert not any(each.erased for each in generate(codec, Recipe()))
+    with pytest.raises(InputError, match="--erase 0"):
+        generate(codec, Recipe(erase=3))
+
+
 def test_random_keys_of_the_exact_core_are_all_different():
     codec = select({"arch": "exact", "clusters": 2, "nodes": 4, "capacity": 16})
     assert {each.key for each in generate(codec, Recipe(messages=16, queries=0))} == set(range(16))
@@ -123,6 +155,8 @@ def test_random_keys_of_the_exact_core_are_all_different():
     [
         {"codec": "hex", "width": 5, "nodes": 256, "gamma": 0.25, "sticky": True, "checks": 2, "fold": 4},
         {"codec": "text", "alphabet": "aA-/>\\$", "arch": "exact", "capacity": 9, "value_bits": 5, "wrong": 1},
+        {"codec": "dna", "width": 8, "arch": "exact", "wrong": 1, "unit": "character", "block": 2, "fold": 4},
+        {"codec": "decimal", "width": 17, "arch": "exact", "wrong": 2, "unit": "bit"},
     ],
 )
 def test_the_network_line_keeps_every_setting(file, settings):

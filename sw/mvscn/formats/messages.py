@@ -10,7 +10,6 @@ from mvscn.config import EXACT, RANGES
 from mvscn.errors import InputError, quoted
 from mvscn.formats.advice import advise, reads
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Hex, Numbers, codec_class
-from mvscn.formats.codecs.numbers import OTHER_CODECS
 from mvscn.formats.entries import Entry, list_entries
 from mvscn.formats.files import Line, StrPath, bare, raw_lines, source_name
 from mvscn.formats.notations import Reading, read_value, reader_of
@@ -84,7 +83,7 @@ class _File:
             try:
                 good.append((entry, read(entry, item)))
             except InputError as error:
-                cause = str(error).removesuffix(OTHER_CODECS)
+                cause = getattr(error, "cause", str(error))
                 if not self.skip:
                     advice = self.advice() or "; --skip-invalid skips such lines"
                     settled = cause.endswith(("--codec ip", "as text"))

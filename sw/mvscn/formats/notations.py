@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Bits, Hex, Ip, Numbers, Text, codec_class
+from mvscn.formats.codecs import Decimal as Number
 from mvscn.formats.codecs.spelled import PAD, Spelled
 from mvscn.formats.settings import select
 
@@ -47,6 +48,8 @@ def reader_of(name: str, alphabet: str | None = None) -> Reader:
     kind = codec_class(name)
     if kind is Ip:
         return lambda text: Reading(text, Ip.read(text)[0])
+    if kind is Number:
+        return lambda text: Reading(text, Number.number(text).bit_length() or 1, number=False)
     if kind in (Numbers, Hex):
         return _numbers if kind is Numbers else _hex
     codec = select({"codec": name, "alphabet": alphabet} if kind is Text else {"codec": name})

@@ -1,15 +1,15 @@
 """Options as they arrive from a command line, a `network` line or a saved file, and the network that they select."""
 
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 from mvscn.config import RANGES, UNITS, Config, architecture, whole
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Ip, Text, codec_class
+from mvscn.formats.codecs import MAX_WIDTH, Characters, Codec, Text, codec_class
 from mvscn.formats.codecs.spelled import DEFAULT_ALPHABET
+from mvscn.formats.refusals import flag
 
 Settings = Mapping[str, Any]  # only what was given: fields of Config, `codec`, `width` and `alphabet`
 
@@ -72,10 +72,10 @@ def select(settings: Settings) -> Codec:
         options["unit"] = kind.character_bits(alphabet) if issubclass(kind, Characters) else "cluster"
     if issubclass(kind, Characters):
         bits = kind.character_bits(alphabet)
-        if kind is Ip and width is None and "clusters" not in options:
-            width = 4
+        if width is None and "clusters" not in options:
+            width = kind.usual_width
         key_bits = 0 if width is None or "clusters" in options else whole("width", width, 1, MAX_WIDTH) * bits
-        if key_bits and kind in (Bits, Dna):  # clusters of two or four nodes would be full after a few keys
+        if key_bits and bits <= 2 and not kind.padded:  # clusters of two or four nodes would be full after a few keys
             bits *= -(-max(4 * RANGES["clusters"][1], key_bits) // (RANGES["clusters"][1] * bits))
         nodes = whole("nodes", options.setdefault("nodes", 1 << bits), *RANGES["nodes"])
         if key_bits:
@@ -114,7 +114,4 @@ def notable(settings: Settings) -> dict[str, Any]:
 
 def as_flags(settings: Settings) -> str:
     """Return the `notable` settings as options of a command line."""
-    flags = ((name.replace("_", "-"), value) for name, value in notable(settings).items())
-    return " ".join(
-        f"--{name}" if value is True else f"--{name} {shlex.quote(spell_setting(value))}" for name, value in flags
-    )
+    return " ".join(flag(name, value is True or spell_setting(value)) for name, value in notable(settings).items())

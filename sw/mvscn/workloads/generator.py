@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
 from mvscn.errors import InputError
@@ -70,6 +70,28 @@ class Recipe:
             raise InputError(f"{erase} erased and {self.corrupt} wrong symbols do not fit a message of {width}")
         return erase, self.corrupt
 
+    def check_damage(self, codec: Codec) -> None:
+        """Refuse probes that messages of this codec cannot be made into."""
+        erase = _default_erase(codec) if self.erase is None else self.erase
+        if not codec.erasable and erase not in (0, codec.width):
+            raise InputError(f"a {codec.name} probe erases all of a key or nothing; give --erase 0")
+        if self.corrupt and len(codec.alphabet) < 2:
+            raise InputError("--corrupt needs an alphabet of two characters or more")
+        if not _flips_bits(codec):
+            replace(self, erase=erase).damage(codec.width)
+            return
+        left = (codec.width - replace(self, erase=erase, corrupt=0).damage(codec.width)[0]) * codec.unit_bits
+        if self.corrupt > left:
+            raise InputError(f"{self.corrupt} wrong bits do not fit the {left} that are not erased; lower --corrupt")
+
+
+def _default_erase(codec: Codec) -> int | None:
+    return None if codec.erasable else 0
+
+
+def _flips_bits(codec: Codec) -> bool:
+    return codec.config.unit == 1 and codec.unit_bits > 1
+
 
 def random_message(codec: Codec, rng: random.Random) -> int:
     return join(rng.choices(codec.alphabet, k=codec.width), codec.unit_bits)
@@ -95,17 +117,40 @@ def own_damage(width: int, length: int, erase: int | None, corrupt: int) -> tupl
 
 
 def random_probe(codec: Codec, message: int, erase: int | None, corrupt: int, rng: random.Random) -> Operation:
-    """Return a retrieval of `message` with `erase` of its own units erased (None: half) and `corrupt` others wrong."""
-    units, masks, own = list(codec.units(message)), [0] * codec.width, codec.places(message)
-    erase, corrupt = own_damage(codec.width, len(own), erase, corrupt)
-    places = rng.sample(own, erase + corrupt)
+    """Return a retrieval of `message` with `erase` of its own units erased (None: half) and `corrupt` others wrong.
+
+    Where the core counts wrong bits, `corrupt` counts bits too.
+    """
+    units = list(codec.units(message))
+    masks = [0] * codec.width
+    own = codec.places(message)
+    erase = _default_erase(codec) if erase is None else erase
+    if _flips_bits(codec) and corrupt:
+        _, most = own_damage(codec.width, len(own), 0, codec.width)
+        erase, _ = own_damage(codec.width, len(own), erase, -(-corrupt // codec.unit_bits))
+        places = rng.sample(own, most)
+        _flip_bits(codec, units, places[erase:], corrupt, rng)
+    else:
+        erase, corrupt = own_damage(codec.width, len(own), erase, corrupt)
+        places = rng.sample(own, erase + corrupt)
+        for place in places[erase:]:
+            right = units[place]
+            while units[place] == right:
+                units[place] = rng.choice(codec.alphabet)
     for place in places[:erase]:
-        units[place], masks[place] = 0, (1 << codec.unit_bits) - 1
-    for place in places[erase:]:
-        right = units[place]
-        while units[place] == right:
-            units[place] = rng.choice(codec.alphabet)
+        units[place] = 0
+        masks[place] = (1 << codec.unit_bits) - 1
     return Operation("retrieve", join(units, codec.unit_bits), join(masks, codec.unit_bits), message)
+
+
+def _flip_bits(codec: Codec, units: list[int], places: Sequence[int], count: int, rng: random.Random) -> None:
+    """Flip up to `count` bits of the units at `places`. A flip that gives no character could not be written down."""
+    bits = [(place, 1 << bit) for place in places for bit in range(codec.unit_bits)]
+    rng.shuffle(bits)
+    for place, bit in bits:
+        if count and units[place] ^ bit in codec.alphabet:
+            units[place] ^= bit
+            count -= 1
 
 
 def generate(
@@ -120,10 +165,9 @@ def generate(
     Before the retrievals, `updates` live messages are replaced by random ones. `payloads` has the keys' values.
     """
     stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
-    erase, corrupt = recipe.erase, recipe.damage(codec.width)[1]
-    if corrupt and len(codec.alphabet) < 2:
-        raise InputError("--corrupt needs an alphabet of two characters or more")
-    rng, values = random.Random(recipe.seed), payloads or {}
+    recipe.check_damage(codec)
+    rng = random.Random(recipe.seed)
+    values = payloads or {}
     if pool is None:
         messages = random_messages(codec, stored + added, rng)
     else:
@@ -132,14 +176,18 @@ def generate(
     gone = set(doomed)
     live = [message for index, message in enumerate(messages) if index not in gone]
 
+    # Neighbours in sorted order share a block, so that fewer blocks answer a probe.
+    first = sorted(messages[:stored]) if codec.config.exact else messages[:stored]
+
     def operations() -> Iterator[Operation]:
-        yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[:stored])
+        yield from (Operation("store", message, value=values.get(message, 0)) for message in first)
         yield from (Operation("delete", messages[index]) for index in doomed)
         yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[stored:])
         for _ in range(updates):
             index = rng.randrange(len(live))
             old, live[index] = live[index], random_message(codec, rng)
             yield Operation("update", old, other=live[index])
-        yield from (random_probe(codec, rng.choice(live), erase, corrupt, rng) for _ in range(recipe.queries))
+        for _ in range(recipe.queries):
+            yield random_probe(codec, rng.choice(live), recipe.erase, recipe.corrupt, rng)
 
     return operations()

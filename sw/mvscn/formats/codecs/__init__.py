@@ -1,7 +1,8 @@
-"""Messages as text: numbers, hex digits, letters, IP addresses, DNA, bits, or the characters of any alphabet."""
+"""Messages as text: symbols, hex digits, letters, IP addresses, DNA, bits, any alphabet, or one whole number."""
 
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import MAX_WIDTH, Characters, Codec, Given, Message
+from mvscn.formats.codecs.decimal import Decimal
 from mvscn.formats.codecs.ip import Ip
 from mvscn.formats.codecs.numbers import Numbers
 from mvscn.formats.codecs.spelled import Bits, Dna, Hex, Letters, Text
@@ -12,6 +13,7 @@ __all__ = [
     "Bits",
     "Characters",
     "Codec",
+    "Decimal",
     "Dna",
     "Given",
     "Hex",
@@ -32,6 +34,7 @@ CODECS: dict[str, type[Numbers] | type[Characters]] = {
     "dna": Dna,
     "bits": Bits,
     "text": Text,
+    "decimal": Decimal,
 }
 
 

@@ -25,6 +25,7 @@ class Codec(ABC):
     name: ClassVar[str]
     unit_name: ClassVar[str]
     padded: ClassVar[bool] = False  # messages may be short, and unit 0 then fills them up
+    erasable: ClassVar[bool] = True  # a probe may erase some units and keep others
     width: int
     unit_bits: int
     alphabet: range  # the units of a random message
@@ -80,6 +81,7 @@ class Characters(Codec):
     """A string of bits, `unit_bits` a character, padded with zeros at the top to fill the clusters."""
 
     takes_bytes: ClassVar[bool] = False  # as symbols; where bytes look like text, they would be misread
+    usual_width: ClassVar[int | None] = None  # where neither a width nor the clusters are given
 
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
         super().__init__(config, alphabet)

@@ -6,6 +6,7 @@ from ipaddress import AddressValueError, IPv4Address, IPv6Address
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import Characters, Given
+from mvscn.formats.refusals import Advice, WidthError
 
 _FAMILIES = {4: "IPv4", 16: "IPv6"}  # by their octets
 _PART = re.compile(r"[^:.]+")
@@ -22,6 +23,7 @@ class Ip(Characters):
     unit_bits = 8
     alphabet = range(256)
     takes_bytes = True
+    usual_width = 4
 
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
         if width not in (None, *_FAMILIES):
@@ -56,9 +58,10 @@ class Ip(Characters):
     def parse(self, text: str) -> tuple[int, int]:
         width, value, erased = self.read(text)
         if width != self.width:
-            raise InputError(
+            raise WidthError(
                 f"{quoted(text.strip())} is {_FAMILIES[width]}, and this network holds {_FAMILIES[self.width]}; "
-                f"keep to one family, or give --width {width}"
+                "expected one family",
+                Advice(f"for {_FAMILIES[width]} alone, give {{}}", {"width": width}),
             )
         return value, erased
 

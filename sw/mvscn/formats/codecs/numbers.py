@@ -7,9 +7,8 @@ from functools import cached_property
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import Codec, Message
+from mvscn.formats.refusals import Advice, ReadError, WidthError
 from mvscn.wire.protocol import join
-
-OTHER_CODECS = " (other messages need a --codec, such as --codec letters)"
 
 
 class Numbers(Codec):
@@ -39,7 +38,10 @@ class Numbers(Codec):
                 cells[index] = str(int(Decimal(cell)))
             else:
                 found = quoted(cell) if cell else "an empty cell"
-                raise InputError(f"{found} is no symbol; expected a whole number, ? or bits like 0b1?0?{OTHER_CODECS}")
+                raise ReadError(
+                    f"{found} is no symbol; expected a whole number, ? or bits like 0b1?0?",
+                    Advice("other messages need a --codec, such as --codec letters"),
+                )
         return cells
 
     @staticmethod
@@ -55,7 +57,9 @@ class Numbers(Codec):
                 pass
         cells, bits, nodes = self.cells(text), self.unit_bits, self.config.nodes
         if len(cells) != self.width:
-            raise InputError(f"expected {self.width} symbols, found {len(cells)}; fix the message or set --clusters")
+            raise WidthError(
+                f"expected {self.width} symbols, found {len(cells)}", Advice("fix the message or set --clusters")
+            )
         value = erased = 0
         for cell in cells:
             symbol, mask = self.symbol(cell), 0

@@ -9,6 +9,7 @@ from typing import ClassVar
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import Characters
+from mvscn.formats.refusals import Advice, WidthError
 
 DEFAULT_ALPHABET = digits + ascii_lowercase
 PAD = "_"
@@ -29,9 +30,9 @@ class Spelled(Characters):
         if self.padded and word:
             word = word.ljust(self.width, PAD)
         if len(word) != self.width:
-            raise InputError(
-                f"expected {self.width} {self.unit_name}, found {len(word)}; "
-                "fix the message, or change --clusters or --width"
+            raise WidthError(
+                f"expected {self.width} {self.unit_name}, found {len(word)}",
+                Advice("fix the message, or change --clusters or --width"),
             )
         values, masks = self._bits
         return int(word.translate(values), 2), int(word.translate(masks), 2) if "?" in word else 0

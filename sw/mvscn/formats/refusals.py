@@ -1,0 +1,49 @@
+"""The error for text that cannot be read, and the advice that goes with it."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mvscn.errors import InputError
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`options` are those to change, with None for one to leave out. `{}` in `wording` stands for the new ones."""
+
+    wording: str
+    options: Mapping[str, object] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        flags = [flag(name, value) for name, value in self.options.items() if value is not None]
+        return self.wording.replace("{}", " ".join(flags), 1) if flags else self.wording
+
+
+@dataclass(eq=False)
+class ReadError(InputError):
+    """Whoever meets the fault gives its cause. Whoever knows the file adds the place, and may know better advice."""
+
+    cause: str
+    advice: Advice | None = None
+    file: str = ""
+    line: int = 0
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}: " if self.line else f"{self.file}: " if self.file else ""
+        return f"{place}{self.cause}; {self.advice}" if self.advice else f"{place}{self.cause}"
+
+
+class WidthError(ReadError):
+    """A message is well spelled, but too long or too short."""
+
+
+def located(error: InputError, file: str, line: int) -> ReadError:
+    if isinstance(error, ReadError):
+        return type(error)(error.cause, error.advice, file, line)
+    return ReadError(str(error), None, file, line)
+
+
+def flag(name: str, value: object) -> str:
+    """Return an option as it is typed in a shell."""
+    option = f"--{name.replace('_', '-')}"
+    return option if value is True else f"{option} {shlex.quote(str(value))}"
