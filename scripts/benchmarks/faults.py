@@ -23,15 +23,15 @@ NODES, MESSAGES, CONFIRMED = 64, 700, 0.01
 SHARES = [0, 0.001, 0.0025, 0.005, CONFIRMED, 0.02, 0.03, 0.04, 0.05]
 _IDLE = 255  # no opcode, so the core itself changes nothing
 
-# Each idle command that the core accepts strikes the next word of this memory.
-_STRIKE = """
-reg [{top}:0] struck, flips;
+# Each idle command that the core accepts flips random bits of the next word of this memory.
+_FLIPPER = """
+reg [{top}:0] visited, flips;
 integer place;
 always @(posedge clk)
     if ({core}.s_axis_tvalid && {core}.s_axis_tready && {core}.s_axis_tdata[7:0] == {idle}) begin
         for (place = 0; place <= {top}; place = place + 1) flips[place] = $urandom < 32'd{below};
-        words[struck[{address_top}:0]] <= words[struck[{address_top}:0]] ^ flips;
-        struck <= struck + 1;
+        words[visited[{address_top}:0]] <= words[visited[{address_top}:0]] ^ flips;
+        visited <= visited + 1;
     end
 """
 
@@ -39,7 +39,7 @@ always @(posedge clk)
 def on_the_verilog(experiment: Experiment) -> Estimate:
     """Measure a point of II or III, unfolded, on a core whose link RAMs flip their own bits before the retrievals."""
     config = experiment.config
-    strike = _STRIKE.format(
+    flipper = _FLIPPER.format(
         core=DEFAULT_NAME,
         idle=_IDLE,
         top=config.nodes - 1,
@@ -47,7 +47,7 @@ def on_the_verilog(experiment: Experiment) -> Estimate:
         below=int(experiment.faults * 2**32),
     )
     link_ram = rf"(module {DEFAULT_NAME}_ram_{config.nodes}x{config.nodes} .*?)(endmodule)"
-    verilog, found = re.subn(link_ram, rf"\1{strike}\2", to_verilog(config), flags=re.DOTALL)
+    verilog, found = re.subn(link_ram, rf"\1{flipper}\2", to_verilog(config), flags=re.DOTALL)
     assert found == 1, "the link banks have no module of their own"
     idles = [Layout(config).pack_command(Command(_IDLE))] * config.nodes
     with closing(VerilatorSimulator(config, Pacing(), verilog=verilog)) as core:

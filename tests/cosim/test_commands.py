@@ -258,7 +258,7 @@ def test_a_broken_standard_stream_gets_one_line(ending, cause):
 
 def test_bench_writes_tables_and_plots_in_cycles_and_time(tmp_path, monkeypatch):
     need(tools.verilator, tools.compiler)
-    monkeypatch.setattr("mvscn_cosim.reports.bench.CLUSTER_SIZES", ())  # each takes three more builds
+    monkeypatch.setattr("mvscn_cosim.reports.bench_suites.CLUSTER_SIZES", ())  # each takes three more builds
     options = shlex.split("--clusters 2 --nodes 8 --operations 20 --mhz 50,100,200")
     assert CliRunner().invoke(main, ["bench", "-o", str(tmp_path), *options]).exit_code == 0
     rows = list(csv.DictReader((tmp_path / "throughput.csv").read_text().splitlines()))

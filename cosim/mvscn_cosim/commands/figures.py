@@ -1,7 +1,6 @@
 """`mvscn figures`."""
 
 from contextlib import closing
-from dataclasses import replace
 
 import click
 
@@ -14,7 +13,7 @@ from mvscn_cosim.commands.sweep import jobs_option
 from mvscn_cosim.reports.tables import write_csv
 from mvscn_cosim.research.curves import plot_curves
 from mvscn_cosim.research.figures import FIGURES
-from mvscn_cosim.research.on_hardware import batches, measure_batch
+from mvscn_cosim.research.on_hardware import batches, hardware_point, measure_batch
 from mvscn_cosim.research.sweep import table_row
 from mvscn_cosim.research.workers import run_tasks
 
@@ -68,17 +67,14 @@ def figures(
         tools.require(tools.verilator, tools.compiler)
     plans = [(figure, figure.experiments(trials, seed or 0)) for figure in FIGURES if not only or figure.name in only]
     points = list(dict.fromkeys(experiment for _, experiments in plans for experiment in experiments))
-    with closing(
-        run_tasks(run_experiment, points[::-1], jobs)
-    ) as results:  # the slow figures come last, so start there
+    # The slow figures come last, so start there.
+    with closing(run_tasks(run_experiment, points[::-1], jobs)) as results:
         modelled = dict(progress(results, len(points), "Model"))
 
-    def shortened(experiment: Experiment) -> Experiment:
-        return replace(experiment, trials=min(experiment.trials, hardware_trials))
-
+    shortened = {point: hardware_point(point, hardware_trials) for point in points}
     measured: dict[Experiment, Estimate] = {}
     if backend != "model":
-        cores = batches([shortened(point) for point in points], backend)
+        cores = batches(list(shortened.values()), backend)
         with closing(run_tasks(measure_batch, cores, jobs)) as batch_results:
             for batch, estimates in progress(batch_results, len(cores), "Verilog"):
                 measured.update(zip(batch.experiments, estimates, strict=True))
@@ -88,9 +84,10 @@ def figures(
         rows = [table_row(each, modelled[each]) | {"backend": "model"} for each in experiments]
         marks = [
             table_row(each, measured[each]) | {"backend": backend}
-            for each in map(shortened, experiments)
+            for each in (shortened[point] for point in experiments)
             if each in measured
         ]
         write_csv(folder / f"{figure.name}.csv", rows + marks)
-        plot_curves(folder / f"{figure.name}.png", figure.title, rows, figure.across, figure.apart, marks)
-        click.echo(folder / f"{figure.name}.png")
+        picture = folder / f"{figure.name}.png"
+        plot_curves(picture, figure.title, rows, figure.across, figure.apart, marks, figure.panels)
+        click.echo(picture)

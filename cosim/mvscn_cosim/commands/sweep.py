@@ -1,5 +1,6 @@
 """`mvscn sweep`."""
 
+import textwrap
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,8 @@ from mvscn.formats.files import check_writable, replacing, source_name
 from mvscn_cosim.commands.options import DECODING, RECIPE, given, note, one_standard_output, options, progress
 from mvscn_cosim.reports.style import plot_format
 from mvscn_cosim.reports.tables import aligned, write_csv
-from mvscn_cosim.research.curves import AXIS_LABELS, plot_curves
-from mvscn_cosim.research.sweep import finished_points, grid, read_table, table_row
+from mvscn_cosim.research.curves import AXIS_LABELS, plot_curves, settings_text
+from mvscn_cosim.research.sweep import finished_points, fixed_options, grid, read_table, table_row
 from mvscn_cosim.research.workers import run_tasks
 
 _SWEPT = (*DECODING, "checks", "capacity", "wrong", "ties", "resolve", *RECIPE, "churn", "faults")
@@ -86,14 +87,22 @@ def sweep(
     if csv_file is not None:
         write_csv(csv_file, table)
     if plot is not None:
-        across = max(
-            (name for name in AXIS_LABELS if name in varied), key=lambda name: len(choices[name]), default="density"
-        )
-        if lacking := sorted({row["arch"] for row in table if row[across] is None}):
-            note(f"the plot leaves out arch {', '.join(lacking)}, for which there is no --{across.replace('_', '-')}")
-        drawn = [row for row in table if row[across] is not None]
-        plot_curves(plot, f"Message error rate, {trials:,} retrievals a point", drawn, across, varied)
+        numeric = [name for name in AXIS_LABELS if name in varied]
+        across = max(numeric, key=lambda name: len(choices[name]), default="density")
+        _plot(plot, table, across, varied)
     _show(table, varied, stdout_taken)
+
+
+def _plot(path: str, table: list[dict[str, Any]], across: str, varied: list[str]) -> None:
+    if lacking := sorted({row["arch"] for row in table if row[across] is None}):
+        note(f"the plot leaves out arch {', '.join(lacking)}, for which there is no --{across.replace('_', '-')}")
+    rows = [row for row in table if row[across] is not None]
+    fixed = fixed_options(rows)
+    trials = fixed.pop("trials")
+    # A line may break between two options, but not within one.
+    phrases = [phrase.replace(" ", "\N{NO-BREAK SPACE}") for phrase in settings_text(list(fixed), fixed)]
+    conditions = textwrap.fill(f"Held fixed: {', '.join(phrases)}", 105, break_on_hyphens=False)
+    plot_curves(path, f"Message error rate, {trials:,} retrievals a point\n{conditions}", rows, across, varied)
 
 
 def _resumed(journal: str, experiments: list[Experiment], resume: bool) -> dict[Experiment, dict[str, Any]]:

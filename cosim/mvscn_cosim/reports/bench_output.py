@@ -2,59 +2,70 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mvscn.config import ARCHITECTURES, Config
-from mvscn_cosim.reports.bench import AXES, Measurement
-from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, plot
+from mvscn.config import Config
+from mvscn_cosim.reports.bench import Measurement
+from mvscn_cosim.reports.bench_suites import AXES, SIZE_AXES, suite_of
+from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, OTHER_COLOURS, plot
 from mvscn_cosim.reports.tables import Row, write_csv
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 Clocks = Mapping[str, float]  # MHz by architecture; empty if unknown
-Curves = Mapping[str, tuple[str, Callable[[Measurement], float]]]  # label: line style, and the value to draw
+_COLUMNS = 3  # of panels: with the paper's three cores, one for each
+
+
+class Curve(NamedTuple):
+    label: str
+    dashes: str
+    height: Callable[[Measurement], float]
+
+
+class Chart(NamedTuple):
+    file: str
+    title: str
+    label: str  # of the vertical axis
+    curves: Sequence[Curve]
+    scale: Callable[[str], float] = lambda arch: 1  # what multiplies an architecture's heights
+
+
+_LATENCY = (
+    Curve("mean", "-", lambda each: each.latency.mean),
+    Curve("median", "-.", lambda each: each.latency.median),
+    Curve("99th percentile", "--", lambda each: each.latency.p99),
+    Curve("worst", ":", lambda each: each.latency.worst),
+)
+_THROUGHPUT = Curve("measured", "-", lambda each: 1 / each.cycles)
+_BOUND = Curve("row-read bound", ":", lambda each: 1 / each.bound if each.bound else float("nan"))
 
 
 def write_bench(folder: Path, base: Config, measurements: Sequence[Measurement], mhz: Clocks) -> list[Path]:
     """Write the tables and the plots, in cycles and, given `mhz`, in time too. Return the files."""
+    suite = suite_of(base)
     ordered = sorted(
         measurements, key=lambda each: (list(AXES).index(each.point.axis), each.point.config.arch, each.point.value)
     )
-    write_csv(folder / "latency.csv", [_latency_row(each, mhz) for each in ordered])
-    write_csv(folder / "throughput.csv", [_throughput_row(each, mhz) for each in ordered])
-    conditions = f"c = {base.clusters}, l = {base.nodes}, wMAX = {base.max_weight}, d = 0.4, half erased, unless varied"
+    tables = {"latency.csv": _latency_row, "throughput.csv": _throughput_row}
+    for file, row in tables.items():
+        write_csv(folder / file, [row(each, mhz) for each in ordered])
 
-    def draw(name: str, title: str, label: str, curves: Curves, scale: Callable[[str], float]) -> Path:
-        _draw(folder / name, f"{title} ({conditions})", label, ordered, curves, scale)
-        return folder / name
-
-    latency: Curves = {
-        "mean": ("-", lambda each: each.latency.mean),
-        "median": ("-.", lambda each: each.latency.median),
-        "99th percentile": ("--", lambda each: each.latency.p99),
-        "worst": (":", lambda each: each.latency.worst),
-    }
-    throughput: Curves = {
-        "measured": ("-", lambda each: 1 / each.cycles),
-        "row-read bound": (":", lambda each: 1 / each.bound if each.bound else float("nan")),
-    }
+    throughput = (_THROUGHPUT, _BOUND) if suite.has_bound else (_THROUGHPUT,)
     lone, streamed = "Latency of a lone operation", "Streamed throughput"
-    files = [
-        folder / "latency.csv",
-        folder / "throughput.csv",
-        draw("latency.png", lone, "Latency (cycles)", latency, lambda arch: 1),
-        draw("throughput.png", streamed, "Throughput (operations a cycle)", throughput, lambda arch: 1),
+    charts = [
+        Chart("latency.png", lone, "Cycles", _LATENCY),
+        Chart("throughput.png", streamed, "Operations a cycle", throughput),
     ]
     if mhz:
         clocks = " at " + ", ".join(f"{rate:g} MHz ({arch})" for arch, rate in mhz.items())
-        files.append(draw("latency_ns.png", lone + clocks, "Latency (ns)", latency, lambda arch: 1000 / mhz[arch]))
-        files.append(
-            draw(
-                "throughput_ops.png",
-                streamed + clocks,
-                "Throughput (million operations a second)",
-                throughput,
-                lambda arch: mhz[arch],
-            )
-        )
-    return files
+        charts += [
+            Chart("latency_ns.png", lone + clocks, "ns", _LATENCY, lambda arch: 1000 / mhz[arch]),
+            Chart("throughput_ops.png", streamed + clocks, "Million operations a second", throughput, mhz.__getitem__),
+        ]
+    for chart in charts:
+        _draw(folder, chart, f"Unless varied: {suite.conditions(base)}, half the symbols erased", ordered)
+    return [folder / file for file in (*tables, *(chart.file for chart in charts))]
 
 
 def _key(each: Measurement) -> dict[str, object]:
@@ -72,7 +83,7 @@ def _latency_row(each: Measurement, mhz: Clocks) -> Row:
 def _throughput_row(each: Measurement, mhz: Clocks) -> Row:
     row = _key(each) | {
         "cycles_per_operation": round(each.cycles, 3),
-        "bound_cycles_per_operation": round(each.bound, 3),
+        "bound_cycles_per_operation": round(each.bound, 3) if suite_of(each.point.config).has_bound else None,
         "operations_per_cycle": round(1 / each.cycles, 4),
     }
     if mhz:
@@ -80,31 +91,35 @@ def _throughput_row(each: Measurement, mhz: Clocks) -> Row:
     return row
 
 
-def _draw(
-    path: Path,
-    title: str,
-    label: str,
-    measurements: Sequence[Measurement],
-    curves: Curves,
-    scale: Callable[[str], float],
-) -> None:
-    with plot(path, title, rows=2, columns=3, size=(12, 7)) as (*panels, key):
-        for panel, (axis, axis_label) in zip(panels, AXES.items(), strict=True):
-            for arch in ARCHITECTURES:
-                series = [each for each in measurements if (each.point.axis, each.point.config.arch) == (axis, arch)]
-                values = [each.point.value for each in series]
-                for dashes, value in curves.values():
-                    heights = [value(each) * scale(arch) for each in series]
-                    main = dashes == "-"
-                    marker = ARCH_MARKERS[arch] if main else ""
-                    panel.plot(values, heights, dashes, color=ARCH_COLOURS[arch], marker=marker, lw=2 if main else 1)
-            if axis == "nodes":
+def _draw(folder: Path, chart: Chart, conditions: str, measurements: Sequence[Measurement]) -> None:
+    """Give each axis and architecture a panel. The panels of one axis have one scale."""
+    series: dict[tuple[str, str], list[Measurement]] = {}
+    for each in measurements:
+        series.setdefault((each.point.axis, each.point.config.arch), []).append(each)
+    rows = -(-len(series) // _COLUMNS)
+    with plot(folder / chart.file, f"{chart.title}\n{conditions}", rows, _COLUMNS, (11, 0.8 + 2.5 * rows)) as panels:
+        first_of_axis: dict[str, Axes] = {}
+        for panel, ((axis, arch), points) in zip(panels, series.items(), strict=False):
+            values = [each.point.value for each in points]
+            for curve in chart.curves:
+                heights = [curve.height(each) * chart.scale(arch) for each in points]
+                look: dict[str, Any] = (
+                    {"marker": ARCH_MARKERS[arch], "lw": 2} if curve is chart.curves[0] else {"lw": 1}
+                )
+                panel.plot(values, heights, curve.dashes, color=ARCH_COLOURS[arch], label=curve.label, **look)
+            if axis in SIZE_AXES:
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(values, map(str, values))
-            panel.set(xlabel=axis_label, ylabel=label, ylim=(0, None))
-        for arch in ARCHITECTURES:
-            key.plot([], [], color=ARCH_COLOURS[arch], marker=ARCH_MARKERS[arch], label=f"Architecture {arch}")
-        for name, (dashes, _) in curves.items():
-            key.plot([], [], dashes, color="#333333", label=name)
-        key.legend(loc="center", fontsize=11)
-        key.set_axis_off()
+            panel.set(xlabel=AXES[axis], ylabel=chart.label)
+            panel.set_title(f"Architecture {arch}", fontsize=10)
+            if first_of_axis.setdefault(axis, panel) is not panel:
+                panel.sharey(first_of_axis[axis])
+        for panel in first_of_axis.values():
+            panel.autoscale(axis="y")
+            panel.set_ylim(bottom=0)
+        for panel in panels[len(series) :]:
+            panel.set_axis_off()
+        handles, labels = panels[0].get_legend_handles_labels()
+        legend = panels[0].figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
+        for line in legend.get_lines():
+            line.set(color=OTHER_COLOURS[0], marker="")

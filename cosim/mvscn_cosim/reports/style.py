@@ -30,7 +30,12 @@ def plot_format(path: StrPath) -> str:
 
 @contextmanager
 def plot(
-    path: StrPath, title: str, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 5)
+    path: StrPath,
+    title: str,
+    rows: int = 1,
+    columns: int = 1,
+    size: tuple[float, float] = (8, 5),
+    share_y: bool = False,
 ) -> Iterator[list["Axes"]]:
     """Give the axes of a new figure, row by row, and then write it to `path`."""
     # Imported here because it takes longer than most commands do.
@@ -53,6 +58,6 @@ def plot(
     with rc_context(look):  # type: ignore[arg-type, unused-ignore]
         figure = Figure(figsize=size, layout="constrained")
         figure.suptitle(title.replace("$", r"\$"), fontsize=11)
-        yield list(figure.subplots(rows, columns, squeeze=False).flat)
+        yield list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).flat)
         with replacing(path, binary=True) as stream:
             figure.savefig(stream, format=suffix, dpi=110)

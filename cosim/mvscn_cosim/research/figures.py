@@ -19,10 +19,11 @@ Choices = dict[str, Sequence[Any]]
 class Figure(NamedTuple):
     name: str
     title: str
-    across: str
-    apart: tuple[str, ...]
+    across: str  # the option on the horizontal axis
+    apart: tuple[str, ...]  # the options that, with the architecture, tell its curves apart
     grids: list[Choices]
-    cost: int = 1  # its points take this much longer a trial, so they get this much fewer
+    cost: int = 1  # a trial takes this many times as long as usual, so the trials are divided by it
+    panels: tuple[str, ...] = ()  # the options that tell its panels apart
 
     def experiments(self, trials: int, seed: int) -> list[Experiment]:
         common: Choices = {"trials": [max(trials // self.cost, 1)], "seed": [seed]}
@@ -40,21 +41,21 @@ def _equal_memory(arch: str) -> list[Choices]:
 _ALL: Choices = {"arch": ARCHITECTURES}
 _BOTH: Choices = {"max_weight": [3, 1]}
 _CHURN: Choices = {"arch": ["II"], "churn": [0, 1, 2, 5, 10, 15, 20]}
-_SCALE = ("max_weight", "iterations")
 
 FIGURES = (
     Figure(
         "fig2",
         "Figure 2: density, with nothing deleted",
         "density",
-        _SCALE,
+        (),
         [_ALL | _BOTH | {"iterations": [4, 1], "density": DENSITIES}],
+        panels=("max_weight", "iterations"),
     ),
     Figure(
         "fig3",
         "Figure 3: deletion in Architecture II (d = 0.4)",
         "delete",
-        _SCALE,
+        ("max_weight", "iterations"),
         [_BOTH | {"iterations": [4, 1], "delete": SHARES}],
     ),
     Figure(
@@ -110,9 +111,10 @@ FIGURES = (
         "churn",
         "Long churn at constant load, Architecture II (d = 0.4)",
         "churn",
-        ("max_weight", "sticky"),
+        ("sticky",),
         [_CHURN | {"max_weight": [3, 5, 7], "sticky": [False, True]}],
         cost=4,
+        panels=("max_weight",),
     ),
     Figure(
         "resolve",

@@ -14,6 +14,9 @@ from mvscn.host.engine import Engine
 from mvscn.workloads.generator import generate
 from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import simulate
+from mvscn_cosim.research.sweep import describe
+
+NETWORKS = 25  # that share the retrievals of a figure's point
 
 
 class Batch(NamedTuple):
@@ -22,6 +25,18 @@ class Batch(NamedTuple):
     config: Config
     backend: str
     experiments: list[Experiment]
+
+
+def hardware_point(experiment: Experiment, most_trials: int) -> Experiment:
+    """Return the shorter experiment that stands for a figure's point on the Verilog.
+
+    Networks differ far more than the retrievals from one do, above all in Architecture I. So the trials are spread
+    over many networks. Each point draws its own, or an unlucky draw would shift a whole curve.
+    """
+    trials = min(experiment.trials, most_trials)
+    seed = Random(str(describe(experiment))).getrandbits(32)
+    recipe = replace(experiment.recipe, queries=-(-trials // NETWORKS), seed=seed)
+    return replace(experiment, trials=trials, recipe=recipe)
 
 
 def batches(experiments: Sequence[Experiment], backend: str) -> list[Batch]:
@@ -40,8 +55,8 @@ def measure_batch(batch: Batch) -> list[Estimate]:
         return [measure_point(experiment, Engine(codec, core, experiment.resolve)) for experiment in batch.experiments]
 
 
-def measure_point(experiment: Experiment, engine: Engine, strike: Callable[[], object] = lambda: None) -> Estimate:
-    """Run an experiment through `engine`. `strike` is called between filling each network and probing it."""
+def measure_point(experiment: Experiment, engine: Engine, add_faults: Callable[[], object] = lambda: None) -> Estimate:
+    """Run an experiment through `engine`. `add_faults` is called between filling each network and probing it."""
     recipe, codec, tally = experiment.recipe, engine.codec, Tally()
     stored, deleted, added = recipe.counts(codec.config.nodes)
     seeds = Random(recipe.seed)
@@ -50,7 +65,7 @@ def measure_point(experiment: Experiment, engine: Engine, strike: Callable[[], o
         steps = generate(codec, one, updates=share_of(stored, experiment.churn))
         operations = [Operation("clear"), *(step._replace(limit=experiment.config.iterations) for step in steps)]
         list(engine.run(operations[: -one.queries]))
-        strike()
+        add_faults()
         probes = operations[-one.queries :]
         answers = zip(probes, engine.run(probes), strict=True)
         tally.add(sum(result.message != codec.native(asked.other or 0) for asked, result in answers), one.queries)

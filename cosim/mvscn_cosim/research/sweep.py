@@ -107,6 +107,12 @@ def table_row(experiment: Experiment, estimate: Estimate) -> dict[str, Any]:
     return {name: row[name] for name in sorted(row, key=_LAST_COLUMNS.__contains__)}
 
 
+def fixed_options(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the options that have one value in all the rows that have them."""
+    columns = {name: {row[name] for row in rows} - {None} for name in rows[0] if name not in Estimate._fields}
+    return {name: values.pop() for name, values in columns.items() if len(values) == 1}
+
+
 def read_table(path: StrPath) -> list[dict[str, str]]:
     """Return the rows of a sweep's table. Any other file has none."""
     try:
