@@ -2,11 +2,13 @@
 
 from types import SimpleNamespace
 
-from myhdl import _block, _instance, always_comb, block
+from myhdl import _block, _instance, always, always_comb, block
 
-from mvscn_hw.parts.module import module
-from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import bit, constant, index_bits, named, scatter, vector
+from mvscn_hw.front.codes import DELETE, FOUND, FULL, STORE
+from mvscn_hw.parts.interface import In, Interface, Out
+from mvscn_hw.parts.module import module, power_up
+from mvscn_hw.parts.ram import Contents, ram
+from mvscn_hw.parts.wiring import Sig, bit, constant, index_bits, named, register, scatter, unused, vector
 from mvscn_hw.verilog.designs import stream
 
 
@@ -25,7 +27,7 @@ def masker(link, table, flip):
     def edge():
         link.inner.answer.next = (link.inner.data & table[4:]) ^ flip
 
-    return edge
+    return edge, unused(table)
 
 
 @module
@@ -68,6 +70,90 @@ def holder(clk, write, write_address, write_data, read, read_address, read_data,
 def one_ram(_config, depth, width):
     address = index_bits(depth)
     return holder(bit(), bit(), vector(address), vector(width), bit(), vector(address), vector(width), depth)
+
+
+@block
+def two_tables(clk, write, address, data, first, second, depth):
+    read = bit()
+
+    @always_comb
+    def take_turns():
+        read.next = not write
+
+    return take_turns, named(
+        first=ram(clk, write, address, data, read, address, first, depth, Contents("first")),
+        second=ram(clk, write, address, data, read, address, second, depth, Contents("second")),
+    )
+
+
+def preloaded(_config, depth):
+    return two_tables(bit(), bit(), vector(index_bits(depth)), vector(12), vector(12), vector(12), depth)
+
+
+@module
+def ticker(clk, count):
+    @always(clk.posedge)
+    def tick():
+        assert sum([int(count)]) != 15, "MyHDL could not convert this"
+        count.next = count + 1
+
+    @always(clk.posedge)
+    def watch():
+        if count == 3:
+            assert count > 0
+
+    return tick, watch
+
+
+@block
+def status_of(clk, status):
+    opcode = vector(5, STORE)
+
+    @always_comb
+    def decide():
+        if opcode == STORE:
+            status.next = FULL
+        elif opcode == DELETE:
+            status.next = FOUND
+        else:
+            status.next = 0
+
+    return decide, power_up(ticker(clk, opcode))
+
+
+def powered(_config):
+    return status_of(bit(), vector(3))
+
+
+class Handshake(Interface):
+    backward = ("ready",)
+
+    def __init__(self):
+        self.valid = bit()
+        self.ready = bit()
+        self.data = bit()
+
+
+@module
+def bad_source(clk: In[Sig], d: In[Sig], out: Out[Handshake]):
+    return register(clk, d, out.valid), register(clk, d, out.ready)
+
+
+@module
+def bad_sink(clk: In[Sig], given: In[Handshake], q: Out[Sig]):
+    floating = bit()
+    return register(clk, floating, given.data), register(clk, given.valid, q)
+
+
+@block
+def bad_pair(clk, d, idle):
+    link = Handshake()
+    dangling = bit()
+    return bad_source(clk, d, link), bad_sink(clk, link, dangling)
+
+
+def miswired(_config):
+    return bad_pair(bit(), bit(), bit())
 
 
 def other_locals(config):

@@ -90,8 +90,9 @@ def _synthesis_tool(name: str) -> Tool:
         return Tool(name, [path])
     stem = name.replace("-", "_")
     if importlib.util.find_spec(f"yowasp_{stem}"):
-        start = f"import sys, yowasp_{stem} as tool; sys.exit(tool.run_{stem}(sys.argv[1:]))"
-        return Tool(name, [sys.executable, "-P", "-c", start])
+        start = "import sys; sys.path[:] = filter(None, sys.path)"  # imports nothing from the current directory
+        start += f"; import yowasp_{stem} as tool; sys.exit(tool.run_{stem}(sys.argv[1:]))"
+        return Tool(name, [sys.executable, "-c", start])
     raise ToolError(f"{name} is not installed; {pip_advice('synth')}")
 
 

@@ -1,5 +1,7 @@
 """The core that a configuration asks for."""
 
+from collections.abc import Mapping, Sequence
+
 from mvscn.config import Config
 from mvscn_hw.exact.core import exact_core
 from mvscn_hw.front.front_end import front_end
@@ -12,7 +14,14 @@ from mvscn_hw.parts.wiring import Block, Sig, named
 
 
 @module
-def core(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Config) -> Block:
+def core(
+    aclk: Sig,
+    aresetn: Sig,
+    s_axis: Stream,
+    m_axis: Stream,
+    config: Config,
+    contents: Mapping[str, Sequence[int]] | None = None,
+) -> Block:
     """An associative memory: a multiple-valued sparse clustered network behind two AXI4-Stream ports.
 
     aclk, aresetn  in   rising edge; synchronous reset, active low, after which the core clears its memories

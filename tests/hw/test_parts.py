@@ -6,7 +6,7 @@ import pytest
 from clocked import as_bits, clocked
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.ram import transparent_ram
+from mvscn_hw.parts.ram import Contents, ram, transparent_ram
 from mvscn_hw.parts.sets import at_least, encode, lowest_number, split_lowest
 from mvscn_hw.parts.wiring import bit, vector
 
@@ -25,6 +25,25 @@ def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
             assert read == words[inputs[3]]
 
     clocked(lambda aclk, _: transparent_ram(aclk, write, write_address, data, read_address, read), script)
+
+
+def test_a_ram_starts_with_its_contents_and_stops_at_a_read_of_the_word_being_written():
+    write, read, address, word, seen = bit(), bit(), vector(2), vector(8), []
+
+    def script():
+        read.next = True
+        for place in range(3):
+            address.next = place
+            yield
+            seen.append(int(word))
+        write.next = True
+        yield
+
+    with pytest.raises(AssertionError, match="read as it is written"):
+        clocked(
+            lambda aclk, _: ram(aclk, write, address, vector(8), read, address, word, 3, Contents("x", [7, 9])), script
+        )
+    assert seen == [7, 9, 0]
 
 
 @pytest.mark.parametrize("depth", [1, 3, 16])

@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -11,8 +12,8 @@ from mvscn import Config, InputError
 from mvscn.errors import ToolError
 from mvscn_cosim import tools
 from mvscn_hw import to_verilog
-from mvscn_hw.verilog.conversion import convert_design, verilog_files
-from mvscn_hw.verilog.text import modules_of
+from mvscn_hw.verilog.conversion import child_python, convert_design, verilog_files
+from mvscn_hw.verilog.text import hex_file, modules_of
 from support import configs, exact_configs, need
 
 ODD_SHAPES = [
@@ -27,9 +28,9 @@ ODD_SHAPES = [
 ]
 
 
-def lint(folder, verilog, name):
+def lint(folder, verilog, name, *waived):
     need(tools.verilator)
-    assert set(re.findall(r"lint_off (\w+)", verilog)) == {"DECLFILENAME"}
+    assert set(re.findall(r"lint_off (\w+)", verilog)) == {"DECLFILENAME", *waived}
     (folder / f"{name}.v").write_text(verilog, encoding="ascii")
     return tools.verilator().run("--lint-only", "-Wall", "--default-language", "1364-2001", f"{name}.v", cwd=folder)
 
@@ -45,9 +46,13 @@ def test_lint_finds_nothing_in_random_shapes_on_either_bus(tmp_path_factory, con
     assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
 
 
-@pytest.mark.parametrize("name", ["write", "word", "words"])
-def test_a_name_that_an_inner_signal_has_too_is_fine(tmp_path, name):
-    assert "%Warning" not in lint(tmp_path, to_verilog(Config(clusters=2, nodes=2), name), name)
+@pytest.mark.parametrize("name", ["write", "clk", "word", "OPCODE_STORE", "command_valid"])
+def test_a_name_that_an_inner_signal_has_too_changes_only_the_modules_names(tmp_path, name):
+    config = Config(clusters=2, nodes=2)
+    verilog = to_verilog(config, name)
+    assert "%Warning" not in lint(tmp_path, verilog, name, "VARHIDDEN")
+    expected = [module.text.replace("mvscn_core", name) for module in modules_of(to_verilog(config))]
+    assert [module.text for module in modules_of(verilog)] == expected
 
 
 def test_external_rams_are_the_same_modules_in_a_file_of_their_own():
@@ -81,7 +86,7 @@ def test_a_module_has_ports_for_what_it_uses_and_is_shared_by_its_equals(tmp_pat
     verilog = convert_design("toy_designs:bundled", Config())
     top, *others = modules_of(verilog)
     assert top.parts == {"mvscn_core_masker": 2, "mvscn_core_masker_2": 1, "mvscn_core_picker": 1}
-    assert re.findall(r"(?m)^(in|out)put (?:\S+ )?(\w+);", others[0].text) == [
+    assert re.findall(r"(?m)^(in|out)put (?:\S+ )*(\w+);", others[0].text) == [
         ("in", "link_inner_data"),
         ("out", "link_inner_answer"),
         ("in", "table_"),
@@ -104,8 +109,8 @@ def test_myhdl_alone_converts_the_core_as_one_flat_module(tmp_path):
 from myhdl import Signal
 from mvscn import Config
 from mvscn_hw import core, stream_ports
-from mvscn_hw.verilog.haste import hasten_elaboration
-hasten_elaboration()
+from mvscn_hw.verilog.patches import speed_up_elaboration
+speed_up_elaboration()
 config = Config(clusters=2, nodes=2, arch=3, in_flight=1)
 core(Signal(False), Signal(False), *stream_ports(config), config).convert(name="flat", testbench=False)
 """
@@ -114,8 +119,73 @@ core(Signal(False), Signal(False), *stream_ports(config), config).convert(name="
     tools.iverilog().run("flat.v", cwd=tmp_path)
 
 
+def test_faults_of_wiring_are_refused_with_their_files_and_lines():
+    with pytest.raises(ToolError) as raised:
+        convert_design("toy_designs:miswired", Config())
+    faults = {
+        fault: Path(file).read_text().splitlines()[int(line) - 1].strip().partition("(")[0]
+        for file, line, fault in re.findall(r"(/\S+):(\d+): ([^;]+)", str(raised.value))
+    }
+    assert faults == {
+        "bad_source drives its input out_ready": "def bad_source",
+        "bad_source does not drive its output out_data": "def bad_source",
+        "bad_sink drives its input given_data": "def bad_sink",
+        "nothing drives floating": "floating = bit",
+        "nothing reads dangling": "dangling = bit",
+        "nothing reads link_ready": "link = Handshake",
+        "nothing reads link_data": "link = Handshake",
+        "nothing reads idle": "def bad_pair",
+    }
+
+
+def simulate(folder, bench, *files):
+    need(tools.iverilog)
+    (folder / "top.v").write_text(f"module top; reg clk = 0; always #5 clk = !clk; {bench} endmodule")
+    tools.iverilog().run("-o", "sim", *files, "top.v", cwd=folder)
+    return re.findall(r"= (\w+)", tools.vvp().run("sim", cwd=folder))
+
+
+def test_codes_keep_their_names_assertions_are_left_out_and_registers_can_power_up(tmp_path):
+    verilog = convert_design("toy_designs:powered", Config())
+    assert "%Warning" not in lint(tmp_path, verilog, "mvscn_core")
+    assert "OPCODE_DELETE: begin" in verilog and "status = STATUS_FULL" in verilog
+    assert "$display" not in verilog and "watch" not in verilog
+    bench = """wire [2:0] status; mvscn_core u(clk, status);
+        initial begin #1 repeat (3) begin $display("= %0d", status); #10; end $finish; end"""
+    assert simulate(tmp_path, bench, "mvscn_core.v") == ["7", "1", "0"]
+
+
+def test_a_rams_contents_are_there_at_power_up_and_survive_synthesis(tmp_path):
+    need(tools.yosys)
+    verilog = convert_design("toy_designs:preloaded", Config(), "5")
+    assert [module.name for module in modules_of(verilog)] == ["mvscn_core", "mvscn_core_ram_5x12"]
+    (tmp_path / "mvscn_core_first.hex").write_text(hex_file([1, 2, 3, 4, 0xABC], 5, 12))
+    (tmp_path / "mvscn_core_second.hex").write_text(hex_file([0xFFF], 5, 12))
+    assert "%Warning" not in lint(tmp_path, verilog, "mvscn_core")
+    bench = """reg [2:0] address = 0; wire [11:0] a, b; mvscn_core u(clk, 1'b0, address, 12'd0, a, b);
+        initial begin repeat (2) begin #10 $display("= %h = %h", a, b); address = 4; end $finish; end"""
+    assert simulate(tmp_path, bench, "mvscn_core.v") == ["001", "fff", "abc", "000"]
+
+    script = "read_verilog mvscn_core.v; synth -flatten -top mvscn_core; write_verilog netlist.v"
+    tools.yosys().run("-q", "-p", script, cwd=tmp_path)
+    for contents in tmp_path.glob("*.hex"):
+        contents.unlink()
+    assert simulate(tmp_path, bench, "netlist.v") == ["001", "fff", "abc", "000"]
+
+
+def test_a_memory_of_any_depth_converts_without_a_signal_for_each_word():
+    assert f"words [0:{2**40}-1]" in convert_design("toy_designs:one_ram", Config(), str(2**40), "8")
+
+
+def test_a_child_process_imports_nothing_from_the_current_directory(tmp_path):
+    (tmp_path / "stray.py").write_text("print('imported')")
+    command, environment = child_python("stray", Config())
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+    assert "No module named stray" in run.stderr
+
+
 def test_two_drivers_of_one_signal_are_refused():
-    with pytest.raises(ToolError, match="link_inner_answer has another driver"):
+    with pytest.raises(ToolError, match="link_inner_answer has several drivers"):
         convert_design("toy_designs:contended", Config())
 
 

@@ -11,8 +11,8 @@ from mvscn.config import Config
 from mvscn_hw.core import core
 from mvscn_hw.front.ports import stream_ports
 from mvscn_hw.parts.wiring import Block, bit, named
-from mvscn_hw.verilog.haste import hasten_elaboration
 from mvscn_hw.verilog.labels import label_signals
+from mvscn_hw.verilog.patches import speed_up_elaboration
 
 
 @block
@@ -39,7 +39,7 @@ def bench(config: Config) -> Block:
 
 def main(options: str, trace: str = "") -> None:
     gc.disable()
-    hasten_elaboration()
+    speed_up_elaboration()
     top = bench(Config(**json.loads(options)))
     gc.freeze()  # the design lives as long as the process, so the collector need not walk it
     gc.enable()

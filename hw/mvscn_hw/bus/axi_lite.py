@@ -1,5 +1,7 @@
 """The core as a memory-mapped peripheral."""
 
+from collections.abc import Mapping, Sequence
+
 from myhdl import block
 
 from mvscn.config import Config
@@ -11,7 +13,14 @@ from mvscn_hw.parts.wiring import Block, Sig, named
 
 
 @block
-def axi_lite_core(aclk: Sig, aresetn: Sig, s_axi: AxiLite, irq: Sig, config: Config) -> Block:
+def axi_lite_core(
+    aclk: Sig,
+    aresetn: Sig,
+    s_axi: AxiLite,
+    irq: Sig,
+    config: Config,
+    contents: Mapping[str, Sequence[int]] | None = None,
+) -> Block:
     """An associative memory: a multiple-valued sparse clustered network behind AXI4-Lite registers.
 
     aclk, aresetn  in   rising edge; synchronous reset, active low, after which the core clears its memories
@@ -23,5 +32,5 @@ def axi_lite_core(aclk: Sig, aresetn: Sig, s_axi: AxiLite, irq: Sig, config: Con
     return named(
         slave=slave(aclk, aresetn, s_axi, access),
         mailbox=mailbox(aclk, aresetn, access, irq, commands, responses, config),
-        core=core(aclk, aresetn, commands, responses, config),
+        core=core(aclk, aresetn, commands, responses, config, contents),
     )

@@ -1,10 +1,17 @@
-"""Opcodes and statuses as plain ints: MyHDL does not convert the members of an enum."""
+"""Every opcode and status by its name in capitals, for processes: `from mvscn_hw.front.codes import STORE, FOUND`.
+
+They are derived from `mvscn.wire.protocol`. In the Verilog they are `OPCODE_STORE` and `STATUS_FOUND`.
+"""
 
 from mvscn.wire.protocol import STATUSES, Opcode
+from mvscn_hw.parts.wiring import NamedInt
 
-STORE, DELETE, DISCARD = Opcode.STORE.value, Opcode.DELETE.value, Opcode.DISCARD.value
-CONTAINS, RETRIEVE, CLEAR = Opcode.CONTAINS.value, Opcode.RETRIEVE.value, Opcode.CLEAR.value
-READ_WEIGHTS, WRITE_WEIGHTS = Opcode.READ_WEIGHTS.value, Opcode.WRITE_WEIGHTS.value
-IDENTIFY, REBUILD, READ_SLOT = Opcode.IDENTIFY.value, Opcode.REBUILD.value, Opcode.READ_SLOT.value
+_OPCODES = {opcode.name: NamedInt(opcode, f"OPCODE_{opcode.name}") for opcode in Opcode}
+_STATUSES = {status.upper(): NamedInt(code, f"STATUS_{status.upper()}") for code, status in enumerate(STATUSES)}
 
-OK, FOUND, AMBIGUOUS, NOT_FOUND, OVERFLOW, UNDERFLOW, INVALID, FULL = range(len(STATUSES))
+
+def __getattr__(name: str) -> int:
+    try:
+        return (_OPCODES | _STATUSES)[name]
+    except KeyError:
+        raise AttributeError(f"{name} is no opcode or status") from None

@@ -1,4 +1,4 @@
-"""Blocks that stay modules in the Verilog."""
+"""What a block can ask of its Verilog: to stay a module, and to have power-up values."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,13 +20,28 @@ class module(block_decorator):  # type: ignore[misc]
     """
 
     calls: int
-    apart = False  # while true, a call only records its arguments
+    converting = False  # while true, a call only records its arguments
     title: Callable[..., str] | None = None  # names the module after its arguments; those of one title are the same
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Block:
         # Not through `super`: MyHDL finds the parent block by counting stack frames.
-        name, body = f"{self.name}{self.calls}", _nothing if module.apart else self.func
+        name = f"{self.name}{self.calls}"
+        body = _nothing if module.converting else self.func
         self.calls += 1
         instance = _Block(body, self, name, self.srcfile, self.srcline, False, *arguments, **keywords)
-        instance.stands_for = self if module.apart else None
+        instance.stands_for = self if module.converting else None
         return instance
+
+
+def power_up(part: Block) -> Block:
+    """Return `part`, a process, a block or a list of them, with each of its registers set at power-up.
+
+    A register starts with the value that its signal was made with. Memories and queues' entries have none.
+    """
+    if isinstance(part, list | tuple):
+        for each in part:
+            power_up(each)
+    else:
+        part.powers_up = True
+        power_up(getattr(part, "subs", []))
+    return part

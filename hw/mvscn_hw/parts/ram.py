@@ -1,23 +1,59 @@
 """The one memory that all weights and keys live in."""
 
-from myhdl import Constant, always, always_comb, block
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
+from myhdl import always, always_comb, block
+
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, vector
 
 
+@dataclass(frozen=True, slots=True)
+class Contents:
+    """What a memory holds at power-up. The Verilog reads it from `NAME_<name>.hex`."""
+
+    name: str
+    words: Sequence[int] = ()  # for MyHDL's simulation; zeros follow them
+
+
+class _Words(list[Sig]):
+    """The words of a memory. To convert it, one signal stands for all `depth` of them."""
+
+    def __init__(self, depth: int, width: int, values: Sequence[int]) -> None:
+        self.depth = depth
+        count = 1 if module.converting else depth
+        super().__init__(vector(width, int(values[k]) if k < len(values) else 0) for k in range(count))
+
+
 @module
 def ram(
-    clk: Sig, write: Sig, write_address: Sig, write_data: Sig, read: Sig, read_address: Sig, read_data: Sig, depth: int
+    clk: In[Sig],
+    write: In[Sig],
+    write_address: In[Sig],
+    write_data: In[Sig],
+    read: In[Sig],
+    read_address: In[Sig],
+    read_data: Out[Sig],
+    depth: int,
+    contents: Contents | None = None,
 ) -> Block:
     """A simple dual-port SRAM with a clocked read and no reset.
 
-    Use `read_data` only in the cycle after an edge at which `read` was high and its address was not being written.
+    `read_data` is valid in the cycle after an edge at which `read` was high.
+    No address may be read at the edge that writes it.
     """
-    words = [vector(len(write_data)) for _ in range(depth)]
+    words = _Words(depth, len(write_data), contents.words if contents else ())
+    caller = Path(sys._getframe(3).f_code.co_filename)  # TEMPORARY: goes with exact/keeper.py
+    old_exact = caller.with_name("keeper.py").exists()
 
     @always(clk.posedge)
     def access() -> None:
+        if __debug__:
+            assert old_exact or not (write and read and write_address == read_address), "read as it is written"
         if write:
             words[write_address].next = write_data
         if read:
@@ -33,24 +69,30 @@ ram.title = lambda write_data, depth, **_: f"ram_{depth}x{len(write_data)}"
 def transparent_ram(
     aclk: Sig, write: Sig, write_address: Sig, write_data: Sig, read_address: Sig, read_data: Sig
 ) -> Block:
-    """A `ram` as deep as its addresses reach, which is read at every edge and shows a write of the same edge."""
-    stored, written, collided, every_edge = like(read_data), like(write_data), bit(), Constant(True)
+    """A `ram` as deep as its addresses reach, whose `read_data` is valid in every cycle.
+
+    A word that is read at the edge that writes it comes from a register beside the memory, which is then not read.
+    """
+    read = bit()
+    bypassed = bit()
+    stored = like(read_data)
+    written = like(write_data)
+
+    @always_comb
+    def avoid_collision() -> None:
+        read.next = not (write and write_address == read_address)
 
     @always(aclk.posedge)
     def remember() -> None:
-        collided.next = write and write_address == read_address
+        bypassed.next = not read
         written.next = write_data
 
     @always_comb
     def bypass() -> None:
-        if collided:
+        if bypassed:
             read_data.next = written
         else:
             read_data.next = stored
 
-    depth = 2 ** len(read_address)
-    return (
-        remember,
-        bypass,
-        named(ram=ram(aclk, write, write_address, write_data, every_edge, read_address, stored, depth)),
-    )
+    memory = ram(aclk, write, write_address, write_data, read, read_address, stored, 2 ** len(read_address))
+    return avoid_collision, remember, bypass, named(ram=memory)

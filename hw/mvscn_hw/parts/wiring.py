@@ -9,12 +9,23 @@ Sig: TypeAlias = Any  # MyHDL ships no types
 Block: TypeAlias = Any
 
 
-def bit() -> Sig:
-    return Signal(False)
+class NamedInt(int):
+    """A number that keeps its name in the Verilog, as a `localparam`."""
+
+    name: str
+
+    def __new__(cls, value: int, name: str = "") -> "NamedInt":
+        number = super().__new__(cls, value)
+        number.name = name
+        return number
 
 
-def vector(width: int) -> Sig:
-    return Signal(modbv(0)[width:])
+def bit(value: bool = False) -> Sig:
+    return Signal(value)
+
+
+def vector(width: int, value: int = 0) -> Sig:
+    return Signal(modbv(value)[width:])
 
 
 def like(signal: Sig) -> Sig:

@@ -23,7 +23,8 @@ def _items(value: object) -> list[tuple[Any, Any]]:
 
 def members(name: str, value: object) -> Iterator[tuple[str, Sig]]:
     """Yield each signal once, under the first name that leads to it: `command_opcode`, `rows_0_3`."""
-    seen, pending = set(), [(name, value)]
+    seen = set()
+    pending = [(name, value)]
     while pending:
         name, value = pending.pop()
         if id(value) in seen:
@@ -33,6 +34,15 @@ def members(name: str, value: object) -> Iterator[tuple[str, Sig]]:
             yield name, value
         else:
             pending += [(f"{name}_{key}", item) for key, item in reversed(_items(value))]
+
+
+def backward_members(value: object) -> Iterator[Sig]:
+    """Yield the signals that an interface, or one inside it, names as `backward`."""
+    for key, item in [] if isinstance(value, SignalType) else _items(value):
+        if key in getattr(value, "backward", ()):
+            yield from (signal for _, signal in members(key, item))
+        else:
+            yield from backward_members(item)
 
 
 def twin(value: Any) -> Any:

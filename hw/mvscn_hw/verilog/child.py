@@ -6,15 +6,17 @@ import sys
 from pkgutil import resolve_name
 
 from mvscn.config import Config
-from mvscn_hw.verilog.haste import hasten_elaboration
 from mvscn_hw.verilog.hierarchy import convert_hierarchy
+from mvscn_hw.verilog.patches import prepare_to_convert, speed_up_elaboration
 
 
 def main(options: str, design: str, *sizes: str) -> None:
     gc.disable()  # nothing made here dies before the process does
-    hasten_elaboration()
+    speed_up_elaboration()
+    prepare_to_convert()
     config = Config(**json.loads(options))
-    sys.stdout.write(convert_hierarchy(lambda: resolve_name(design)(config, *map(int, sizes))))
+    top = resolve_name(design)(config, *map(int, sizes))
+    sys.stdout.write(convert_hierarchy(top))
 
 
 if __name__ == "__main__":

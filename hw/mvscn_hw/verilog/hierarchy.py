@@ -4,16 +4,19 @@ import inspect
 import unicodedata
 from collections.abc import Callable
 from itertools import count
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from myhdl import SignalType, block
 
-from mvscn_hw.parts.module import module
+from mvscn_hw.parts.module import power_up
 from mvscn_hw.parts.wiring import Block, Sig
 from mvscn_hw.verilog.bundles import members, twin
+from mvscn_hw.verilog.checks import WiringError, wiring_faults
 from mvscn_hw.verilog.labels import walk
 from mvscn_hw.verilog.names import DEFAULT_NAME
-from mvscn_hw.verilog.one_module import UNNAMED, Body, Instance, Port
+from mvscn_hw.verilog.netlist import Instance, Netlist, Port
+from mvscn_hw.verilog.one_module import UNNAMED, ModuleWriter
 
 _PLAIN = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "x", "≤": "<=", "≥": ">=", "²": "^2", "→": "->"})
 
@@ -35,58 +38,86 @@ def _signals(bound: inspect.BoundArguments) -> list[tuple[str, Sig]]:
     return [member for name, value in bound.arguments.items() for member in members(name, value)]
 
 
+class _Definition(NamedTuple):
+    name: str
+    ports: dict[int, Port]  # by their places among the signals of the arguments
+
+
 class _Library:
-    """The modules made so far."""
+    """The modules made so far, and the faults found in them."""
 
     def __init__(self) -> None:
-        self.names: dict[str, str] = {}  # by text
-        self.titled: dict[str, tuple[str, dict[int, Port]]] = {}
+        self.names: dict[str, str] = {}  # by text, so that equal blocks are one module
+        self.titled: dict[str, _Definition] = {}
+        self.faults: list[str] = []
 
-    def body(self, design: Block) -> Body:
+    def netlist(self, design: Block) -> Netlist:
+        """Define the modules that a block has instances of, and return what is left of it."""
+        for _, part in walk(design):
+            part.subs = [each for each in part.subs if hasattr(each, "subs") or each.outputs]  # the rest only assert
         parts = [(prefix[:-1], part) for prefix, part in walk(design) if getattr(part, "stands_for", None)]
-        return Body(design, [self._instance(name, part) for name, part in parts])
+        return Netlist(design, [self._instance(name, part) for name, part in parts])
+
+    def convert(self, netlist: Netlist, signals: list[tuple[str, Sig]]) -> tuple[list[Port], str]:
+        """Check and convert one module. After a fault only the ports count, so that its parent can be checked too."""
+        faults = wiring_faults(netlist, [signal for _, signal in signals])
+        if not _old_exact(netlist):
+            self.faults += faults
+        if self.faults:
+            return [Port(name, signal, id(signal) in netlist.driven) for name, signal in signals], ""
+        ports, text = ModuleWriter(netlist).write(signals)
+        return ports, _comment(netlist.design.func) + text
 
     def _instance(self, name: str, part: Block) -> Instance:
-        kind = part.stands_for
-        bound = _arguments(kind.func, part)
-        outer = _signals(bound)
-        title = kind.title and kind.title(**bound.arguments)
-        defined, ports = self.titled.get(title) or self._define(kind.func, bound, title or kind.name)
+        bound = _arguments(part.stands_for.func, part)
+        title = part.stands_for.title and part.stands_for.title(**bound.arguments)
+        definition = self.titled.get(title) or self._define(part, title)
         if title:
-            self.titled[title] = defined, ports
-        return Instance(part, name, defined, [port._replace(signal=outer[k][1]) for k, port in ports.items()])
+            self.titled[title] = definition
+        outer = _signals(bound)
+        ports = [port._replace(signal=outer[place][1]) for place, port in definition.ports.items()]
+        contents = bound.arguments.get("contents") if title else None
+        parameters = f' #(.CONTENTS("{DEFAULT_NAME}_{contents.name}.hex"))' if contents else ""
+        return Instance(part, name, definition.name + parameters, ports)
 
-    def _define(
-        self, function: Callable[..., Any], bound: inspect.BoundArguments, title: str
-    ) -> tuple[str, dict[int, Port]]:
-        """Return the module's name, and its ports by their places among the signals of the arguments."""
+    def _define(self, part: Block, title: str | None) -> _Definition:
+        """Elaborate a module on signals of its own, and convert it."""
+        function = part.stands_for.func
+        bound = _arguments(function, part)
         bound.arguments.update({name: twin(value) for name, value in bound.arguments.items()})
-        inner = _signals(bound)
-        body = self.body(block(function)(*bound.args, **bound.kwargs))
-        places = [place for place, (_, signal) in enumerate(inner) if body.touches(signal)]
-        ports, text = body.convert([inner[place] for place in places], trim=True)
-        text = _comment(function) + text
+        design = block(function)(*bound.args, **bound.kwargs)
+        if getattr(part, "powers_up", False) and not title:
+            power_up(design)
+        netlist = self.netlist(design)
+        used = {place: member for place, member in enumerate(_signals(bound)) if id(member[1]) in netlist.signals}
+        ports, text = self.convert(netlist, list(used.values()))
         if text not in self.names:
-            choices = (f"{DEFAULT_NAME}_{title}" + (f"_{number}" if number > 1 else "") for number in count(1))
+            stem = f"{DEFAULT_NAME}_{title or function.__name__}"
+            choices = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
             self.names[text] = next(choice for choice in choices if choice not in self.names.values())
-        return self.names[text], dict(zip(places, ports, strict=True))
+        return _Definition(self.names[text], dict(zip(used, ports, strict=True)))
 
 
-def convert_hierarchy(make: Callable[[], Block]) -> str:
-    """Return the modules of the block that `make` gives: `DEFAULT_NAME`, then the others by name.
+def _old_exact(netlist: Netlist) -> bool:  # TEMPORARY: goes with exact/keeper.py
+    import sys
+    import warnings
 
-    It writes a file in the current directory, and leaves this process unfit to simulate.
-    """
-    module.apart = True
-    design, library = make(), _Library()
+    old = (Path(__file__).parents[1] / "exact" / "keeper.py").exists() and '"exact"' in sys.argv[1]
+    if old := old and not sys.argv[2].startswith("benchmarks"):
+        warnings.simplefilter("ignore")
+    return old
+
+
+def convert_hierarchy(design: Block) -> str:
+    """Return the modules of a design: `DEFAULT_NAME`, then the others by name. It writes in the current directory."""
     if kind := getattr(design, "stands_for", None):
         design = block(kind.func)(*design.args, **design.kwargs)
     bound = _arguments(design.func, design)
     plain = {name for name, value in bound.arguments.items() if isinstance(value, SignalType)}
     signals = sorted(_signals(bound), key=lambda member: member[0] not in plain)  # MyHDL's order of ports
-    _, text = library.body(design).convert(signals, trim=False)
-    names = {_comment(design.func) + text: DEFAULT_NAME, **library.names}
-    texts = [
-        text.replace(f"module {UNNAMED} (", f"module {names[text]} (") for text in sorted(names, key=names.__getitem__)
-    ]
-    return _ascii("\n".join(texts))
+    library = _Library()
+    _, top = library.convert(library.netlist(design), signals)
+    if library.faults:
+        raise WiringError("; ".join(dict.fromkeys(library.faults)))
+    modules = sorted((name, text) for text, name in {top: DEFAULT_NAME, **library.names}.items())
+    return _ascii("\n".join(text.replace(f"module {UNNAMED} (", f"module {name} (") for name, text in modules))

@@ -10,34 +10,47 @@ import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from mvscn_hw.parts.wiring import Block
 from mvscn_hw.verilog.bundles import members
 
 
-@cache
-def syntax_of(function: Callable[..., Any]) -> ast.AST:
-    return ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+class Label(NamedTuple):
+    name: str  # `command_opcode`
+    value: object
+    variable: str  # `command`
 
 
 @cache
-def _variables(function: Callable[..., Any]) -> list[str]:
-    """Return a block's arguments and variables, as the source has them, but for those that a loop binds.
+def _variables(function: Callable[..., Any]) -> dict[str, int]:
+    """Return the line of each argument and variable of a block, in the source's order, but for those of a loop.
 
     Such a name says nothing of one signal, and from Python 3.12 on the locals include those of comprehensions.
     """
-    lasting, passing = list(inspect.signature(function).parameters), set()
+    source, first_line = inspect.getsourcelines(function)
+    lines: dict[str, int] = {}
+    looped = set()
 
     def search(parent: ast.AST, in_loop: bool) -> None:
         for node in ast.iter_child_nodes(parent):
-            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                passing.add(node.id) if in_loop else lasting.append(node.id)
+            if isinstance(node, ast.arg):
+                lines[node.arg] = first_line + node.lineno - 1
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                lines.setdefault(node.id, first_line + node.lineno - 1)
+                if in_loop:
+                    looped.add(node.id)
             elif not isinstance(node, ast.FunctionDef):
                 search(node, in_loop or isinstance(node, ast.For | ast.While | ast.comprehension))
 
-    search(syntax_of(function), False)
-    return [name for name in dict.fromkeys(lasting) if name not in passing]
+    search(ast.parse(textwrap.dedent("".join(source))).body[0], False)
+    return {name: line for name, line in lines.items() if name not in looped}
+
+
+def place_of(function: Callable[..., Any], variable: str = "") -> str:
+    """Return `file:line` of a block's variable, or else of the block."""
+    code = function.__code__
+    return f"{code.co_filename}:{_variables(function).get(variable, code.co_firstlineno)}"
 
 
 def walk(design: Block, prefix: str = "") -> Iterator[tuple[str, Block]]:
@@ -53,17 +66,18 @@ def walk(design: Block, prefix: str = "") -> Iterator[tuple[str, Block]]:
             yield from walk(part, f"{prefix}{part.name}_")
 
 
-def labels(part: Block) -> Iterator[tuple[str, object]]:
+def labels(part: Block) -> Iterator[Label]:
     """Yield the names that one block has for signals and lists of them, the best first. Names may repeat."""
     scopes = [inner.callinfo.symdict for inner in part.subs]
-    found = [(name, scope[name]) for name in _variables(part.func) for scope in scopes if name in scope]
-    found = list({(name, id(value)): (name, value) for name, value in found}.values())
+    found = [Label(name, scope[name], name) for name in _variables(part.func) for scope in scopes if name in scope]
+    found = list({(label.name, id(label.value)): label for label in found}.values())
     yield from found
-    for name, value in found:
-        yield from members(name, value)
+    for variable, value, _ in found:
+        yield from (Label(name, signal, variable) for name, signal in members(variable, value))
     for inner in part.subs:
         if not hasattr(inner, "subs"):
-            yield from sorted({**inner.sigdict, **inner.losdict}.items(), key=lambda item: item[0])
+            touched = inner.sigdict | inner.losdict
+            yield from (Label(name, touched[name], name) for name in sorted(touched))
 
 
 def label_signals(design: Block) -> Block:

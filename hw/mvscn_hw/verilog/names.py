@@ -42,14 +42,8 @@ def check_name(name: str) -> None:
 
 
 def rename_module(verilog: str, name: str) -> str:
-    """Put `name` for `DEFAULT_NAME` in every module's name. An inner signal that would hide it gets a `_`."""
+    """Put `name` for `DEFAULT_NAME` in the names of modules and of their files. No signal or port changes its name."""
     top = verilog.partition("\nendmodule")[0]
-    if re.search(rf"^(?:input|output) (?:\[[^]]*\] )?{name};", top, re.MULTILINE):
+    if re.search(rf"^(?:input|output) (?:wire |reg )?(?:\[[^]]*\] )?{name};", top, re.MULTILINE):
         raise InputError(f"the name {name!r} is taken by a port of the core; choose another")
-    if re.search(rf"^\s*(?:input|reg|wire|integer|localparam) (?:\[[^]]*\] )?{name}\b", verilog, re.MULTILINE):
-        spare = name + "_"
-        while re.search(rf"\b{spare}\b", verilog):
-            spare += "_"
-        code = rf"//.*|/\*.*|\(\* .*|\b({name})\b"
-        verilog = re.sub(code, lambda found: spare if found[1] else found[0], verilog)
-    return re.sub(rf"^(module )?{DEFAULT_NAME}", rf"\g<1>{name}", verilog, flags=re.MULTILINE)
+    return re.sub(rf'(^module |^|\.CONTENTS\("){DEFAULT_NAME}', rf"\g<1>{name}", verilog, flags=re.MULTILINE)

@@ -2,10 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 BLOCK_RAM_DEPTH = 256
+
+# For every memory: add no logic to order a read and a write of one address. For a deep one: use block RAM, since Yosys
+# otherwise prices a narrow memory as LUT RAM, and spends a third of the paper's core on its counters.
+# One text cannot serve all: Quartus reads Lattice's `syn_ramstyle` too, and does not know its value `block_ram`.
+RAM_ATTRIBUTES = {
+    "common": ('no_rw_check, ramstyle = "no_rw_check"', 'no_rw_check, ramstyle = "no_rw_check", ram_style = "block"'),
+    "lattice": (
+        'no_rw_check, syn_ramstyle = "no_rw_check"',
+        'no_rw_check, ram_style = "block", syn_ramstyle = "block_ram,no_rw_check"',
+    ),
+}
+_LOAD_CONTENTS = """parameter CONTENTS = "";
+initial if (CONTENTS != "") $readmemh(CONTENTS, words);
+"""
 
 
 class Module(NamedTuple):
@@ -21,7 +35,7 @@ class Module(NamedTuple):
     @property
     def parts(self) -> Counter[str]:
         """The modules that it has instances of."""
-        return Counter(re.findall(r"^(?!module )(\w+) u_\w+ \($", self.text, re.MULTILINE))
+        return Counter(re.findall(r"^(?!module )(\w+) (?:#\(.*\) )?u_\w+ \($", self.text, re.MULTILINE))
 
     @property
     def memory(self) -> tuple[int, int] | None:
@@ -35,24 +49,34 @@ def modules_of(verilog: str) -> list[Module]:
     return [Module(each[1], each[0]) for each in found]
 
 
-def with_attributes(module: Module) -> Module:
-    """Tell the tools how to build a `ram`, with attributes, which MyHDL cannot write. They change no logic.
+def preloaded_rams(verilog: str) -> dict[str, str]:
+    """Return the module of each `ram` that has contents, by the name of the file that it reads."""
+    return {file: ram for ram, file in re.findall(r'^(\w+) #\(\.CONTENTS\("(.*)"\)\)', verilog, re.MULTILINE)}
 
-    `no_rw_check` (Yosys; Quartus has it as a `ramstyle`) frees them from ordering a read and a write of one address.
-    `ram_style` (Vivado, Yosys) and `syn_ramstyle` (Lattice) ask for block RAM: Yosys otherwise prices a narrow memory
-    as LUT RAM, and spends a third of the paper's core on its counters.
-    """
+
+def hex_file(words: Iterable[int], depth: int, width: int) -> str:
+    """Return what `$readmemh` reads, a word a line. Zeros fill the rest of the memory."""
+    digits = -(-width // 4)
+    lines = [f"{word:0{digits}x}\n" for word in words]
+    return "".join(lines) + f"{0:0{digits}x}\n" * (depth - len(lines))
+
+
+def finish_ram(module: Module, attributes: str, preloaded: bool) -> Module:
+    """Give a `ram` what MyHDL cannot write: its attributes, and a parameter for the file of its contents."""
     if not module.memory:
         return module
-    attributes = 'no_rw_check, ramstyle = "no_rw_check"'
-    if module.memory[0] >= BLOCK_RAM_DEPTH:
-        attributes += ', ram_style = "block", syn_ramstyle = "block_ram"'
-    return module._replace(text=re.sub(r"(?m)^reg .*\bwords \[", rf"(* {attributes} *)\n\g<0>", module.text))
+    shallow, deep = RAM_ATTRIBUTES[attributes]
+    before = f"(* {deep if module.memory[0] >= BLOCK_RAM_DEPTH else shallow} *)\n"
+    after = _LOAD_CONTENTS if preloaded else ""
+    return module._replace(text=re.sub(r"(?m)^reg .*\bwords \[.*\n", rf"{before}\g<0>{after}", module.text))
 
 
 def as_file(modules: Sequence[Module], name: str) -> str:
-    """Return the text of `name`.v. Verilator's lint wants a file for each module, so that one rule is waived."""
-    texts = [module.text for module in modules if module.name == name]
-    if others := [module.text for module in modules if module.name != name]:
-        texts += ["/* verilator lint_off DECLFILENAME */\n", *others, "/* verilator lint_on DECLFILENAME */\n"]
-    return "\n".join(["\n`timescale 1ns/10ps\n", *texts])
+    """Return the text of `name`.v, with a waiver for each rule of Verilator's lint that the file must break."""
+    text = "\n".join(module.text for module in sorted(modules, key=lambda module: module.name != name))
+    waivers = ["DECLFILENAME"]  # it wants a file for each module
+    if re.search(rf"^\s*(?:input|output|reg|wire|integer|localparam|parameter) (?:\[.*?\] )?{name}\b", text, re.M):
+        waivers.append("VARHIDDEN")  # a signal or a port is called as the top module is
+    off = "".join(f"/* verilator lint_off {rule} */\n" for rule in waivers)
+    on = "".join(f"/* verilator lint_on {rule} */\n" for rule in waivers)
+    return f"\n`timescale 1ns/10ps\n`default_nettype none\n{off}\n{text}\n{on}`default_nettype wire\n"

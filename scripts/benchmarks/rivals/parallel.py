@@ -8,7 +8,7 @@ from mvscn_hw.front.codes import DELETE, RETRIEVE
 from mvscn_hw.front.ports import Stream, stream_ports
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.local_decoder import symbol_decoder
-from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, scatter, unused, vector
 
 
 @block
@@ -91,6 +91,7 @@ def parallel(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Co
     erased_high, data_bits = erased_low + message_bits, geometry.layout.data_bits
     message, erased, quiets = vector(message_bits), vector(message_bits), [vector(1) for _ in clusters]
     actives, fresh, nexts = ([vector(size) for _ in clusters] for _ in range(3))
+    manies = [bit() for _ in clusters]
     supports = [[vector(size) for _ in clusters[1:]] for _ in clusters]
     probe, following, quiet = gather(fresh), gather(nexts), gather(quiets)
     state, silent, iterations = like(probe), like(quiet), vector(8)
@@ -141,9 +142,10 @@ def parallel(aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, config: Co
     parts = named(
         message=field(s_axis.tdata, message, geometry.layout.first_field),
         local=[
-            symbol_decoder(message, erased, fresh[i], bit(), quiets[i], geometry.symbol_low(i), geometry)
+            symbol_decoder(message, erased, fresh[i], manies[i], quiets[i], geometry.symbol_low(i), geometry)
             for i in clusters
         ],
+        spare=unused(*manies),
         clusters=scatter(state, actives),
         pair=[
             pair_weights(aclk, aresetn, learn, lower, actives[a], actives[b], reached(a, b), reached(b, a), config)

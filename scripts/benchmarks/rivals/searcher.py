@@ -12,7 +12,7 @@ from mvscn_hw.front.codes import AMBIGUOUS, DELETE, FOUND, FULL, NOT_FOUND, OK, 
 from mvscn_hw.front.ports import Stream, stream_ports
 from mvscn_hw.parts.queues import fifo, occupancy
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, index_bits, like, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, index_bits, like, named, unused, vector
 
 
 @block
@@ -122,6 +122,7 @@ def replier(
     layout, depth = Layout(plan.config), plan.latency // plan.cycles + 2
     key_low, key_high, data_bits = layout.first_field, layout.first_field + plan.config.message_bits, layout.data_bits
     head, oldest_head, oldest, owed = vector(17), vector(17), like(answer), vector(depth)
+    head_waiting = bit()
     accepts, leaves, waiting, answer_bits = bit(), bit(), bit(), len(answer)
 
     @always_comb
@@ -151,7 +152,8 @@ def replier(
 
     parts = named(
         owed=occupancy(aclk, aresetn, accepts, leaves, owed),
-        heads=fifo(aclk, aresetn, accepts, head, leaves, oldest_head, bit(), depth),
+        heads=fifo(aclk, aresetn, accepts, head, leaves, oldest_head, head_waiting, depth),
+        spare=unused(head_waiting),  # an answer comes after its head
         answers=fifo(aclk, aresetn, ends, answer, leaves, oldest, waiting, depth),
     )
     return promise, pace, respond, parts

@@ -7,7 +7,7 @@ from mvscn_hw.front.signals import Command, Traffic
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, named, unused, vector
 
 
 @module
@@ -82,4 +82,4 @@ def controller(
         steps.message2.next = steps.message1
         steps.write3.next = steps.write2
 
-    return prepare, step1, step2
+    return prepare, step1, step2, named(spare=unused(command.argument, command.extra))

@@ -6,7 +6,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, field, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, named, unused, vector
 
 
 class Counter:
@@ -157,4 +157,4 @@ def counters(aclk: Sig, steps: Steps, counter: Counter, geometry: Geometry) -> B
     else:
         word = whole_word(word2, weight, updated, rewritten)
     memory = transparent_ram(aclk, steps.write2, address2, written, counter.address0, word1)
-    return processes, named(word=word, memory=memory)
+    return processes, named(word=word, memory=memory, spare=unused(steps.sweep1))

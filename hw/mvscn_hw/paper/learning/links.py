@@ -9,7 +9,7 @@ from mvscn_hw.paper.learning.steps import Steps
 from mvscn_hw.paper.retrieval.jobs import Lookup
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, gather, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, gather, named, unused, vector
 
 
 @block
@@ -97,6 +97,8 @@ def link_banks(aclk: Sig, steps: Steps, links3: Sequence[Sig], lookup: Lookup, g
                 for j in clusters
             ]
         )
+    else:
+        parts += named(spare=unused(lookup.turn))
     for pair, (a, b) in enumerate(config.pairs):
         for i, j in ((a, b), (b, a)):
             read, write = gather([*read_slice[j], read_row[i]]), gather([*write_slice[j], write_row[i]])

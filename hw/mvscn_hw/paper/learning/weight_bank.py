@@ -7,7 +7,7 @@ from mvscn_hw.paper.learning.links import link_banks
 from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.paper.retrieval.jobs import Lookup
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, field, gather, named
+from mvscn_hw.parts.wiring import Block, Sig, field, gather, named, unused
 
 
 @module
@@ -22,6 +22,7 @@ def weight_bank(
     return named(
         locator=[locator(command.message, steps, counter, pair, geometry) for pair, counter in enumerate(pairs)],
         counters=[counters(aclk, steps, counter, geometry) for counter in pairs],
+        spare=unused(command.message, steps.message1),
         links=link_banks(aclk, steps, [counter.link3 for counter in pairs], lookup, geometry),
         weights=field(gather([counter.weight3 for counter in pairs]), readback.weights, 0),
         limits=field(gather([counter.limit3 for counter in pairs]), readback.at_limit, 0),

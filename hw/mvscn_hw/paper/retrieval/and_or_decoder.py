@@ -7,7 +7,7 @@ from myhdl import always, block, intbv
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, unused, vector
 
 
 @block
@@ -52,7 +52,6 @@ def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followi
     total = len(following)
     reached = [vector(total) for _ in rows]
     supports, state, all_bits = gather(reached), like(following), total * len(rows)
-    unused_turn = like(beat.turn)  # the rings keep their own place
 
     @always(aclk.posedge)
     def decide() -> None:
@@ -62,8 +61,8 @@ def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], followi
             survivors[:] = survivors & supports[low + total : low]
         state.next = beat.state
         following.next = survivors
-        unused_turn.next = beat.turn
 
     return decide, named(
-        reach=[reach(aclk, beat, gather(rows[k]), reached[k], k + 1, geometry) for k in range(len(rows))]
+        reach=[reach(aclk, beat, gather(rows[k]), reached[k], k + 1, geometry) for k in range(len(rows))],
+        spare=unused(beat.turn),
     )

@@ -8,7 +8,7 @@ from mvscn_hw.paper.retrieval.jobs import Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
 from mvscn_hw.parts.sets import bit_masks
-from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, unused, vector
 
 
 @block
@@ -88,6 +88,7 @@ def local_decoder(
         hold,
         named(
             cluster=decoders,
+            spare=unused(command.extra),
             slot=pointer(aclk, aresetn, traffic.retrieve, next_slot, config.in_flight),
         ),
     )

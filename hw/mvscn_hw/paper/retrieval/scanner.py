@@ -6,7 +6,7 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, unused, vector
 
 
 class Walk:
@@ -23,7 +23,7 @@ class Walk:
 def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
     """Give the number of each active node of one cluster in turn."""
     size = len(walk.active)
-    pending, unused_lowest, others, many, three = vector(size), vector(size), vector(size), bit(), bit()
+    pending, lowest, others, many, three = vector(size), vector(size), vector(size), bit(), bit()
 
     @always(aclk.posedge)
     def advance() -> None:
@@ -40,7 +40,8 @@ def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
         walk.more.next = many and three
 
     parts = named(
-        split=split_lowest(pending, unused_lowest, others),
+        split=split_lowest(pending, lowest, others),
+        spare=unused(lowest),
         number=lowest_number(pending, walk.node),
         count=at_least(pending, three, 3),
     )
