@@ -109,7 +109,7 @@ def test_the_headers_command_makes_the_same_bytes_again(tmp_path):
 def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, bus):
     files = folder_of(core, bus)
     modules = {module.name: module for module in modules_of(files["unit.v"] + files["unit_rams.v"])}
-    declared = re.findall(r"^(in|out)put (?:\[(\d+):0\] )?(\w+);", modules["unit"].text, re.MULTILINE)
+    declared = re.findall(r"^(in|out)put (?:wire )?(?:\[(\d+):0\] )?(\w+);", modules["unit"].text, re.MULTILINE)
     documented = re.findall(r"^\| `(\w+)` \| (in|out) \| (\d+) \|", files["unit.md"], re.MULTILINE)
     assert sorted(documented) == sorted((name, way, str(int(top or 0) + 1)) for way, top, name in declared)
     assert set(re.findall(r"(?:- |`, )`(unit\w*)(?=`)", files["unit.md"])) == set(modules)
