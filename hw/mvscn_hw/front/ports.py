@@ -1,21 +1,23 @@
 """The core's two AXI4-Stream interfaces."""
 
-from myhdl import Signal, intbv
-
 from mvscn.config import Config
 from mvscn.wire.protocol import Layout
+from mvscn_hw.parts.interface import Interface, port
 from mvscn_hw.parts.wiring import bit
 
 
-class Stream:
-    """The source drives everything but `tready`."""
+class Stream(Interface):
+    """An AXI4-Stream."""
+
+    backward = ("tready",)
 
     def __init__(self, data_bits: int, user_bits: int = 0) -> None:
-        self.tvalid, self.tready = bit(), bit()
-        self.tdata = Signal(intbv(0)[data_bits:])
+        self.tvalid = bit()
+        self.tready = bit()
+        self.tdata = port(data_bits)
         self.tlast = bit()
         if user_bits:
-            self.tuser = Signal(intbv(0)[user_bits:])
+            self.tuser = port(user_bits)
 
 
 def stream_ports(config: Config) -> tuple[Stream, Stream]:

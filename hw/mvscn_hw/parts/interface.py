@@ -5,11 +5,18 @@ A module says which end of an interface it is by the annotation of its argument:
 
 from typing import Annotated, ClassVar, TypeVar
 
+from myhdl import Signal, intbv
+
 from mvscn_hw.parts.wiring import Sig
 
 T = TypeVar("T")
 In = Annotated[T, "in"]  # the module reads it, but for the `backward` members, which it drives
 Out = Annotated[T, "out"]  # the module drives it, but for the `backward` members, which it reads
+
+
+def port(width: int) -> Sig:
+    """A vector that a user's design drives or reads. Unlike `vector`, it refuses a value that is too wide."""
+    return Signal(intbv(0)[width:])
 
 
 class Interface:
