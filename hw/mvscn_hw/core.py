@@ -9,6 +9,7 @@ from mvscn_hw.front.ports import Stream
 from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.paper.core import paper_core
+from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, named
 
@@ -29,10 +30,11 @@ def core(
     m_axis         out  one response for each command, in order
     """
     geometry = geometry_of(config)
+    if isinstance(geometry, Geometry):
+        return named(paper=paper_core(aclk, aresetn, s_axis, m_axis, geometry))
     terms = geometry.terms
     command, traffic, outcome, recalled = Command(terms), Traffic(), Outcome(terms), Recalled(terms)
-    memory = exact_core if config.exact else paper_core
     return named(
         front=front_end(aclk, aresetn, s_axis, m_axis, command, traffic, outcome, recalled, terms),
-        memory=memory(aclk, aresetn, command, traffic, outcome, recalled, geometry),
+        memory=exact_core(aclk, aresetn, command, traffic, outcome, recalled, geometry),
     )

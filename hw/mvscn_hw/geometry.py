@@ -19,4 +19,4 @@ def patience(geometry: Geometry | ExactGeometry, limit: int) -> int:
     """
     if isinstance(geometry, ExactGeometry):
         return exact_timing.patience(geometry)
-    return paper_timing.patience(geometry, limit)
+    return paper_timing.timeout(geometry, limit)

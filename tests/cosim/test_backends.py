@@ -124,9 +124,14 @@ def test_the_exact_cores_keys_move_from_the_model_to_any_back_end_and_back(backe
             "weight",
             ["in.txt:4: contains", "expected not_found", "got found"],
         ),
-        ("paper/retrieval/results.py", "] = done", "] = False", ["in.txt:5: retrieve", "hung", "the model answers"]),
         (
-            "front/responder.py",
+            "paper/retrieval/reorder_buffer.py",
+            "] = decided.done",
+            "] = False",
+            ["in.txt:5: retrieve", "hung", "the model answers"],
+        ),
+        (
+            "paper/front/responder.py",
             "tuser.next = active",
             "tuser.next = active ^ 8",
             ["in.txt:5: retrieve", "nodes [[1], []", "nodes [[1, 3], []"],

@@ -50,11 +50,23 @@ module properties (
 
 `ifdef COUNTED
     // What makes ASKED inductive: each command that is owed a response is in exactly one place. All of it is asserted.
+`ifdef EXACT
     (* hierconn *) wire \core.command_take , \core.outcome_valid , \core.u_front_responder.staged_valid ;
     (* hierconn *) wire [1:0] \core.u_front_intake.buffer_level ;
     (* hierconn *) wire [15:0] \core.u_front_dispatcher.owed , \core.u_front_responder.queue_level ;
+    wire take = \core.command_take , outcome = \core.outcome_valid , staged = \core.u_front_responder.staged_valid ;
     wire [15:0] buffered = \core.u_front_intake.buffer_level , queued = \core.u_front_responder.queue_level ;
     wire [15:0] dispatched = \core.u_front_dispatcher.owed ;
+`else
+    (* hierconn *) wire \core.u_paper.dispatch_take , \core.u_paper.outcome_valid ;
+    (* hierconn *) wire \core.u_paper.u_responder.staged_valid ;
+    (* hierconn *) wire [1:0] \core.u_paper.u_intake.buffer_level ;
+    (* hierconn *) wire [15:0] \core.u_paper.u_dispatcher.owed , \core.u_paper.u_responder.queue_level ;
+    wire take = \core.u_paper.dispatch_take , outcome = \core.u_paper.outcome_valid ;
+    wire staged = \core.u_paper.u_responder.staged_valid ;
+    wire [15:0] buffered = \core.u_paper.u_intake.buffer_level , queued = \core.u_paper.u_responder.queue_level ;
+    wire [15:0] dispatched = \core.u_paper.u_dispatcher.owed ;
+`endif
     reg [LATENCY-1:0] under_way;
 
     // The levels are thermometers: n ones at the low end. Shifts add to them, which solvers find easier than sums.
@@ -71,12 +83,12 @@ module properties (
     endfunction
 
     always @(posedge aclk) begin
-        under_way <= aresetn ? {under_way, \core.command_take } : 0;
+        under_way <= aresetn ? {under_way, take} : 0;
         if (started) begin
             assert (thermometer(buffered) && thermometer(queued));
-            assert (\core.outcome_valid == under_way[LATENCY-1]);
+            assert (outcome == under_way[LATENCY-1]);
             assert (dispatched == plus(queued, under_way));
-            assert (~(~0 << owed) == plus(dispatched, {buffered[1:0], \core.u_front_responder.staged_valid , m_valid}));
+            assert (~(~0 << owed) == plus(dispatched, {buffered[1:0], staged, m_valid}));
         end
     end
 `endif

@@ -32,7 +32,7 @@ def test_responses_do_come(tmp_path, core, covers):
 @pytest.mark.parametrize(
     ("core", "rule", "right", "wrong"),
     [
-        ("PAPER", "STABLE", "moves = ((m_axis_tready", "moves = ((recalled_ready"),
+        ("PAPER", "STABLE", "moves = ((m_axis_tready", "moves = ((result_valid"),
         ("PAPER", "ASKED", "room && s_axis_tvalid)", "room)"),
         ("EXACT", "ASKED", "outcome_valid <= (command_take &&", "outcome_valid <= (!command_take &&"),
     ],

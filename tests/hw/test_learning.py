@@ -8,25 +8,28 @@ from clocked import as_bits, clocked
 from mvscn import Config
 from mvscn.model.network import Network
 from mvscn.wire.protocol import Opcode
-from mvscn_hw.front.signals import Command, Traffic
+from mvscn_hw.paper.front.interfaces import Command, ControllerState, Dispatch
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.controller import controller
-from mvscn_hw.paper.learning.steps import Readback, Steps
+from mvscn_hw.paper.learning.interfaces import Readback, Update
 from mvscn_hw.paper.learning.weight_bank import weight_bank
-from mvscn_hw.paper.retrieval.jobs import Lookup
+from mvscn_hw.paper.retrieval.interfaces import Lookup
 
 
 class Learning:
     def __init__(self, config):
         self.geometry = geometry = Geometry(config)
-        self.command, self.traffic, self.steps = Command(geometry.terms), Traffic(), Steps(geometry)
+        self.command, self.dispatch = Command(geometry), Dispatch()
+        self.state, self.update = ControllerState(), Update(geometry)
         self.readback, self.lookup = Readback(geometry), Lookup(geometry)
 
     def controller(self, aclk, aresetn):
-        return controller(aclk, aresetn, self.command, self.traffic, self.steps, self.readback, self.geometry)
+        return controller(
+            aclk, aresetn, self.command, self.dispatch, self.readback, self.state, self.update, self.geometry
+        )
 
     def both(self, aclk, aresetn):
-        bank = weight_bank(aclk, self.command, self.steps, self.readback, self.lookup, self.geometry)
+        bank = weight_bank(aclk, self.command.message, self.update, self.readback, self.lookup, self.geometry)
         return self.controller(aclk, aresetn), bank
 
 
@@ -35,11 +38,11 @@ def test_the_controller_sweeps_every_address_after_reset():
 
     def script():
         swept = []
-        while not bench.traffic.cleared:
-            assert bench.traffic.preparing and bench.steps.wipe1
-            swept.append(int(bench.steps.sweep1))
+        while not bench.state.cleared:
+            assert bench.state.preparing and bench.update.clear1
+            swept.append(int(bench.update.clear_address1))
             yield
-        assert swept == list(range(16)) and not bench.traffic.preparing and not bench.traffic.prepared
+        assert swept == list(range(16)) and not bench.state.preparing and not bench.state.prepared
 
     clocked(bench.controller, script)
 
@@ -47,23 +50,23 @@ def test_the_controller_sweeps_every_address_after_reset():
 @pytest.mark.parametrize("missing_link", [0, 0b010])
 def test_the_controller_lets_a_discard_write_only_if_no_link_is_missing(missing_link):
     bench = Learning(Config(clusters=3, nodes=2))
-    command, traffic = bench.command, bench.traffic
+    command, dispatch = bench.command, bench.dispatch
 
     def script():
         yield from range(4)
         command.opcode.next, command.changes.next, command.two_pass.next = Opcode.DISCARD.value, True, True
-        traffic.prepare.next, bench.readback.at_limit.next = True, missing_link
+        dispatch.prepare.next, bench.readback.at_limit3.next = True, missing_link
         yield
-        traffic.prepare.next = False
+        dispatch.prepare.next = False
         for _ in range(3):
             yield
-            assert not bench.steps.write2
-        assert traffic.prepared
-        command.take.next = True
+            assert not bench.update.write2
+        assert bench.state.prepared
+        bench.dispatch.take.next = True
         yield
-        command.take.next = False
+        bench.dispatch.take.next = False
         yield
-        assert (bench.steps.write2, bench.steps.lower2) == (not missing_link, True)
+        assert (bench.update.write2, bench.update.lower2) == (not missing_link, True)
 
     clocked(bench.controller, script)
 
@@ -83,7 +86,7 @@ def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
 
     def script():
         yield from range(bench.geometry.clear_cycles)
-        command.take.next = command.changes.next = True
+        bench.dispatch.take.next = command.changes.next = True
         for _ in range(200):
             kind, message = (
                 rng.choice(["store", "store", "delete"]),
@@ -95,7 +98,7 @@ def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
             )
             getattr(model, kind)(message)
             yield
-        command.take.next = False
+        bench.dispatch.take.next = False
         yield from range(2)
         seen = model.weights.reshape(config.clusters, config.nodes, config.clusters, config.fold, lanes).clip(
             0, 2**config.link_bits - 1
@@ -106,9 +109,9 @@ def test_the_bank_holds_the_models_rows_after_a_change_every_cycle(config):
                     address.next = node
                 bench.lookup.turn.next = turn
                 yield
-                for k, targets in enumerate(bench.lookup.rows):
-                    for j, row in enumerate(targets):
-                        links = seen[(j + k + 1) % config.clusters, node, j, turn].tolist()
+                for j, sources in enumerate(bench.lookup.rows):
+                    for i, row in sources.items():
+                        links = seen[i, node, j, turn].tolist()
                         assert row == as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in links)
 
     clocked(bench.both, script)

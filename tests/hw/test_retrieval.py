@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -12,25 +12,25 @@ from hypothesis import strategies as st
 from clocked import as_bits, clocked
 from mvscn import Config
 from mvscn.model.network import Network
-from mvscn_hw.front.signals import Command, Traffic
+from mvscn_hw.paper.front.interfaces import Command
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
-from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
+from mvscn_hw.paper.retrieval.interfaces import Beat, Lookup, Offer
 from mvscn_hw.paper.retrieval.local_decoder import local_decoder
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.paper.retrieval.winners import winner_take_all
-from mvscn_hw.parts.wiring import like, vector
+from mvscn_hw.parts.wiring import bit, like, vector
 from support import configs
 
 
 @pytest.mark.parametrize(("arch", "erased_vote"), [*product(["II", "III"], [False, True])])
 def test_the_local_decoder_activates_what_agrees_with_every_probe(arch, erased_vote):
     geometry = Geometry(Config(clusters=2, nodes=8, arch=arch, erased_vote=erased_vote))
-    command, traffic, probe = Command(geometry.terms), Traffic(), Offer(geometry)
+    command, retrieve, probe = Command(geometry), bit(), Offer(geometry)
 
     def script():
-        command.retrieves.next = traffic.retrieve.next = probe.ready.next = True
+        command.retrieves.next = retrieve.next = probe.ready.next = True
         for value, erased in product(range(8), repeat=2):
             command.message.next, command.extra.next = value << 3 | 5, erased << 3
             yield
@@ -38,7 +38,7 @@ def test_the_local_decoder_activates_what_agrees_with_every_probe(arch, erased_v
             agreeing = 0 if quiet and arch == "II" else as_bits(node | erased == value | erased for node in range(8))
             assert (probe.state, probe.silent, probe.many) == (agreeing | 1 << 8 + 5, quiet, erased > 0 and not quiet)
 
-    clocked(lambda aclk, aresetn: local_decoder(aclk, aresetn, command, traffic, probe, geometry), script)
+    clocked(lambda aclk, aresetn: local_decoder(aclk, aresetn, command, retrieve, probe, geometry), script)
 
 
 def test_the_scanner_reads_each_active_node_once_and_no_other():
@@ -109,12 +109,11 @@ def test_a_global_decoder_makes_the_models_iteration(arch, config, seed):
                     turn,
                     as_bits(step < len(each) for each in members),
                 )
-                for k, j in product(clusters[:-1], clusters):
-                    i = (j + k + 1) % config.clusters
+                for i, j in permutations(clusters, 2):
                     row = links[i, members[i][step % len(members[i])], j, turn].tolist()
-                    rows[k][j].next = as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in row)
+                    rows[j][i].next = as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in row)
                 yield
-            yield from range(geometry.decoder_cycles - 1)
+            yield from range(geometry.decoder.latency - 1)
             assert following == as_bits(model.retrieve(symbols, erased, 1).active.flat)
 
     decoder = and_or_decoder if arch == "III" else score_decoder

@@ -1,47 +1,63 @@
-"""Architectures I, II and III, behind the front end."""
+"""Architectures I, II and III."""
 
-from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
+from mvscn_hw.front.ports import Stream
+from mvscn_hw.paper.front.dispatcher import dispatcher
+from mvscn_hw.paper.front.intake import intake
+from mvscn_hw.paper.front.interfaces import Command, ControllerState, Dispatch, Outcome, Result
+from mvscn_hw.paper.front.responder import responder
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.controller import controller
+from mvscn_hw.paper.learning.interfaces import Readback, Update
 from mvscn_hw.paper.learning.reporter import reporter
-from mvscn_hw.paper.learning.steps import Readback, Steps
 from mvscn_hw.paper.learning.weight_bank import weight_bank
 from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
-from mvscn_hw.paper.retrieval.jobs import Beat, Decided, Lookup, Offer
-from mvscn_hw.paper.retrieval.judge import judge
+from mvscn_hw.paper.retrieval.convergence_check import convergence_check
+from mvscn_hw.paper.retrieval.interfaces import Beat, Decided, Lookup, Offer
 from mvscn_hw.paper.retrieval.local_decoder import local_decoder
-from mvscn_hw.paper.retrieval.results import results
+from mvscn_hw.paper.retrieval.reorder_buffer import reorder_buffer
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.scheduler import scheduler
 from mvscn_hw.paper.retrieval.score_decoder import score_decoder
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, named
+from mvscn_hw.parts.wiring import Block, Sig, bit, like, named
 
 
 @module
-def paper_core(
-    aclk: Sig,
-    aresetn: Sig,
-    command: Command,
-    traffic: Traffic,
-    outcome: Outcome,
-    recalled: Recalled,
-    geometry: Geometry,
-) -> Block:
+def paper_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream], geometry: Geometry) -> Block:
     """Learn messages in the weights, and recall them with an iterative decoder."""
-    steps, readback = Steps(geometry), Readback(geometry)
-    probe, chosen, decided = Offer(geometry), Offer(geometry), Decided(geometry)
-    lookup, beat = Lookup(geometry), Beat(geometry)
+    command = Command(geometry)
+    dispatch = Dispatch()
+    answered = bit()
+    # The learning path, which every command takes.
+    state = ControllerState()
+    update = Update(geometry)
+    readback = Readback(geometry)
+    outcome = Outcome(geometry)
+    # The retrieval loop.
+    probe = Offer(geometry)
+    chosen = Offer(geometry)
+    lookup = Lookup(geometry)
+    beat = Beat(geometry)
+    next_state = like(beat.state)
+    decided = Decided(geometry)
+    decoded = bit()
+    result = Result(geometry)
     global_decoder = and_or_decoder if geometry.config.arch == "III" else score_decoder
 
     return named(
-        controller=controller(aclk, aresetn, command, traffic, steps, readback, geometry),
-        weights=weight_bank(aclk, command, steps, readback, lookup, geometry),
-        reporter=reporter(aclk, aresetn, command, readback, outcome, geometry),
-        local=local_decoder(aclk, aresetn, command, traffic, probe, geometry),
+        intake=intake(aclk, aresetn, s_axis, state.cleared, dispatch.take, command, geometry),
+        dispatcher=dispatcher(
+            aclk, aresetn, command, state, probe.ready, decoded, result.take, answered, dispatch, geometry
+        ),
+        controller=controller(aclk, aresetn, command, dispatch, readback, state, update, geometry),
+        weights=weight_bank(aclk, command.message, update, readback, lookup, geometry),
+        reporter=reporter(aclk, aresetn, command, dispatch.take, readback, outcome, geometry),
+        local=local_decoder(aclk, aresetn, command, dispatch.retrieve, probe, geometry),
         scheduler=scheduler(aclk, aresetn, probe, decided, chosen, geometry),
         scanner=scanner(aclk, aresetn, chosen, lookup, beat, geometry),
-        decoder=global_decoder(aclk, beat, lookup.rows, decided.state, geometry),
-        judge=judge(aclk, aresetn, beat, decided, geometry),
-        results=results(aclk, aresetn, decided, traffic, recalled, geometry),
+        decoder=global_decoder(aclk, beat, lookup.rows, next_state, geometry),
+        check=convergence_check(aclk, aresetn, beat, next_state, decided, geometry),
+        results=reorder_buffer(aclk, aresetn, decided, decoded, result, geometry),
+        responder=responder(aclk, aresetn, outcome, result, answered, m_axis, geometry),
     )

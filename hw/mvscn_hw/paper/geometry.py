@@ -1,23 +1,39 @@
-"""The sizes and pipeline depths of the core for one configuration."""
+"""The sizes of the core for one configuration."""
+
+from dataclasses import dataclass
 
 from mvscn.config import Config
 from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import WORD, Layout
-from mvscn_hw.front import codes
-from mvscn_hw.front.signals import Kind, Terms
+from mvscn.wire.protocol import WORD, Layout, Opcode
 from mvscn_hw.limits import Memories, check_buildable
+from mvscn_hw.parts.pipeline import Pipeline
 
 COUNTER_DEPTH = 1024  # beyond this depth, a word holds several counters
-QUEUE_DEPTH = 16  # commands between dispatch and response
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How the front end treats an opcode."""
+
+    retrieves: bool = False  # its answer comes from the retrieval loop
+    changes: bool = False  # it writes weights, so earlier retrievals must finish first
+    two_pass: bool = False  # the controller makes a first pass before it is dispatched
+    arguments: int = 256  # an argument of this or more makes the command invalid
 
 
 class Geometry:
     """Everything the generators derive from a `Config`. A shape that cannot be built raises `InputError`."""
 
+    queue_depth = 16  # commands between dispatch and response
+
     def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(config)
-        self.clusters, self.nodes = config.total_clusters, config.nodes
+        self.clusters = config.total_clusters
+        self.nodes = config.nodes
+        # Commands of any kind that it takes while no response is collected: the intake and the responder hold two each.
+        self.most_pending = min(config.in_flight, self.queue_depth) + 4
+        self.terms, self.slots = self, config.in_flight  # TEMPORARY: goes with exact/keeper.py
         pairs = len(config.pairs)
 
         self.lanes = config.nodes // config.fold  # nodes of a cluster in one slice of a row
@@ -30,6 +46,7 @@ class Geometry:
         self.clear_cycles = max(self.links.depth, self.counters.depth)
 
         self.page_bits = min(self.layout.page_weights, pairs) * config.weight_bits
+        self.extra_bits = max(config.message_bits, self.page_bits)  # that are read of a command's second field
         self.answer_bits = max(self.page_bits, WORD)  # a page of weights or of the identity
 
         largest_vote = (self.clusters - 1) * (config.max_weight if config.arch == "I" else 1)
@@ -38,30 +55,26 @@ class Geometry:
         self.threshold = min(config.sigma, largest_score + 1)
         self.score_bits = max(largest_score, self.threshold).bit_length()
         self.tie_bits = config.gamma_halves % 2
-        ranked = self.score_bits + self.tie_bits
-        # Winner-take-all looks at two bits a cycle, or three in its first, where nobody is out yet.
-        self.contest = (2 + ranked % 2, *[2] * (ranked // 2 - 1))
-        self.decoder_cycles = 2 if config.arch == "III" else 2 + len(self.contest)
+        rank_bits = self.score_bits + self.tie_bits
+        # Winner-take-all looks at two bits a cycle. Its first stage has time for three, as no node has dropped out yet.
+        self.winner_stages = (2 + rank_bits % 2, *[2] * (rank_bits // 2 - 1))
+        # The global decoder, from an iteration's last rows to the next state.
+        if config.arch == "III":
+            self.decoder = Pipeline(collect=1, decide=1)
+        else:
+            self.decoder = Pipeline(count=1, score=1, winners=len(self.winner_stages))
 
-        kinds = {
-            codes.STORE: Kind(changes=True),
-            codes.DELETE: Kind(changes=True),
-            codes.DISCARD: Kind(changes=True, two_pass=True),
-            codes.CONTAINS: Kind(),
-            codes.RETRIEVE: Kind(retrieves=True),
-            codes.CLEAR: Kind(changes=True, two_pass=True),
-            codes.READ_WEIGHTS: Kind(arguments=self.layout.pages),
-            codes.WRITE_WEIGHTS: Kind(changes=True, arguments=self.layout.pages),
-            codes.IDENTIFY: Kind(arguments=PAGES),
+        self.kinds = {  # any other opcode is invalid
+            Opcode.STORE: Kind(changes=True),
+            Opcode.DELETE: Kind(changes=True),
+            Opcode.DISCARD: Kind(changes=True, two_pass=True),
+            Opcode.CONTAINS: Kind(),
+            Opcode.RETRIEVE: Kind(retrieves=True),
+            Opcode.CLEAR: Kind(changes=True, two_pass=True),
+            Opcode.READ_WEIGHTS: Kind(arguments=self.layout.pages),
+            Opcode.WRITE_WEIGHTS: Kind(changes=True, arguments=self.layout.pages),
+            Opcode.IDENTIFY: Kind(arguments=PAGES),
         }
-        self.terms = Terms(
-            config=config,
-            kinds=kinds,
-            extra_bits=max(config.message_bits, self.page_bits),
-            answer_bits=self.answer_bits,
-            slots=config.in_flight,
-            queue_depth=QUEUE_DEPTH,
-        )
 
     def symbol_low(self, cluster: int) -> int:
         """The lowest bit of a cluster's symbol in a message."""

@@ -1,29 +1,48 @@
-"""The cycles that an idle core takes when nothing stalls it. The tests hold these formulas to the simulation.
+"""The core's pipelines, and from them the cycles that it takes when idle and not stalled.
 
-Latency counts edges from the one that accepts a command to the first at which its response can be taken.
+The blocks take their delays from here, and the tests hold the sums to the simulation. Latency counts edges from the one
+that accepts a command to the first at which its response can be taken.
 """
 
 from collections.abc import Sequence
 
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.parts.pipeline import Pipeline
 
-PLAIN_LATENCY = 8  # store, delete, contains, read_weights, write_weights, identify, and anything invalid
-DISCARD_LATENCY = PLAIN_LATENCY + 4
-DISCARD_INTERVAL = 5  # cycles from one streamed discard to the next
-RETRIEVE_BASE = 5  # intake, local decoder and the way out
+INTAKE = Pipeline(buffer=1)
+LEARNING = Pipeline(
+    read=1,  # the counters' memories are read
+    forward=1,  # a word that has just been rewritten replaces the one that was read
+    count=1,  # the new counters are written, and the link rows read
+    report=1,  # the link rows are rewritten, and the status is formed
+)
+RETRIEVAL = Pipeline(local_decoder=1, reorder_buffer=1)  # before the first iteration, and after the last
+SCANNER = Pipeline(load=1)  # before an iteration's first read
+RESPONSE = Pipeline(queue=1, select=1, format=1)
+
+PLAIN_LATENCY = INTAKE.latency + LEARNING.latency + RESPONSE.latency  # every command but discard, clear and retrieve
+DISCARD_LATENCY = LEARNING.latency + PLAIN_LATENCY  # its first pass goes down the learning pipeline too
+DISCARD_INTERVAL = LEARNING.latency + 1  # from one streamed discard to the next: that pass, and its dispatch
+RETRIEVE_BASE = INTAKE.latency + RETRIEVAL.latency + RESPONSE.cycles("select")
+
+
+def _clear_pass(geometry: Geometry) -> int:
+    """The first pass of a `clear`. Its addresses begin where a command's would be after the read."""
+    return LEARNING.cycles(last="read") + geometry.clear_cycles
 
 
 def clear_latency(geometry: Geometry) -> int:
-    return PLAIN_LATENCY + 1 + geometry.clear_cycles
+    return _clear_pass(geometry) + PLAIN_LATENCY
 
 
 def clear_interval(geometry: Geometry) -> int:
-    return 2 + geometry.clear_cycles
+    """From one streamed `clear` to the next: its first pass, and its dispatch."""
+    return _clear_pass(geometry) + 1
 
 
 def iteration_overhead(geometry: Geometry) -> int:
     """The cycles that an iteration adds to those in which it reads rows."""
-    return 1 + geometry.decoder_cycles
+    return SCANNER.latency + geometry.decoder.latency
 
 
 def retrieve_latency(geometry: Geometry, row_reads: Sequence[int]) -> int:
@@ -41,6 +60,6 @@ def worst_retrieve_latency(geometry: Geometry, limit: int) -> int:
     return retrieve_latency(geometry, [most_first_reads(geometry)] + [geometry.nodes] * (limit - 1))
 
 
-def patience(geometry: Geometry, limit: int) -> int:
+def timeout(geometry: Geometry, limit: int) -> int:
     """More cycles than a working core ever lets pass without accepting a command or offering a response."""
     return 2 * clear_latency(geometry) + geometry.config.in_flight * worst_retrieve_latency(geometry, limit)

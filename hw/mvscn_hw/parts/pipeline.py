@@ -34,6 +34,7 @@ class Pipeline:
         stop = names.index(last) + 1 if last else len(names)
         return sum(self.stages[name] for name in names[start:stop])
 
+    @block
     def carry(
         self,
         aclk: Sig,
@@ -43,10 +44,11 @@ class Pipeline:
         last: str | None = None,
     ) -> Block:
         """Return the registers that take `sources` past the stages `first` to `last`."""
-        return carry(aclk, sources, targets, self.cycles(first, last))
+        return named(line=carry(aclk, sources, targets, self.cycles(first, last)))
 
+    @block
     def carry_valid(
         self, aclk: Sig, aresetn: Sig, source: Sig, target: Sig, first: str | None = None, last: str | None = None
     ) -> Block:
         """The same for one valid bit, which a reset clears in every stage."""
-        return delay(aclk, source, target, self.cycles(first, last), aresetn)
+        return named(line=delay(aclk, source, target, self.cycles(first, last), aresetn))

@@ -1,85 +1,140 @@
 """The learn/delete controller: steers the weight bank for every command that is not a retrieval."""
 
-from myhdl import always, modbv
+from myhdl import always, always_comb, block, modbv
 
 from mvscn_hw.front.codes import CLEAR, DELETE, DISCARD, STORE, WRITE_WEIGHTS
-from mvscn_hw.front.signals import Command, Traffic
+from mvscn_hw.paper.front.interfaces import Command, ControllerState, Dispatch
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.steps import Readback, Steps
+from mvscn_hw.paper.learning.interfaces import Readback, Update
+from mvscn_hw.paper.timing import LEARNING
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, named, unused, vector
 
 
+@block
+def first_pass(
+    aclk: Sig,
+    aresetn: Sig,
+    opcode: In[Sig],
+    dispatch: In[Dispatch],
+    at_limit3: In[Sig],
+    state: Out[ControllerState],
+    present: Out[Sig],
+    clear1: Out[Sig],
+    clear_address1: Out[Sig],
+    last_address: int,
+) -> Block:
+    """Do what must be done before a command is dispatched.
+
+    For `discard`, read its counters: it is `present` if none is 0.
+    For `clear`, and after a reset, write zeros at every address.
+    """
+    check0 = bit()
+    check3 = bit()
+
+    @always_comb
+    def start() -> None:
+        check0.next = dispatch.prepare and opcode == DISCARD
+
+    @always(aclk.posedge)
+    def follow() -> None:
+        if dispatch.prepare:
+            state.preparing.next = True
+            clear1.next = opcode == CLEAR
+        if dispatch.take:
+            state.prepared.next = False
+            present.next = False
+        if check3:
+            state.preparing.next = False
+            state.prepared.next = True
+            present.next = at_limit3 == 0
+        if clear1:
+            clear_address1.next = clear_address1 + 1
+            if clear_address1 == last_address:
+                clear1.next = False
+                state.preparing.next = False
+                state.prepared.next = state.cleared  # no command waits for the clear after reset
+                state.cleared.next = True
+        if not aresetn:
+            present.next = False
+            state.prepared.next = False
+            state.preparing.next = True
+            state.cleared.next = False
+            clear1.next = True
+            clear_address1.next = 0
+
+    return start, follow, named(check=LEARNING.carry_valid(aclk, aresetn, check0, check3, last="count"))
+
+
 @module
 def controller(
-    aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, steps: Steps, readback: Readback, geometry: Geometry
+    aclk: Sig,
+    aresetn: Sig,
+    command: In[Command],
+    dispatch: In[Dispatch],
+    readback: In[Readback],
+    state: Out[ControllerState],
+    update: Out[Update],
+    geometry: Geometry,
 ) -> Block:
-    """Steer the weight bank for each command that is no retrieval. Stores, deletes and writes go at one a cycle.
+    """Steer the weight bank for each command that is no retrieval.
 
-    Two commands need a first pass. `discard` reads its counters, and on the second lowers them only if none was 0.
-    `clear` sweeps zeros through the memories. So does a reset, after which `traffic.cleared` rises.
+    Stores, deletes and writes go at one a cycle. `discard` and `clear` make a first pass, during which nothing goes.
     """
-    page_bits, pages, last_address = geometry.page_bits, geometry.layout.pages, geometry.clear_cycles - 1
-    number_bits, link_address_bits = index_bits(pages), len(steps.sweep2)
-    write1, raise1, lower1, load1 = bit(), bit(), bit(), bit()
-    page1, values1 = vector(number_bits), vector(page_bits)
-    trial1, trial2, trial3, present = bit(), bit(), bit(), bit()
+    pages = geometry.layout.pages
+    page_bits = geometry.page_bits
+    number_bits = index_bits(pages)
+    link_address_bits = len(update.clear_address2)
+    present = bit()
+    write1 = bit()
+    raise1 = bit()
+    lower1 = bit()
+    load1 = bit()
+    page1 = vector(number_bits)
+    values1 = vector(page_bits)
 
     @always(aclk.posedge)
-    def prepare() -> None:
-        trial1.next = traffic.prepare and command.opcode == DISCARD
-        trial2.next = trial1
-        trial3.next = trial2
-        if traffic.prepare:
-            traffic.preparing.next = True
-            steps.wipe1.next = command.opcode == CLEAR
-        if command.take:
-            traffic.prepared.next = False
-            present.next = False
-        if trial3:
-            traffic.preparing.next = False
-            traffic.prepared.next = True
-            present.next = readback.at_limit == 0
-        if steps.wipe1:
-            steps.sweep1.next = steps.sweep1 + 1
-            if steps.sweep1 == last_address:
-                steps.wipe1.next = False
-                traffic.preparing.next = False
-                traffic.prepared.next = traffic.cleared  # the sweep after reset answers no command
-                traffic.cleared.next = True
-        if not aresetn:
-            trial1.next = False
-            trial2.next = False
-            trial3.next = False
-            present.next = False
-            traffic.prepared.next = False
-            traffic.preparing.next = True
-            steps.wipe1.next = True
-            steps.sweep1.next = 0
-            traffic.cleared.next = False
-
-    @always(aclk.posedge)
-    def step1() -> None:
-        write1.next = command.take and command.changes and (present or not command.two_pass)
+    def read_stage() -> None:
+        write1.next = dispatch.take and command.changes and (present or not command.two_pass)
         raise1.next = command.opcode == STORE
         lower1.next = command.opcode == DELETE or command.opcode == DISCARD
         load1.next = command.opcode == WRITE_WEIGHTS
         page1.next = command.argument[number_bits:]
         values1.next = command.extra[page_bits:]
-        steps.message1.next = command.message
+        update.message1.next = command.message
 
     @always(aclk.posedge)
-    def step2() -> None:
+    def forward_stage() -> None:
         load = modbv(0)[pages:]
         load[0] = load1
-        steps.write2.next = write1 or steps.wipe1
-        steps.wipe2.next = steps.wipe1
-        steps.sweep2.next = steps.sweep1[link_address_bits:]
-        steps.raise2.next = raise1
-        steps.lower2.next = lower1
-        steps.load2.next = load << page1
-        steps.values2.next = values1
-        steps.message2.next = steps.message1
-        steps.write3.next = steps.write2
+        update.write2.next = write1 or update.clear1
+        update.clear2.next = update.clear1
+        update.clear_address2.next = update.clear_address1[link_address_bits:]
+        update.raise2.next = raise1
+        update.lower2.next = lower1
+        update.load2.next = load << page1
+        update.values2.next = values1
+        update.message2.next = update.message1
 
-    return prepare, step1, step2, named(spare=unused(command.argument, command.extra))
+    @always(aclk.posedge)
+    def count_stage() -> None:
+        update.write3.next = update.write2
+
+    last_address = geometry.clear_cycles - 1
+    parts = named(
+        first_pass=first_pass(
+            aclk,
+            aresetn,
+            command.opcode,
+            dispatch,
+            readback.at_limit3,
+            state,
+            present,
+            update.clear1,
+            update.clear_address1,
+            last_address,
+        ),
+        high_bits=unused(command.argument, command.extra),
+    )
+    return read_stage, forward_stage, count_stage, parts

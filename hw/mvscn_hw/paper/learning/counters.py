@@ -3,49 +3,54 @@
 from myhdl import always, always_comb, block, concat, intbv
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.steps import Steps
+from mvscn_hw.paper.learning.interfaces import Update
+from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, field, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, unused, vector
 
 
-class Counter:
-    """A command's counter in one pair of clusters, as it goes through the steps of the learning pipeline."""
+class CounterAccess(Interface):
+    """What an `Update` means for one pair of clusters."""
 
     def __init__(self, geometry: Geometry) -> None:
         config = geometry.config
         address_bits = geometry.counters.depth.bit_length() - 1
         self.lane_bits = 2 * config.symbol_bits - address_bits  # of the second symbol; they choose a part of a word
-        self.address0, self.address1 = vector(address_bits), vector(address_bits)
-        self.lane2 = vector(max(self.lane_bits, 1))
-        self.load2, self.value2 = bit(), vector(config.weight_bits)
-        self.weight3, self.limit3 = vector(config.weight_bits), vector(1)  # its part of the `Readback`
-        self.link3 = vector(config.link_bits)  # what the decoder is to see of it now: all for I, else 'linked or not'
+        self.address0 = vector(address_bits)
+        self.address1 = vector(address_bits)
+        self.lane2 = vector(self.lane_bits) if self.lane_bits else None
+        self.load2 = bit()
+        self.value2 = vector(config.weight_bits)
 
 
 @block
-def locator(message: Sig, steps: Steps, counter: Counter, pair: int, geometry: Geometry) -> Block:
-    """Pick out what concerns one pair of clusters from `message`, which is being dispatched, and from `steps`."""
+def counter_access(
+    message0: In[Sig], update: In[Update], access: Out[CounterAccess], pair: int, geometry: Geometry
+) -> Block:
+    """Pick out the bits that concern one pair of clusters. This is only wiring, and lets all `counters` be equal."""
     config = geometry.config
-    low_a, low_b = (geometry.symbol_low(cluster) for cluster in config.pairs[pair])
-    high_a, high_b, word_b = low_a + config.symbol_bits, low_b + config.symbol_bits, low_b + counter.lane_bits
+    low_a, low_b = map(geometry.symbol_low, config.pairs[pair])
+    high_a = low_a + config.symbol_bits
+    high_b = low_b + config.symbol_bits
+    word_b = low_b + access.lane_bits
     page, place_in_page = divmod(pair, geometry.layout.page_weights)
 
     @always_comb
     def locate() -> None:
-        counter.address0.next = concat(message[high_a:low_a], message[high_b:word_b])
-        counter.address1.next = concat(steps.message1[high_a:low_a], steps.message1[high_b:word_b])
+        access.address0.next = concat(message0[high_a:low_a], message0[high_b:word_b])
+        access.address1.next = concat(update.message1[high_a:low_a], update.message1[high_b:word_b])
 
     return locate, named(
-        load=field(steps.load2, counter.load2, page),
-        value=field(steps.values2, counter.value2, place_in_page * config.weight_bits),
-        lane=[field(steps.message2, counter.lane2, low_b)] if counter.lane_bits else [],
+        load=field(update.load2, access.load2, page),
+        value=field(update.values2, access.value2, place_in_page * config.weight_bits),
+        lane=[field(update.message2, access.lane2, low_b)] if access.lane_bits else [],
     )
 
 
 @block
-def whole_word(word: Sig, weight: Sig, updated: Sig, rewritten: Sig) -> Block:
-    """A word that is one counter."""
+def whole_word(word: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out[Sig]) -> Block:
+    """Give the `weight` in a word that is one counter, and the word with `updated` in its place."""
 
     @always_comb
     def extract() -> None:
@@ -59,9 +64,10 @@ def whole_word(word: Sig, weight: Sig, updated: Sig, rewritten: Sig) -> Block:
 
 
 @block
-def packed_word(word: Sig, lane: Sig, weight: Sig, updated: Sig, rewritten: Sig) -> Block:
-    """A word of several counters, a plane for each bit. `lane` chooses one."""
-    bits, word_bits = len(weight), len(word)
+def packed_word(word: In[Sig], lane: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out[Sig]) -> Block:
+    """The same for the counter `lane` of a word of several. The word has their lowest bits first, then their next."""
+    bits = len(weight)
+    word_bits = len(word)
     lanes = word_bits // bits
 
     @always_comb
@@ -87,21 +93,39 @@ def packed_word(word: Sig, lane: Sig, weight: Sig, updated: Sig, rewritten: Sig)
 
 
 @module
-def counters(aclk: Sig, steps: Steps, counter: Counter, geometry: Geometry) -> Block:
-    """Read, change and write back one counter of a pair of clusters a cycle; the same one again and again too."""
-    config = geometry.config
-    bits, top, sticky, address_bits = config.weight_bits, config.max_weight, config.sticky, len(counter.address0)
+def counters(
+    aclk: Sig,
+    update: In[Update],
+    access: In[CounterAccess],
+    weight3: Out[Sig],
+    at_limit3: Out[Sig],
+    link3: Out[Sig],
+    geometry: Geometry,
+) -> Block:
+    """Read, change and write back one counter of a pair of clusters a cycle; the same one again and again too.
+
+    weight3, at_limit3  out  this pair's part of the `Readback`
+    link3               out  what the decoder is to see of the new counter: all of it in I, else whether it is above 0
+    """
+    bits = geometry.config.weight_bits
+    top = geometry.config.max_weight
+    sticky = geometry.config.sticky
+    address_bits = len(access.address0)
     address2 = vector(address_bits)
-    word1, word2, rewritten, written = (vector(geometry.counters.width) for _ in range(4))
-    weight, updated = vector(bits), vector(bits)
+    word1 = vector(geometry.counters.width)
+    word2 = like(word1)
+    rewritten = like(word1)  # `word2` with the new counter
+    written = like(word1)
+    weight = vector(bits)
+    updated = vector(bits)
 
     @always(aclk.posedge)
-    def fetch() -> None:
-        if steps.wipe1:
-            address2.next = steps.sweep1[address_bits:]
+    def forward_stage() -> None:
+        if update.clear1:
+            address2.next = update.clear_address1[address_bits:]
         else:
-            address2.next = counter.address1
-        if steps.write2 and counter.address1 == address2:  # the word is being rewritten just now
+            address2.next = access.address1
+        if update.write2 and access.address1 == address2:  # the word is being rewritten just now
             word2.next = written
         else:
             word2.next = word1
@@ -109,21 +133,21 @@ def counters(aclk: Sig, steps: Steps, counter: Counter, geometry: Geometry) -> B
     @always_comb
     def count() -> None:
         value = intbv(0)[bits + 1 :]
-        value[bits:] = counter.value2
+        value[bits:] = access.value2
         updated.next = weight
-        if steps.raise2 and weight != top:
+        if update.raise2 and weight != top:
             updated.next = weight + 1
-        if steps.lower2 and weight != 0 and not (sticky and weight == top):
+        if update.lower2 and weight != 0 and not (sticky and weight == top):
             updated.next = weight - 1
-        if counter.load2:
+        if access.load2:
             if value > top:
                 updated.next = top
             else:
                 updated.next = value[bits:]
 
     @always_comb
-    def wipe() -> None:
-        if steps.wipe2:
+    def clear() -> None:
+        if update.clear2:
             written.next = 0
         else:
             written.next = rewritten
@@ -131,30 +155,30 @@ def counters(aclk: Sig, steps: Steps, counter: Counter, geometry: Geometry) -> B
     @always(aclk.posedge)
     def report() -> None:
         value = intbv(0)[bits + 1 :]
-        value[bits:] = counter.value2
-        counter.weight3.next = weight
-        if steps.raise2:
-            counter.limit3.next = weight == top
-        elif steps.load2 != 0:
-            counter.limit3.next = counter.load2 and value > top
+        value[bits:] = access.value2
+        weight3.next = weight
+        if update.raise2:
+            at_limit3.next = weight == top
+        elif update.load2 != 0:
+            at_limit3.next = access.load2 and value > top
         else:
-            counter.limit3.next = weight == 0
+            at_limit3.next = weight == 0
 
     @always(aclk.posedge)
     def pass_weight() -> None:
-        if steps.wipe2:
-            counter.link3.next = 0
+        if update.clear2:
+            link3.next = 0
         else:
-            counter.link3.next = updated
+            link3.next = updated
 
     @always(aclk.posedge)
     def pass_linked() -> None:
-        counter.link3.next = not steps.wipe2 and updated != 0
+        link3.next = not update.clear2 and updated != 0
 
-    processes = [fetch, count, wipe, report, pass_weight if len(counter.link3) == bits else pass_linked]
-    if counter.lane_bits:
-        word = packed_word(word2, counter.lane2, weight, updated, rewritten)
+    processes = [forward_stage, count, clear, report, pass_weight if len(link3) == bits else pass_linked]
+    if access.lane_bits:
+        word = packed_word(word2, access.lane2, weight, updated, rewritten)
     else:
         word = whole_word(word2, weight, updated, rewritten)
-    memory = transparent_ram(aclk, steps.write2, address2, written, counter.address0, word1)
-    return processes, named(word=word, memory=memory, spare=unused(steps.sweep1))
+    memory = transparent_ram(aclk, update.write2, address2, written, access.address0, word1)
+    return processes, named(word=word, memory=memory, high_bits=unused(update.clear_address1))

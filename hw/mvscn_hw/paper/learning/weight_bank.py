@@ -1,29 +1,35 @@
 """The weight bank: all the core's SRAM."""
 
-from mvscn_hw.front.signals import Command
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.learning.counters import Counter, counters, locator
+from mvscn_hw.paper.learning.counters import CounterAccess, counter_access, counters
+from mvscn_hw.paper.learning.interfaces import Readback, Update
 from mvscn_hw.paper.learning.links import link_banks
-from mvscn_hw.paper.learning.steps import Readback, Steps
-from mvscn_hw.paper.retrieval.jobs import Lookup
+from mvscn_hw.paper.retrieval.interfaces import Lookup
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, field, gather, named, unused
+from mvscn_hw.parts.wiring import Block, Sig, field, gather, named, unused, vector
 
 
 @module
 def weight_bank(
-    aclk: Sig, command: Command, steps: Steps, readback: Readback, lookup: Lookup, geometry: Geometry
+    aclk: Sig, message0: In[Sig], update: In[Update], readback: Out[Readback], lookup: In[Lookup], geometry: Geometry
 ) -> Block:
     """Keep each weight once as a counter, and what the decoder needs of it once in each direction.
 
-    Learning comes in as `command.message` and `steps`, and leaves as `readback`. The decoder reads through `lookup`.
+    message0  in  the message of the command that is being dispatched
+    lookup    in  the decoder's read port, which learning takes over in the cycles of `update.write2`
     """
-    pairs = [Counter(geometry) for _ in geometry.config.pairs]
+    config = geometry.config
+    pairs = range(len(config.pairs))
+    accesses = [CounterAccess(geometry) for _ in pairs]
+    weights3 = [vector(config.weight_bits) for _ in pairs]
+    limits3 = [vector(1) for _ in pairs]
+    links3 = [vector(config.link_bits) for _ in pairs]
     return named(
-        locator=[locator(command.message, steps, counter, pair, geometry) for pair, counter in enumerate(pairs)],
-        counters=[counters(aclk, steps, counter, geometry) for counter in pairs],
-        spare=unused(command.message, steps.message1),
-        links=link_banks(aclk, steps, [counter.link3 for counter in pairs], lookup, geometry),
-        weights=field(gather([counter.weight3 for counter in pairs]), readback.weights, 0),
-        limits=field(gather([counter.limit3 for counter in pairs]), readback.at_limit, 0),
+        access=[counter_access(message0, update, accesses[k], k, geometry) for k in pairs],
+        counters=[counters(aclk, update, accesses[k], weights3[k], limits3[k], links3[k], geometry) for k in pairs],
+        links=link_banks(aclk, update, links3, lookup, geometry),
+        weights=field(gather(weights3), readback.weights3, 0),
+        limits=field(gather(limits3), readback.at_limit3, 0),
+        lane_bits=unused(message0, update.message1),  # the last cluster's are needed only in stage 2
     )

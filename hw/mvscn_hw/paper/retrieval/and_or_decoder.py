@@ -5,64 +5,94 @@ from collections.abc import Sequence
 from myhdl import always, block, intbv
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Beat
+from mvscn_hw.paper.retrieval.interfaces import Beat, Rows
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, like, named, scatter, unused, vector
 
 
 @block
-def reach(aclk: Sig, beat: Beat, rows: Sig, reached: Sig, offset: int, geometry: Geometry) -> Block:
-    """OR together an iteration's rows into each cluster j from cluster j + `offset`. A silent source reaches all.
+def row_union(aclk: Sig, first: In[Sig], reading: In[Sig], silent: In[Sig], row: In[Sig], reached: Out[Sig]) -> Block:
+    """OR together an iteration's rows from one cluster to another. A `silent` cluster reaches every node.
 
-    A cluster's slices go round a ring, so that the logic is only as wide as one slice.
+    `reached` rotates by a slice in each cycle, so that the logic is only as wide as one slice.
     """
-    clusters, size, lanes, total = geometry.clusters, geometry.nodes, geometry.lanes, len(reached)
-    ring_bits, row_bits, every_lane = size + lanes, len(rows), (1 << lanes) - 1
+    nodes = len(reached)
+    lanes = len(row)
+    ring_bits = nodes + lanes
+    every_lane = (1 << lanes) - 1
 
     @always(aclk.posedge)
     def collect() -> None:
         ring = intbv(0)[ring_bits:]
-        found = intbv(0)[lanes:]
-        result = intbv(0)[total:]
-        rest = intbv(0)[row_bits:]
-        rest[:] = rows
-        for low in range(0, total, size):
-            ring[size:] = reached[low + size : low]
-            found[:] = 0
-            if not beat.first:
-                found[:] = ring[lanes:]
-            if beat.reading[(low // size + offset) % clusters]:
-                found[:] = found | rest[lanes:]
-            if beat.silent[(low // size + offset) % clusters]:
-                found[:] = intbv(every_lane)[lanes:]
-            rest[:] = rest >> lanes
-            ring[ring_bits:size] = found
-            result[low + size : low] = ring[ring_bits:lanes]
-        reached.next = result
+        union = intbv(0)[lanes:]
+        ring[nodes:] = reached
+        if not first:
+            union[:] = ring[lanes:]
+        if reading:
+            union[:] = union | row
+        if silent:
+            union[:] = intbv(every_lane)[lanes:]
+        ring[ring_bits:nodes] = union
+        reached.next = ring[ring_bits:lanes]
 
     return collect
 
 
 @module
-def and_or_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
-    """Keep a node active if every other cluster has an active node linked to it.
+def cluster_filter(
+    aclk: Sig,
+    first: In[Sig],
+    reading: In[Sequence[Sig]],
+    silent: In[Sequence[Sig]],
+    rows: In[Sequence[Sig]],
+    active: In[Sig],
+    survivors: Out[Sig],
+    geometry: Geometry,
+) -> Block:
+    """Keep those `active` nodes of one cluster that every other cluster reaches.
 
-    `following` has an iteration's next state 2 cycles after its final beat.
+    reading, silent, rows  in  one for each other cluster
     """
-    total = len(following)
-    reached = [vector(total) for _ in rows]
-    supports, state, all_bits = gather(reached), like(following), total * len(rows)
+    nodes = len(active)
+    was_active = like(active)
+    reached = [like(active) for _ in rows]
+    all_reached = gather(reached)
+    all_bits = len(all_reached)
 
     @always(aclk.posedge)
     def decide() -> None:
-        survivors = intbv(0)[total:]
-        survivors[:] = state
-        for low in range(0, all_bits, total):
-            survivors[:] = survivors & supports[low + total : low]
-        state.next = beat.state
-        following.next = survivors
+        kept = intbv(0)[nodes:]
+        kept[:] = was_active
+        for low in range(0, all_bits, nodes):
+            kept[:] = kept & all_reached[low + nodes : low]
+        survivors.next = kept
 
     return decide, named(
-        reach=[reach(aclk, beat, gather(rows[k]), reached[k], k + 1, geometry) for k in range(len(rows))],
-        spare=unused(beat.turn),
+        source=[row_union(aclk, first, reading[k], silent[k], rows[k], reached[k]) for k in range(len(rows))],
+        active=delay(aclk, active, was_active, geometry.decoder.cycles(last="collect")),
+    )
+
+
+@module
+def and_or_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
+    """Keep a node active if every other cluster has an active node linked to it.
+
+    `next_state` follows an iteration's final beat by the stages of `geometry.decoder`: collect, decide.
+    """
+    reading = [bit() for _ in rows]
+    silent = [bit() for _ in rows]
+    active = [vector(geometry.nodes) for _ in rows]
+    survivors = [vector(geometry.nodes) for _ in rows]
+    filters = []
+    for j, sources in enumerate(rows):
+        others = [reading[i] for i in sources], [silent[i] for i in sources], list(sources.values())
+        filters.append(cluster_filter(aclk, beat.first, *others, active[j], survivors[j], geometry))
+    return named(
+        reading=scatter(beat.reading, reading),
+        silent=scatter(beat.silent, silent),
+        active=scatter(beat.state, active),
+        cluster=filters,
+        survivors=field(gather(survivors), next_state, 0),
+        turn=unused(beat.turn),  # the slices come in order, so rotating keeps track of them
     )

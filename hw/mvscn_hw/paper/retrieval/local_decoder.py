@@ -2,9 +2,10 @@
 
 from myhdl import always, always_comb, block, intbv
 
-from mvscn_hw.front.signals import Command, Traffic
+from mvscn_hw.paper.front.interfaces import Command
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Offer
+from mvscn_hw.paper.retrieval.interfaces import Offer
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
 from mvscn_hw.parts.sets import bit_masks
@@ -13,20 +14,25 @@ from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, unused, vecto
 
 @block
 def symbol_decoder(
-    message: Sig, erased: Sig, active: Sig, many: Sig, silent: Sig, low: int, geometry: Geometry
+    message: In[Sig], erased: In[Sig], active: Out[Sig], many: Out[Sig], silent: Out[Sig], low: int, geometry: Geometry
 ) -> Block:
     """Activate the nodes of one cluster that agree with the symbol at bit `low` wherever it is not erased.
 
     A wholly erased cluster is `silent`, unless erased clusters vote. In I and II it then starts empty.
     """
-    config, size = geometry.config, geometry.nodes
-    bits, everyone = config.symbol_bits, (1 << size) - 1
-    high, all_bits, masks, masks_bits = low + bits, size - 1, bit_masks(size), size * bits
-    may_be_silent, empties = not config.erased_vote, config.arch != "III"
+    size = geometry.nodes
+    bits = geometry.config.symbol_bits
+    high = low + bits
+    everyone = (1 << size) - 1
+    all_bits = size - 1
+    masks = bit_masks(size)
+    masks_bits = size * bits
+    may_be_silent = not geometry.config.erased_vote
+    starts_empty = geometry.config.arch != "III"
 
     @always_comb
     def decode() -> None:
-        ones = intbv(masks)[masks_bits:]
+        ones = intbv(masks)[masks_bits:]  # at its low end, the nodes that have a 1 in bit k
         fits = intbv(everyone)[size:]
         for k in range(low, high):
             if not erased[k]:
@@ -36,7 +42,7 @@ def symbol_decoder(
                     fits[:] = fits & ~ones[size:]
             ones[:] = ones >> size
         quiet = bool(may_be_silent and erased[high:low] == all_bits)
-        if quiet and empties:
+        if quiet and starts_empty:
             fits[:] = 0
         active.next = fits
         many.next = erased[high:low] != 0 and not quiet
@@ -47,33 +53,31 @@ def symbol_decoder(
 
 @module
 def local_decoder(
-    aclk: Sig, aresetn: Sig, command: Command, traffic: Traffic, probe: Offer, geometry: Geometry
+    aclk: Sig, aresetn: Sig, command: In[Command], retrieve: In[Sig], probe: Out[Offer], geometry: Geometry
 ) -> Block:
-    """Make a job of each retrieval that is dispatched: the nodes that agree with its probe. Latency: 1 cycle."""
-    config, clusters = geometry.config, range(geometry.clusters)
-    default_limit = config.iterations
-    actives, manies, quiets = ([vector(width) for _ in clusters] for width in (geometry.nodes, 1, 1))
-    active, many, quiet, next_slot = gather(actives), gather(manies), gather(quiets), like(probe.slot)
-    decoders = [
-        symbol_decoder(
-            command.message, command.extra, actives[i], manies[i], quiets[i], geometry.symbol_low(i), geometry
-        )
-        for i in clusters
-    ]
+    """Make a job of each retrieval: the nodes that agree with its probe.
 
-    @always_comb
-    def admit() -> None:
-        traffic.probe_ready.next = probe.ready
+    retrieve  in  `command` is dispatched as a retrieval; only while `probe.ready`. `probe` has it a cycle later
+    """
+    clusters = range(geometry.clusters)
+    default_limit = geometry.config.iterations
+    actives = [vector(geometry.nodes) for _ in clusters]
+    has_many = [vector(1) for _ in clusters]
+    is_silent = [vector(1) for _ in clusters]
+    active = gather(actives)
+    many = gather(has_many)
+    silent = gather(is_silent)
+    next_slot = like(probe.slot)
 
     @always(aclk.posedge)
     def hold() -> None:
         if probe.ready:
-            probe.valid.next = traffic.retrieve
+            probe.valid.next = retrieve
         if probe.ready and command.retrieves:
             probe.state.next = active
             probe.many.next = many
             probe.single.next = many == 0
-            probe.silent.next = quiet
+            probe.silent.next = silent
             probe.slot.next = next_slot
             probe.iterations.next = 0
             if command.argument == 0:
@@ -83,12 +87,12 @@ def local_decoder(
         if not aresetn:
             probe.valid.next = False
 
-    return (
-        admit,
-        hold,
-        named(
-            cluster=decoders,
-            spare=unused(command.extra),
-            slot=pointer(aclk, aresetn, traffic.retrieve, next_slot, config.in_flight),
-        ),
+    lows = map(geometry.symbol_low, clusters)
+    return hold, named(
+        cluster=[
+            symbol_decoder(command.message, command.extra, actives[i], has_many[i], is_silent[i], low, geometry)
+            for i, low in enumerate(lows)
+        ],
+        slot=pointer(aclk, aresetn, retrieve, next_slot, geometry.config.in_flight),
+        high_bits=unused(command.extra),
     )

@@ -3,63 +3,84 @@
 from myhdl import always, always_comb
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Beat, Lookup, Offer
+from mvscn_hw.paper.retrieval.interfaces import Beat, Lookup, Offer
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, unused, vector
 
 
-class Walk:
-    """The scan of one cluster."""
-
-    def __init__(self, size: int, node: Sig) -> None:
-        self.active, self.many = vector(size), bit()  # in: that cluster's part of the next job
-        self.node = node
-        self.reading = vector(1)  # `node` is an active one
-        self.more = vector(1)  # two or more follow it
-
-
 @module
-def cluster_scanner(aclk: Sig, load: Sig, step: Sig, walk: Walk) -> Block:
-    """Give the number of each active node of one cluster in turn."""
-    size = len(walk.active)
-    pending, lowest, others, many, three = vector(size), vector(size), vector(size), bit(), bit()
+def cluster_scanner(
+    aclk: Sig,
+    load: In[Sig],
+    step: In[Sig],
+    active: In[Sig],
+    has_many: In[Sig],
+    node: Out[Sig],
+    reading: Out[Sig],
+    more: Out[Sig],
+) -> Block:
+    """Give the number of each active node of one cluster in turn, the lowest first.
+
+    active, has_many  in   taken at `load`: the cluster's nodes, and whether several of them vote
+    reading           out  `node` is an active one; `step` moves on to the next
+    more              out  two or more follow it
+    """
+    pending = like(active)
+    lowest = like(active)
+    others = like(active)
+    many = bit()
+    three = bit()
 
     @always(aclk.posedge)
     def advance() -> None:
         if load:
-            pending.next = walk.active
-            many.next = walk.many
+            pending.next = active
+            many.next = has_many
         elif step:
             pending.next = others
             many.next = many and three
 
     @always_comb
     def report() -> None:
-        walk.reading.next = pending != 0
-        walk.more.next = many and three
+        reading.next = pending != 0
+        more.next = many and three
 
     parts = named(
         split=split_lowest(pending, lowest, others),
-        spare=unused(lowest),
-        number=lowest_number(pending, walk.node),
+        lowest=unused(lowest),
+        number=lowest_number(pending, node),
         count=at_least(pending, three, 3),
     )
     return advance, report, parts
 
 
 @module
-def scanner(aclk: Sig, aresetn: Sig, job: Offer, lookup: Lookup, beat: Beat, geometry: Geometry) -> Block:
+def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: Out[Beat], geometry: Geometry) -> Block:
     """Address the link banks for one job after another, with no cycle lost between them.
 
     `beat` describes the rows a cycle later, when they arrive.
     A job takes `fold` cycles for each voting node of its fullest cluster, and at least `fold`.
     """
-    turn, last_turn = lookup.turn, geometry.config.fold - 1
-    walks = [Walk(geometry.nodes, node) for node in lookup.nodes]
-    reading, more = gather([walk.reading for walk in walks]), gather([walk.more for walk in walks])
-    busy, first, last, step = bit(), bit(), bit(), bit()
-    state, silent, slot, iterations, limit = map(like, (job.state, job.silent, job.slot, job.iterations, job.limit))
+    clusters = range(geometry.clusters)
+    turn = lookup.turn
+    last_turn = geometry.config.fold - 1
+    actives = [vector(geometry.nodes) for _ in clusters]
+    has_many = [bit() for _ in clusters]
+    is_reading = [vector(1) for _ in clusters]
+    has_more = [vector(1) for _ in clusters]
+    reading = gather(is_reading)
+    more = gather(has_more)
+    busy = bit()
+    first = bit()  # these are the job's first nodes
+    last = bit()  # these are its last
+    step = bit()
+    state = like(job.state)
+    silent = like(job.silent)
+    slot = like(job.slot)
+    iterations = like(job.iterations)
+    limit = like(job.limit)
 
     @always_comb
     def pace() -> None:
@@ -102,8 +123,11 @@ def scanner(aclk: Sig, aresetn: Sig, job: Offer, lookup: Lookup, beat: Beat, geo
         beat.limit.next = limit
 
     parts = named(
-        active=scatter(job.state, [walk.active for walk in walks]),
-        many=scatter(job.many, [walk.many for walk in walks]),
-        cluster=[cluster_scanner(aclk, job.ready, step, walk) for walk in walks],
+        active=scatter(job.state, actives),
+        many=scatter(job.many, has_many),
+        cluster=[
+            cluster_scanner(aclk, job.ready, step, actives[i], has_many[i], lookup.nodes[i], is_reading[i], has_more[i])
+            for i in clusters
+        ],
     )
     return pace, hold, announce, parts

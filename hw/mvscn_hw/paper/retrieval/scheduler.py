@@ -3,22 +3,29 @@
 from myhdl import always_comb
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Decided, Offer
+from mvscn_hw.paper.retrieval.interfaces import Decided, Offer
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter
 
 
 @module
-def scheduler(aclk: Sig, aresetn: Sig, probe: Offer, decided: Decided, chosen: Offer, geometry: Geometry) -> Block:
+def scheduler(
+    aclk: Sig, aresetn: Sig, probe: In[Offer], decided: In[Decided], chosen: Out[Offer], geometry: Geometry
+) -> Block:
     """Offer the scanner a new probe, else the job that has waited longest, else the one just decided.
 
     A job that is `decided` and not `done` waits in a queue unless the scanner is ready and takes it at once. `done`
     settles late, so it decides only whether an offer is valid and never what is offered.
     """
     depth = geometry.config.in_flight
-    new_job, returning = gather(probe.fields), gather(decided.fields)
-    oldest, job, push, pop = vector(len(returning)), vector(len(returning)), bit(), bit()
+    new_job = gather(probe.job())
+    returning = gather(decided.job())
+    oldest = like(returning)
+    job = like(returning)
+    push = bit()
+    pop = bit()
     waiting = bit()
 
     @always_comb
@@ -52,7 +59,7 @@ def scheduler(aclk: Sig, aresetn: Sig, probe: Offer, decided: Decided, chosen: O
             job.next = new_job
             chosen.silent.next = probe.silent
 
-    unpack = named(unpack=scatter(job, chosen.fields))
+    unpack = named(unpack=scatter(job, chosen.job()))
     if depth == 1:
         return choose_alone, unpack
     return choose, account, unpack, named(queue=fifo(aclk, aresetn, push, returning, pop, oldest, waiting, depth))

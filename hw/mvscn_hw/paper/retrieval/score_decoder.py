@@ -1,6 +1,7 @@
 """Global decoders I and II: score every node, and keep the best of each cluster.
 
-They differ only in the width of a link. All numbers are kept as planes: a vector for each bit, a lane for each node.
+They differ only in the width of a link. All numbers are kept as bit planes: a vector for each bit of the number, with
+a lane for each node.
 """
 
 from collections.abc import Sequence
@@ -8,124 +9,133 @@ from collections.abc import Sequence
 from myhdl import always, always_comb, block, intbv
 
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.jobs import Beat
+from mvscn_hw.paper.retrieval.interfaces import Beat, Rows
 from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.adders import adder_tree
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, mux, named, register, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, like, mux, named, scatter, vector
 
 
 @block
-def ballot(reading: Sig, rows: Sig, votes: Sig, offset: int, plane: int, geometry: Geometry) -> Block:
-    """One plane of the votes for each cluster j from cluster j + `offset`: 0 where that bank read no active node."""
-    clusters, lanes, total, row_bits = geometry.clusters, geometry.lanes, len(votes), len(rows)
-    first_lane, word_bits = plane * lanes, geometry.links.width
+def vote(reading: In[Sig], row: In[Sig], votes: Out[Sig], plane: int) -> Block:
+    """One plane of a row's links, or 0 if its bank has read no active node."""
+    low = plane * len(votes)
+    high = low + len(votes)
 
     @always_comb
-    def cast() -> None:
-        result = intbv(0)[total:]
-        rest = intbv(0)[row_bits:]
-        rest[:] = rows
-        for low in range(0, total, lanes):
-            if reading[(low // lanes + offset) % clusters]:
-                result[low + lanes : low] = rest[first_lane + lanes : first_lane]
-            rest[:] = rest >> word_bits
-        votes.next = result
+    def mask() -> None:
+        if reading:
+            votes.next = row[high:low]
+        else:
+            votes.next = 0
 
-    return cast
+    return mask
 
 
 @block
-def tally(aclk: Sig, beat: Beat, sums: Sig, votes: Sig, own: Sig, cluster: int, geometry: Geometry) -> Block:
-    """Register one cluster's share of a beat: the `votes` for a slice of its nodes, and which of them are active."""
-    size, lanes, vote_total, sum_bits = geometry.nodes, geometry.lanes, len(votes), len(sums)
-    first_lane, plane_bits = cluster * lanes, geometry.clusters * lanes
-    active, active_slice = vector(size), vector(lanes)
+def accumulator(
+    aclk: Sig, first: In[Sig], votes: In[Sig], active: In[Sig], scores: Out[Sig], geometry: Geometry
+) -> Block:
+    """Add a slice's `votes` to its `scores`, which start from γ for its `active` nodes.
 
-    @always(aclk.posedge)
-    def receive() -> None:
-        mine = intbv(0)[vote_total:]
-        rest = intbv(0)[sum_bits:]
-        rest[:] = sums
-        for low in range(0, vote_total, lanes):
-            mine[low + lanes : low] = rest[first_lane + lanes : first_lane]
-            rest[:] = rest >> plane_bits
-        votes.next = mine
-        own.next = active_slice
-
-    return receive, named(active=field(beat.state, active, cluster * size), slice=mux(active, beat.turn, active_slice))
-
-
-@module
-def scorer(aclk: Sig, first: Sig, votes: Sig, own: Sig, scores: Sig, geometry: Geometry) -> Block:
-    """Add up one cluster's votes over an iteration, starting from γ for its `own` active nodes. Latency: 1 cycle.
-
-    Each plane's slices go round a ring, so that the adder is only as wide as one slice.
+    Each plane of `scores` rotates by a slice in each cycle, so that the adder is only as wide as one slice.
     """
-    size, lanes, score_bits = geometry.nodes, geometry.lanes, geometry.score_bits
-    gamma, ring_bits, total, vote_total = int(geometry.config.gamma), size + lanes, len(scores), len(votes)
+    nodes = geometry.nodes
+    lanes = geometry.lanes
+    ring_bits = nodes + lanes
+    gamma = int(geometry.config.gamma)
+    planes = geometry.score_bits
+    score_bits = len(scores)
+    vote_bits = len(votes)
 
     @always(aclk.posedge)
     def accumulate() -> None:
-        bonus = intbv(gamma)[score_bits:]
-        addend = intbv(0)[vote_total:]
+        bonus = intbv(gamma)[planes:]
+        addend = intbv(0)[vote_bits:]  # the planes of `votes` still to add; zeros follow them
         ring = intbv(0)[ring_bits:]
         base = intbv(0)[lanes:]
         carry = intbv(0)[lanes:]
-        result = intbv(0)[total:]
+        result = intbv(0)[score_bits:]
         addend[:] = votes
-        for low in range(0, total, size):
-            ring[size:] = scores[low + size : low]
+        for low in range(0, score_bits, nodes):  # a ripple-carry adder, a plane at a time
+            ring[nodes:] = scores[low + nodes : low]
             if not first:
                 base[:] = ring[lanes:]
-            elif bonus[low // size]:
-                base[:] = own
+            elif bonus[low // nodes]:
+                base[:] = active
             else:
                 base[:] = 0
-            ring[ring_bits:size] = base ^ addend[lanes:] ^ carry
+            ring[ring_bits:nodes] = base ^ addend[lanes:] ^ carry
             carry[:] = (base & addend[lanes:]) | (carry & (base ^ addend[lanes:]))
             addend[:] = addend >> lanes
-            result[low + size : low] = ring[ring_bits:lanes]
+            result[low + nodes : low] = ring[ring_bits:lanes]
         scores.next = result
 
     return accumulate
 
 
 @module
-def score_decoder(aclk: Sig, beat: Beat, rows: Sequence[Sequence[Sig]], following: Sig, geometry: Geometry) -> Block:
-    """Score every node by the votes of the active ones, and keep the best of each cluster.
+def cluster_scorer(
+    aclk: Sig,
+    first: In[Sig],
+    turn: In[Sig],
+    reading: In[Sequence[Sig]],
+    rows: In[Sequence[Sig]],
+    active: In[Sig],
+    winners: Out[Sig],
+    geometry: Geometry,
+) -> Block:
+    """Count the votes for each node of one cluster, add them up over an iteration, and find the `winners`.
 
-    `following` has an iteration's next state 2 cycles after its final beat, plus those of `winner_take_all`.
+    first          in  `Beat.first`, delayed past the stage `count`
+    turn, active   in  of the beat: its slice, and this cluster's nodes
+    reading, rows  in  one for each other cluster
     """
-    clusters, size, planes = range(geometry.clusters), geometry.nodes, range(geometry.config.link_bits)
-    width, first = geometry.clusters * geometry.lanes, bit()
-    votes = [[vector(width) for _ in rows] for _ in planes]
-    sum_planes = [vector(width) for _ in range(geometry.vote_bits)]
-    scores, winners = [vector(geometry.score_bits * size) for _ in clusters], [vector(size) for _ in clusters]
-    tallies = [vector(geometry.vote_bits * geometry.lanes) for _ in clusters]
-    actives = [vector(geometry.lanes) for _ in clusters]
-    sums, gathered = gather(sum_planes), [gather(row) for row in rows]
+    count_cycles = geometry.decoder.cycles(last="count")
+    planes = range(geometry.config.link_bits)
+    sources = range(len(rows))
+    votes = [[vector(geometry.lanes) for _ in sources] for _ in planes]
+    sums = [vector(geometry.lanes) for _ in range(geometry.vote_bits)]
+    counted = vector(geometry.vote_bits * geometry.lanes)
+    active_slice = vector(geometry.lanes)
+    counted_slice = like(active_slice)
+    scores = vector(geometry.score_bits * geometry.nodes)
     parts = named(
-        ballot=[
-            ballot(beat.reading, gathered[k], votes[plane][k], k + 1, plane, geometry)
-            for plane in planes
-            for k in range(len(rows))
-        ],
-        tree=adder_tree(votes, sum_planes),
-        first=register(aclk, beat.first, first),
-        tally=[tally(aclk, beat, sums, tallies[j], actives[j], j, geometry) for j in clusters],
-        scorer=[scorer(aclk, first, tallies[j], actives[j], scores[j], geometry) for j in clusters],
+        vote=[vote(reading[k], rows[k], votes[plane][k], plane) for plane in planes for k in sources],
+        tree=adder_tree(votes, sums),
+        count=delay(aclk, gather(sums), counted, count_cycles),
+        slice=mux(active, turn, active_slice),
+        own=delay(aclk, active_slice, counted_slice, count_cycles),
+        score=accumulator(aclk, first, counted, counted_slice, scores, geometry),
     )
     ranks = scores
-    if geometry.tie_bits:  # a fraction in γ: being active is one more bit below the score
-        was_active, own = vector(len(following)), [vector(size) for _ in clusters]
-        ranks = [gather([own[j], scores[j]]) for j in clusters]
-        parts += named(
-            was_active=delay(aclk, beat.state, was_active, 2),
-            own=[field(was_active, own[j], j * size) for j in clusters],
-        )
+    if geometry.tie_bits:  # a fraction in γ only breaks ties, so being active is one more bit below the score
+        was_active = like(active)
+        ranks = gather([was_active, scores])
+        parts += named(tie=delay(aclk, active, was_active, geometry.decoder.cycles(last="score")))
     threshold = geometry.threshold << geometry.tie_bits
-    return parts + named(
-        contest=[winner_take_all(aclk, ranks[j], winners[j], threshold, geometry.contest) for j in clusters],
-        winners=field(gather(winners), following, 0),
+    return parts + named(best=winner_take_all(aclk, ranks, winners, threshold, geometry.winner_stages))
+
+
+@module
+def score_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
+    """Score every node by the votes of the active ones, and keep the best of each cluster.
+
+    `next_state` follows an iteration's final beat by the stages of `geometry.decoder`: count, score, winners.
+    """
+    first = bit()
+    reading = [bit() for _ in rows]
+    active = [vector(geometry.nodes) for _ in rows]
+    winners = [vector(geometry.nodes) for _ in rows]
+    scorers = []
+    for j, sources in enumerate(rows):
+        others = [reading[i] for i in sources], list(sources.values())
+        scorers.append(cluster_scorer(aclk, first, beat.turn, *others, active[j], winners[j], geometry))
+    return named(
+        first=delay(aclk, beat.first, first, geometry.decoder.cycles(last="count")),
+        reading=scatter(beat.reading, reading),
+        active=scatter(beat.state, active),
+        cluster=scorers,
+        winners=field(gather(winners), next_state, 0),
     )

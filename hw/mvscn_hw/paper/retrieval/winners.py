@@ -4,69 +4,82 @@ from collections.abc import Sequence
 
 from myhdl import always, block, downrange, intbv
 
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, constant, named, vector
 
 
 @block
-def heat(
-    aclk: Sig, scores: Sig, entrants: Sig, survivors: Sig, lower_scores: Sig, threshold: int, planes: int
+def winner_stage(
+    aclk: Sig,
+    scores: In[Sig],
+    candidates: In[Sig],
+    survivors: Out[Sig],
+    lower_scores: Out[Sig],
+    threshold: int,
+    planes: int,
 ) -> Block:
-    """Walk the top `planes` planes of `scores`, dropping whoever has a 0 where some survivor has a 1.
+    """Go down the top `planes` planes of `scores`. In each, if some candidate has a 1, drop those that have a 0.
 
-    The top entrant is no node but the threshold, which puts everyone out if it beats them all.
+    The top lane of `candidates` is no node: its score is the threshold, so it drops every node that stays below that.
+    `lower_scores` are the planes left for the next stage, or None in the last.
     """
-    size = len(entrants) - 1
-    bits, field_size, kept = len(scores) // size, size + 1, len(survivors)
-    lower_bits = len(scores) - planes * size
-    top_plane = len(scores) - size + 1  # downrange starts one below
+    nodes = len(candidates) - 1
+    lanes = len(candidates)
+    bits = len(scores) // nodes
+    survivor_bits = len(survivors)
+    lower_bits = len(scores) - planes * nodes
+    top_plane = len(scores) - nodes + 1  # downrange starts one below
 
     @always(aclk.posedge)
-    def run() -> None:
-        bar = intbv(threshold)[bits:]
-        alive = intbv(0)[field_size:]
-        ones = intbv(0)[field_size:]
-        plane = intbv(0)[field_size:]
-        alive[:] = entrants
-        ones[:] = entrants
-        contested = False
-        for low in downrange(top_plane, lower_bits, size):
-            plane[size:] = scores[low + size : low]
-            plane[size] = bar[low // size]
+    def narrow() -> None:
+        threshold_bits = intbv(threshold)[bits:]
+        alive = intbv(0)[lanes:]
+        ones = intbv(0)[lanes:]  # those of `alive` with a 1 in the plane above
+        plane = intbv(0)[lanes:]
+        alive[:] = candidates
+        ones[:] = candidates
+        any_one = False
+        for low in downrange(top_plane, lower_bits, nodes):
+            plane[nodes:] = scores[low + nodes : low]
+            plane[nodes] = threshold_bits[low // nodes]
             # Look at this plane for both outcomes of the one above, so as not to wait for that outcome.
-            if_contested = bool((ones & plane) != 0)
-            if_not = bool((alive & plane) != 0)
-            if contested:
+            among_ones = bool((ones & plane) != 0)
+            among_alive = bool((alive & plane) != 0)
+            if any_one:
                 alive[:] = ones
-            contested = bool(if_contested or (if_not and not contested))
+            any_one = bool(among_ones or (among_alive and not any_one))
             ones[:] = alive & plane
-        if contested:
+        if any_one:
             alive[:] = ones
-        survivors.next = alive[kept:]
+        survivors.next = alive[survivor_bits:]
 
     if not lower_bits:
-        return run
+        return narrow
 
     @always(aclk.posedge)
     def pass_on() -> None:
         lower_scores.next = scores[lower_bits:]
 
-    return run, pass_on
+    return narrow, pass_on
 
 
 @module
-def winner_take_all(aclk: Sig, scores: Sig, winners: Sig, threshold: int, stages: Sequence[int]) -> Block:
+def winner_take_all(aclk: Sig, scores: In[Sig], winners: Out[Sig], threshold: int, stages: Sequence[int]) -> Block:
     """Find the nodes with the highest score, if that is `threshold` or more. Ties all win.
 
     scores  in  a plane for each bit, the lowest first
     stages      how many planes each cycle of the pipeline looks at
     """
-    size, left = len(winners), sum(stages)
-    entrants = [constant((2 << size) - 1, size + 1), *(vector(size + 1) for _ in stages[1:]), winners]
-    remaining, heats = [scores], []
-    for stage, planes in enumerate(stages):
-        remaining.append(vector((left - planes) * size) if left > planes else None)
-        bar = threshold % (1 << left)
-        heats.append(heat(aclk, remaining[stage], entrants[stage], entrants[stage + 1], remaining[-1], bar, planes))
-        left -= planes
-    return named(heat=heats)
+    nodes = len(winners)
+    left = [sum(stages[k:]) for k in range(len(stages))]  # the planes that enter each stage
+    everyone = constant((2 << nodes) - 1, nodes + 1)
+    candidates = [everyone, *(vector(nodes + 1) for _ in stages[1:]), winners]
+    remaining = [scores, *(vector(planes * nodes) for planes in left[1:]), None]
+    parts = []
+    for k, planes in enumerate(stages):
+        low_bits = threshold % (1 << left[k])
+        parts.append(
+            winner_stage(aclk, remaining[k], candidates[k], candidates[k + 1], remaining[k + 1], low_bits, planes)
+        )
+    return named(stage=parts)

@@ -1,0 +1,1 @@
+"""The two stream ports, and what keeps commands and responses in order."""
