@@ -1,4 +1,3 @@
-import json
 import random
 import re
 import shlex
@@ -10,15 +9,11 @@ import pytest
 from click.testing import CliRunner
 
 from mvscn import Memory
-from mvscn.errors import ToolError
-from mvscn.formats.settings import select, settings_of
+from mvscn.formats.settings import select
 from mvscn.sizing.key_trials import Trials
 from mvscn.sizing.needs import Need, confusion
 from mvscn.workloads.generator import Recipe
-from mvscn_cosim import tools
 from mvscn_cosim.commands import main, options
-from mvscn_cosim.research.exact_sizing import SLACK, Bench
-from support import need
 
 SHORT_WORDS = [*map("".join, product("bch", "aiu", "t")), "pan", "pen", "a", "at", "an", "absolute", "obsolete"]
 
@@ -106,56 +101,18 @@ def test_the_advice_can_be_pasted_into_a_shell():
     assert main.commands["convert"].make_context("convert", arguments).params["alphabet"] == "$ab*"
 
 
-@pytest.fixture
-def no_verilator(monkeypatch):
-    def missing():
-        raise ToolError("Verilator is not installed; run: pip install")
-
-    monkeypatch.setattr(tools, "verilator", missing)
-
-
 @pytest.mark.parametrize(
     ("count", "arguments", "said", "unsaid"),
     [
-        (2000, "--erase 2 --cycles 3", ["nodes=256 max-weight=1 ", "CAM is slower"], ["scan", "Hash", "No conf"]),
-        (
-            5000,
-            "--messages 300 --erase 2 --cycles 4 --nodes 64 --churn 9",
-            ["max-weight=3", "capacity=300"],
-            ["No conf"],
-        ),
-        (2000, "--erase 0 --cycles 2", ["Hash table"], ["No conf"]),
+        (2000, "--erase 0 --cycles 2", ["Hash table", "an estimate, counted"], ["No conf"]),
         (60, "--erase 3 --cycles 20", ["a scan of a RAM would do as well", "CAM would do as well"], ["Hash"]),
-        (60, "--erase 7 --cycles 1.5", ["No configuration meets 1.5 cycles", "even an exact memory"], []),
-        (300, "--arch exact --erase 0 --corrupt 1", ["clusters=4 nodes=256 max-weight=3", "wrong=1"], ["CAM", "Hash"]),
+        (600, "--erase 7 --cycles 1.5", ["No configuration meets 1.5 cycles", "even an exact memory"], []),
+        (300, "--arch exact --erase 0 --corrupt 1", ["nodes=256", "W counts clusters of 2 hex digits"], ["CAM"]),
     ],
 )
-def test_without_verilator_the_exact_core_is_sized_by_estimate(no_verilator, count, arguments, said, unsaid):
+def test_the_exact_core_is_sized_by_count(count, arguments, said, unsaid):
     done = command(f"size - --codec hex {arguments}", random_keys(count))
-    assert "only estimated, since Verilator is not installed" in done.stderr and "not simulated" in done.stdout
     assert [text for text in said + unsaid if text in done.stdout] == said
-
-
-def test_the_exact_core_recommended_is_within_its_cycles_and_the_estimate_is_near():
-    need(tools.verilator, tools.compiler)
-    keys = [key[:4] for key in random_keys(100)]
-    advice = command("size - --codec hex --arch exact --erase 1 --cycles 3", keys).stdout
-    flags, promised = re.search(r"mvscn convert (.*) -o", advice)[1], float(re.search(r"Cycles +(\S+)", advice)[1])
-    totals = []
-    for queries in (0, 3000):
-        load = command(f"workload - {flags} --erase 1 --queries {queries} --seed 7", keys).stdout.splitlines()
-        totals.append(json.loads(command("run - --backend verilator --json -", load).stdout)["summary"]["cycles"])
-    assert "simulated on" in advice and (totals[1] - totals[0]) / 3000 == pytest.approx(promised, rel=0.06)
-
-    core = select(options.given(main.commands["convert"].make_context("convert", [*flags.split(), "-o", "x"]).params))
-    smaller = select(
-        {**settings_of(core), "nodes": core.config.nodes // 2, "clusters": -(-16 // (core.config.symbol_bits - 1))}
-    )
-    benches = [Bench(need_of(set(keys), core, erase=erase), None, "verilator") for erase in (1, 2, 3)]
-    assert promised <= 3 < benches[0].estimate(smaller, 3)
-    for bench in benches:
-        estimate = bench.estimate(core, float("inf"))
-        assert estimate == pytest.approx(bench.measure(core, estimate).cycles, rel=SLACK - 1)
 
 
 @pytest.mark.parametrize(

@@ -6,25 +6,30 @@ from typing import Any
 
 import click
 
-from mvscn.config import EXACT, ONLY_EXACT
-from mvscn.errors import InputError, ToolError
-from mvscn.experiments.trials import Experiment
+from mvscn.config import EXACT
+from mvscn.errors import InputError
+from mvscn.experiments.trials import check_churn
 from mvscn.formats.codecs import Codec
-from mvscn.sizing import Load, choose_core
+from mvscn.formats.settings import Settings
+from mvscn.sizing import Load, choose_core, report
+from mvscn.sizing.area import Area, area_of
+from mvscn.sizing.choice import every_area, quickest, smallest_within
+from mvscn.sizing.ecp5 import DEVICES, smallest_device
 from mvscn.sizing.key_trials import Verdict
-from mvscn.sizing.needs import Need, confusion, with_stand_ins
+from mvscn.sizing.load import Sample
+from mvscn.sizing.needs import Need, check_target, confusion, with_stand_ins
 from mvscn.sizing.networks import candidates, meets, search
-from mvscn.sizing.shapes import exact_settings
+from mvscn.sizing.shapes import exact_settings, warn_of_clusters
 from mvscn.workloads.generator import Recipe, random_message
-from mvscn_cosim import tools
 from mvscn_cosim.commands.keys import Keys, key_options, load_keys
-from mvscn_cosim.commands.options import CODING, DECODING, Doing, given, note, options, signs_of_life, warn
-from mvscn_cosim.reports import size_report
-from mvscn_cosim.research.exact_sizing import Bench, exact_candidates, smallest_within
+from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, Doing, given, note, options, signs_of_life, warn
+from mvscn_cosim.reports.tables import aligned
 from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.exact.timing import worst_latencies
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.timing import retrieve_latency
 
-MOST_MESSAGES = 200_000
+MOST_MESSAGES = 200_000  # that I, II and III are simulated with
 _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
 
 
@@ -39,7 +44,8 @@ _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
     metavar="MER",
     help="The highest error rate allowed.",
 )
-@click.option("--cycles", type=float, metavar="N", help="Exact: the most cycles that a retrieval may take on average.")
+@click.option("--cycles", type=float, metavar="N", help="Exact: the smallest core within N cycles a retrieval.")
+@click.option("--brams", type=int, metavar="N", help="Exact: the quickest core within N block RAMs.")
 @key_options
 @options(*CODING, *_LOAD, "churn")
 @click.option(
@@ -47,61 +53,83 @@ _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
     default=None,
     help="Count on the host's search, or on the core alone.  [default: the core alone, if it can]",
 )
-@options(*DECODING, "checks", "in_flight", *ONLY_EXACT)
-def size(source: str | None, target: float, cycles: float | None, resolve: bool | None, **values: Any) -> None:
-    """Find by simulation the core with the least memory that recalls MESSAGES well enough.
+@options(*DECODING, *HARDWARE)
+def size(
+    source: str | None, target: float, cycles: float | None, brams: int | None, resolve: bool | None, **values: Any
+) -> None:
+    """Recommend a core for MESSAGES, give its block RAMs and LUTs, and name the smallest ECP5 that holds it.
 
-    For I, II and III that is with the target MER; for --arch exact, within --cycles. Without a file, give --messages
-    and --width for random hex digits. It searches --nodes, --checks, --max-weight and --arch, except those that you
-    give, and says where a hash table, a scan of a RAM or a CAM would do as well.
+    For I, II and III it finds by simulation the least memory that meets the target MER. For --arch exact it counts
+    cycles on your keys, and takes the core that workload would, or the best within --cycles or --brams. Options that
+    you give stay fixed. Without a file, give --messages and --width for random hex digits. It also says where a hash
+    table, a scan of a RAM or a CAM would do as well.
 
     \b
     Examples:
       mvscn size words.txt --codec letters --erase 2 --delete 0.5 --target 0.02
       mvscn size --messages 500 --width 12 --erase 4 --churn 10
-      mvscn size barcodes.csv --column barcode --codec dna --arch exact --wrong 1 --probes reads.txt --cycles 4
+      mvscn size barcodes.csv --column barcode --codec dna --wrong 1 --unit character --probes reads.txt --brams 56
     """
-    settings = {**({} if cycles is None else {"arch": EXACT}), **given(values)}
+    settings = given(values)
+    if cycles is not None or brams is not None:
+        settings.setdefault("arch", EXACT)
     exact = settings.get("arch") == EXACT
-    for name, value in (("cycles", cycles), ("probes", values["probes"]), ("corrupt", values["corrupt"])):
-        if value and not exact:
+    only_exact = {"cycles": cycles, "brams": brams, "probes": values["probes"], "corrupt": values["corrupt"] or None}
+    for name, value in only_exact.items():
+        if value is not None and not exact:
             raise InputError(f"size takes --{name} only with --arch exact")
     if cycles is not None and not 1 <= cycles < 10**9:
         raise InputError(f"cycles must be a number of 1 or more, not {cycles:g}")
+    if brams is not None and brams < 0:
+        raise InputError(f"brams must be a whole number of 0 or more, not {brams}")
     if source is None and (values["messages"] is None or "width" not in settings):
         raise InputError("give a file of messages, or --messages and --width")
+    check_target(target)
+    churn = values["churn"] or 0.0
     with signs_of_life("reading the keys") as doing:
         keys = load_keys(source, settings if source else {"codec": "hex", **settings}, values, any_shape=True)
-        need = _need(keys, settings, Recipe(**given(values, _LOAD)), target, values["churn"] or 0.0)
-        answer = _size_exact(need, keys, cycles, doing) if exact else _size_network(need, resolve, doing)
+        recipe = _recipe(keys, Recipe(**given(values, _LOAD)), churn)
+        if exact:
+            answer = _size_exact(_load(keys, settings, recipe, churn), target, cycles, brams, doing)
+        else:
+            answer = _size_network(_need(keys, settings, recipe, target, churn), resolve, doing)
     click.echo(answer)
 
 
-def _need(keys: Keys, settings: dict[str, Any], recipe: Recipe, target: float, churn: float) -> Need:
-    codec, pool = keys.codec, keys.pool or []
-    recipe = replace(recipe, messages=len(pool) if recipe.messages is None else recipe.messages)
+def _recipe(keys: Keys, recipe: Recipe, churn: float) -> Recipe:
+    if recipe.messages is None:
+        recipe = replace(recipe, messages=len(keys.pool or ()))
     if keys.probes is not None:
         recipe = replace(recipe, erase=0)
+    check_churn(churn, recipe.messages or 0)
+    return recipe
+
+
+def _enough(keys: Keys, pool: list[int], wanted: int, seed: int) -> list[int]:
+    if len(pool) >= wanted:
+        return pool
+    note(f"This needs {wanted:,} keys and the file has {len(pool):,}, so blends of its keys stand in for the rest")
+    return with_stand_ins(keys.codec, pool, wanted, seed)
+
+
+def _need(keys: Keys, settings: Settings, recipe: Recipe, target: float, churn: float) -> Need:
+    codec = keys.codec
     stored, _, added = recipe.counts(codec.config.nodes)
     if stored + added > MOST_MESSAGES:
-        raise InputError(f"size simulates at most {MOST_MESSAGES:,} messages, not {stored + added:,}")
-    Experiment(config=codec.config, recipe=recipe, churn=churn)  # refuses a bad churn
-    recipe.damage(codec.width)
+        raise InputError(
+            f"size simulates I, II and III with at most {MOST_MESSAGES:,} messages, not {stored + added:,}; "
+            "give --arch exact"
+        )
+    if recipe.erase is None and not codec.erasable:
+        recipe = replace(recipe, erase=0)
+    recipe.check_damage(codec)
     wanted = (stored + added) * (2 if churn else 1)
-    if not pool:
+    if keys.pool:
+        pool = _enough(keys, keys.pool, wanted, recipe.seed)
+    else:
         rng = random.Random(recipe.seed)
         pool = [random_message(codec, rng) for _ in range(max(2 * wanted, min(20 * wanted, 20_000)))]
-    elif len(pool) < wanted:
-        note(f"This needs {wanted:,} keys and the file has {len(pool):,}, so blends of its keys stand in for the rest")
-        pool = with_stand_ins(codec, pool, wanted, recipe.seed)
-    if settings.get("arch") == EXACT:
-        pool = list(dict.fromkeys(pool))
     return Need(codec=codec, keys=pool, recipe=recipe, churn=churn, target=target, fixed=settings)
-
-
-def _shape(codec: Codec) -> str:
-    config = codec.config
-    return f"{config.total_clusters} clusters of {config.nodes} nodes at wMAX {config.max_weight}"
 
 
 def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
@@ -110,41 +138,79 @@ def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
     doing("counting the probes that fit several keys")
     confused = confusion(need)
     if confused.floor > need.target:
-        return size_report.beyond_any_memory(need.target, confused)
+        return report.beyond_any_memory(need.target, confused)
+
+    def recommend(verdict: Verdict, resolving: bool) -> str:
+        geometry = Geometry(verdict.codec.config)
+        latency = retrieve_latency(geometry, [1, 1])
+        return aligned(report.network(need, verdict, resolving, resolve is None, area_of(geometry), latency), left=2)
+
     tried: list[tuple[Verdict, bool]] = []
     for resolving in (False, True) if resolve is None else (resolve,):
         how = "with --resolve" if resolving else "alone"
 
         def begins(codec: Codec, how: str = how) -> None:
-            doing(f"trying {codec.config.arch} {how}, on {_shape(codec)}")
+            config = codec.config
+            shape = f"{config.total_clusters} clusters of {config.nodes} nodes at wMAX {config.max_weight}"
+            doing(f"trying {config.arch} {how}, on {shape}")
 
         tried += [(verdict, resolving) for verdict in search(need, codecs, resolving, begins)]
         if tried and meets(need, tried[-1][0]):
-            return size_report.network(need, *tried[-1], hint=resolve is None)
+            return recommend(*tried[-1])
     best = min(tried, key=lambda each: each[0].estimate.high, default=None)
     if best and best[0].exhaustive and best[0].estimate.mer <= need.target:  # with no room to spare, but it does
-        return size_report.network(need, *best, hint=resolve is None)
-    return size_report.beyond_the_networks(need, codecs[-1].config.memory_bits, best[0] if best else None, confused)
+        return recommend(*best)
+    return report.beyond_the_networks(need, codecs[-1].config.memory_bits, best[0] if best else None, confused)
 
 
-def _size_exact(need: Need, keys: Keys, cycles: float | None, doing: Doing) -> str:
-    """Without `cycles`, measure the core that `workload` would choose."""
-    settings = exact_settings(need.fixed, need.held, need.recipe.corrupt, keys.value_bits)
-    if need.held > need.fixed.get("capacity", need.held):
-        raise InputError(f"{need.held:,} keys do not fit a capacity of {settings['capacity']:,}; raise --capacity")
-    codecs = (
-        exact_candidates(need, settings)
-        if cycles
-        else [choose_core(Load(need.codec, settings, need.keys, keys.probes, recipe=need.recipe), ExactGeometry, warn)]
-    )
-    note(f"Sizing for {need.held:,} keys")
-    backend = "verilator"
-    try:
-        tools.require(tools.verilator, tools.compiler)
-    except ToolError as error:
-        warn(f"the cycles are only estimated, since {error}")
-        backend = "model"
-    bench = Bench(need, keys.probes, backend)
-    found = smallest_within(bench, codecs, cycles or float("inf"), lambda verb, codec: doing(f"{verb} {_shape(codec)}"))
-    masks = {probe.erased for probe in bench.probes}
-    return size_report.exact_core(need, found, cycles, masks, own_probes=keys.probes is not None)
+def _load(keys: Keys, settings: Settings, recipe: Recipe, churn: float) -> Load:
+    nodes = keys.codec.config.nodes
+    held = recipe.most_held(nodes)
+    if held > settings.get("capacity", held):
+        raise InputError(f"{held:,} keys do not fit a capacity of {settings['capacity']:,}; raise --capacity")
+    exact_settings(settings, held, recipe.corrupt, keys.value_bits)  # refuses too many keys before any is made up
+    stored, _, added = recipe.counts(nodes)
+    pool = keys.pool and _enough(keys, keys.pool, stored + added, recipe.seed)
+    return Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe, churn)
+
+
+def _size_exact(load: Load, target: float, cycles: float | None, brams: int | None, doing: Doing) -> str:
+    doing("counting cycles")
+    areas = every_area(load, ExactGeometry)
+    sample = load.sample(next(iter(areas)))
+    if cycles is None and brams is None:
+        codec, miss = choose_core(load, ExactGeometry, warn, sample), ""
+    else:
+        codec, miss = _within_budget(areas, sample, cycles, brams)
+        warn_of_clusters(codec, load.settings, warn)
+    note(f"Sizing for {load.held:,} keys")
+    doing("counting the answers")
+    geometry = ExactGeometry(codec.config)
+    area = area_of(geometry)
+    way_out = "; nor does any other core for these keys fit one"
+    if any(smallest_device(each.luts, each.block_rams) for each in areas.values()):
+        way_out = f"; --brams {DEVICES[-1].block_rams} without --cycles gives a slower core that fits"
+    facts = report.exact_speed(codec, load, sample, worst_latencies(geometry)["retrieve"])
+    facts += report.exact_answers(codec, load, sample, target)
+    facts += report.core(codec, area, way_out)
+    facts += report.exact_rivals(codec, sample, area, cycles or sample.counter.work(codec.config.block_shape).cycles)
+    return miss + aligned(facts, left=2)
+
+
+def _within_budget(
+    areas: dict[Codec, Area], sample: Sample, cycles: float | None, brams: int | None
+) -> tuple[Codec, str]:
+    """Return the best core, and a line that says so if it misses the budget."""
+    affordable = {codec: area for codec, area in areas.items() if brams is None or area.block_rams <= brams}
+    if not affordable:
+        fewest = min(areas.values()).block_rams
+        smallest = {codec: area for codec, area in areas.items() if area.block_rams == fewest}
+        budget = report.counted(brams or 0, "block RAMs")
+        return quickest(smallest, sample.counter), f"No configuration fits {budget}. The smallest exact core:\n"
+    if cycles is None:
+        return quickest(affordable, sample.counter), ""
+    if codec := smallest_within(cycles, affordable, sample.counter):
+        return codec, ""
+    budget = "" if brams is None else f" in {report.counted(brams, 'block RAMs')}"
+    miss = f"No configuration meets {cycles:g} cycles a retrieval{budget}. The fastest exact core:\n"
+    return quickest(affordable, sample.counter), miss

@@ -2,7 +2,7 @@
 
 from myhdl import Constant, always, block, intbv
 
-from mvscn.sizing.rivals import BLOCK_DEPTH, Plan
+from mvscn.sizing.rivals import Plan
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 
@@ -21,11 +21,6 @@ class Access:
         self.wipe, self.sweep = bit(), vector(index_bits(max(plan.keys, depth)))  # after reset, empty address `sweep`
         self.hits = vector(plan.lanes)  # from the bank, SEARCH_CYCLES after a search
         self.fetched = vector(config.message_bits)  # from the bank, `plan.fetch_cycles` after a fetch
-
-
-def bank_depth(words: int) -> int:
-    """Whole blocks, so that a shallow memory does not end up in LUTs."""
-    return max(2 ** index_bits(words), BLOCK_DEPTH)
 
 
 @block

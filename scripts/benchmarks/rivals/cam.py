@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from myhdl import Constant, always, always_comb, block, concat, intbv, modbv
 
-from benchmarks.rivals.access import READ_CYCLES, Access, bank_depth, column, lane_decoder
+from benchmarks.rivals.access import READ_CYCLES, Access, column, lane_decoder
 from benchmarks.rivals.searcher import with_ports
 from benchmarks.rivals.trees import combine
 from mvscn.config import Config
-from mvscn.sizing.rivals import Cam
+from mvscn.sizing.rivals import Cam, bank_depth
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, vector
 

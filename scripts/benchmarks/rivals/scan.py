@@ -2,11 +2,11 @@
 
 from myhdl import always, always_comb, block, concat, intbv
 
-from benchmarks.rivals.access import READ_CYCLES, Access, bank_depth, column, lane_decoder
+from benchmarks.rivals.access import READ_CYCLES, Access, column, lane_decoder
 from benchmarks.rivals.searcher import with_ports
 from benchmarks.rivals.trees import combine
 from mvscn.config import Config
-from mvscn.sizing.rivals import Scan
+from mvscn.sizing.rivals import Scan, bank_depth
 from mvscn_hw.parts.wiring import (
     Block,
     Sig,

@@ -53,9 +53,12 @@ class Experiment:
             raise InputError(f"faults must be a share from 0 to 1, such as 0.01, not {self.faults}")
         if self.config.exact and (self.faults or self.ties != "error"):
             raise InputError(f"{'faults' if self.faults else 'ties'} is an option of I, II and III, not of arch exact")
-        stored = self.recipe.counts(self.config.nodes)[0]
-        if not 0 <= self.churn * max(stored, 1) <= MAX_COUNT:
-            raise InputError(f"churn must be 0 or more and give at most {MAX_COUNT:,} updates, not {self.churn}")
+        check_churn(self.churn, self.recipe.counts(self.config.nodes)[0])
+
+
+def check_churn(churn: float, stored: int) -> None:
+    if not 0 <= churn * max(stored, 1) <= MAX_COUNT:
+        raise InputError(f"churn must be 0 or more and give at most {MAX_COUNT:,} updates, not {churn}")
 
 
 def run_experiment(

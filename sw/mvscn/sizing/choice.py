@@ -1,22 +1,17 @@
-"""Choosing an exact core's shape and block, by counting its cycles on the user's keys and probes."""
+"""Choosing an exact core's shape, block and fold, by counting its cycles on the user's keys and probes."""
 
 import math
 from collections.abc import Sequence
 
 from mvscn.blocks import NEAR_EQUAL
-from mvscn.config import Config
 from mvscn.formats.codecs import Codec
-from mvscn.sizing.counting import Counter
-from mvscn.sizing.load import Load
-from mvscn.sizing.shapes import Check, Warn, cores, warn_of_clusters
+from mvscn.sizing.area import Area, Check, area_of, memory_bits
+from mvscn.sizing.counting import CycleCounter
+from mvscn.sizing.load import Load, Sample
+from mvscn.sizing.shapes import Warn, cores, warn_of_clusters
 
 RAM_BITS_A_BIT = 4  # the most memory that is spent on speed unasked, for each bit of key and value
-
-
-def memory_bits(config: Config) -> int:
-    shape = config.block_shape
-    links = shape.clusters * shape.turns * shape.nodes * shape.lanes
-    return links + shape.blocks * shape.block * (shape.key_bits + 2 + config.value_bits)
+SAME_SPEED = 1.02  # where the user asks for the quickest core, a gain below this is not worth any area
 
 
 def stored_bits(codec: Codec) -> int:
@@ -25,19 +20,41 @@ def stored_bits(codec: Codec) -> int:
     return config.block_shape.capacity * (codec.width * codec.unit_bits + config.value_bits)
 
 
-def choose_core(load: Load, check: Check, warn: Warn) -> Codec:
+def choose_core(load: Load, check: Check, warn: Warn, sample: Sample | None = None) -> Codec:
     """Return the quickest core within `RAM_BITS_A_BIT`; of near equals, or if none is within that, the smallest."""
     every = cores(load.like, load.settings, check, made_up=load.keys is None)
-    modest = [codec for codec in every if memory_bits(codec.config) <= RAM_BITS_A_BIT * stored_bits(codec)]
+    bits = {codec: memory_bits(check(codec.config)) for codec in every}
+    modest = [codec for codec in every if bits[codec] <= RAM_BITS_A_BIT * stored_bits(codec)]
     if len(modest) > 1:
-        keys = load.held_keys(modest[0])
-        modest = about_quickest(modest, Counter(load.in_slots(keys), load.some_probes(modest[0], keys)))
-    chosen = min(modest or every, key=lambda codec: memory_bits(codec.config))
+        modest = _about_quickest(modest, (sample or load.sample(every[0])).counter, NEAR_EQUAL)
+    chosen = min(modest or every, key=bits.__getitem__)
     warn_of_clusters(chosen, load.settings, warn)
     return chosen
 
 
-def about_quickest(codecs: Sequence[Codec], counter: Counter, slack: float = NEAR_EQUAL) -> list[Codec]:
+def every_area(load: Load, check: Check) -> dict[Codec, Area]:
+    """Return the area of each core that could hold the load, folded ones too."""
+    every = cores(load.like, load.settings, check, folds=True, made_up=load.keys is None)
+    return {codec: area_of(check(codec.config)) for codec in every}
+
+
+def quickest(areas: dict[Codec, Area], counter: CycleCounter) -> Codec:
+    return min(_about_quickest(list(areas), counter, SAME_SPEED), key=areas.__getitem__)
+
+
+def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCounter) -> Codec | None:
+    """Return the core with the fewest block RAMs, and then LUTs, that other probes too will keep within `cycles`."""
+    best = None
+    for codec, area in areas.items():
+        shape = codec.config.block_shape
+        if shape.turns <= cycles and (best is None or area < areas[best]):
+            work = counter.work(shape)
+            if work.cycles + work.margin <= cycles:
+                best = codec
+    return best
+
+
+def _about_quickest(codecs: Sequence[Codec], counter: CycleCounter, slack: float) -> list[Codec]:
     """Return the cores whose cycles are within the factor `slack` of the fewest."""
     cycles: dict[Codec, float] = {}
     fewest = math.inf

@@ -13,11 +13,16 @@ from numpy.typing import NDArray
 
 from mvscn.blocks import BlockShape
 
-Probe = tuple[int, int]  # a value, and the mask of its erased bits
 Integers = NDArray[np.int64]
 Packed = NDArray[np.uint8]
 
 _ONES = np.array([bin(number).count("1") for number in range(4096)], np.uint8)  # of a byte or a symbol
+
+
+class Probe(NamedTuple):
+    value: int
+    erased: int
+    source: int | None = None  # the key that it was made from
 
 
 class Work(NamedTuple):
@@ -30,6 +35,12 @@ class Work(NamedTuple):
     def cycles(self) -> float:
         """The mean of a streamed retrieval. The stages overlap, so the slower one sets the pace."""
         return float(max(self.voting.mean(), self.comparing.mean()))
+
+    @property
+    def margin(self) -> float:
+        """Twice the standard error of `cycles`, as far as the choice of probes causes it."""
+        slower = max(self, key=np.mean)
+        return float(2 * slower.std() / len(slower) ** 0.5)
 
 
 class Bits:
@@ -53,13 +64,13 @@ class Bits:
         return rows
 
 
-class Counter:
+class CycleCounter:
     """Keys in the order of their slots, and probes. Counting is quickest if cores of one shape follow each other."""
 
     def __init__(self, keys: Sequence[int], probes: Sequence[Probe]) -> None:
         self._keys = lru_cache(1)(Bits(keys).symbols)
-        self._values = lru_cache(1)(Bits([value for value, _ in probes]).symbols)
-        self._masks = lru_cache(1)(Bits([mask for _, mask in probes]).symbols)
+        self._values = lru_cache(1)(Bits([probe.value for probe in probes]).symbols)
+        self._masks = lru_cache(1)(Bits([probe.erased for probe in probes]).symbols)
         self._candidates: dict[tuple[int, ...], Integers] = {}
 
     def work(self, shape: BlockShape) -> Work:

@@ -19,6 +19,11 @@ LEAST_TARGET = 1e-4
 Places = tuple[int, ...]
 
 
+def check_target(mer: float) -> None:
+    if not LEAST_TARGET <= mer < 1:
+        raise InputError(f"the target MER must be at least {LEAST_TARGET} and below 1, not {mer}")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Need:
     """`recipe.messages` of the `keys`, which `codec` reads, are stored; `fixed` settings are not searched."""
@@ -29,10 +34,6 @@ class Need:
     churn: float
     target: float
     fixed: Settings
-
-    def __post_init__(self) -> None:
-        if not LEAST_TARGET <= self.target < 1:
-            raise InputError(f"the target MER must be at least {LEAST_TARGET} and below 1, not {self.target}")
 
     @property
     def trials(self) -> int:

@@ -9,9 +9,9 @@ from typing import Any
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.settings import select, settings_of, spelling_of
+from mvscn.sizing.area import Check
 from mvscn.sizing.key_trials import GLANCE, SHORT_RUN, Trials, Verdict
 from mvscn.sizing.needs import Need
-from mvscn.sizing.shapes import Check
 
 MOST_NODES = 4608  # in all clusters together, unless the keys need more
 MANY_KEYS = 8000  # from here on, a network must first cope with a quarter of them

@@ -8,18 +8,20 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from mvscn.config import Config
+from mvscn.sizing.ecp5 import BLOCK_DEPTH, BLOCK_WIDTH, block_rams
 
-BLOCK_DEPTH, BLOCK_WIDTH = 512, 36  # a block RAM at its widest
-_BLOCK_SHAPES = ((BLOCK_DEPTH, BLOCK_WIDTH), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 SMALL_TABLE = 256  # keys up to which the side tables could be LUT RAM, and so come on top of the budget
 SEARCH_CYCLES = 5  # from asking for a row to knowing which of its lanes match
 RADIX = 8  # of the tree that counts those matches
 
 
-def block_rams(depth: int, width: int) -> int:
-    """Return the blocks of a memory, stacked only where no single one is deep enough."""
-    words, bits = next((shape for shape in _BLOCK_SHAPES if shape[0] >= depth), _BLOCK_SHAPES[-1])
-    return -(-depth // words) * -(-width // bits)
+def _blocks(words: int, width: int) -> int:
+    return block_rams(bank_depth(words), width)
+
+
+def bank_depth(words: int) -> int:
+    """A power of two, and whole blocks, so that a shallow memory does not end up in LUTs."""
+    return max(1 << (words - 1).bit_length(), BLOCK_DEPTH)
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Plan:
         return self._side_table(self.row_bits + (self.lanes - 1).bit_length())
 
     def _side_table(self, width: int) -> int:
-        return block_rams(self.keys, width) if self.keys > SMALL_TABLE else 0
+        return _blocks(self.keys, width) if self.keys > SMALL_TABLE else 0
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Scan(Plan):
     @property
     def blocks(self) -> int:
         shared = self.lanes * (self.config.message_bits + 1 - self.own_bits)
-        return super().blocks + self.lanes * block_rams(self.rows, self.own_bits) + block_rams(self.rows, shared)
+        return super().blocks + self.lanes * _blocks(self.rows, self.own_bits) + _blocks(self.rows, shared)
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ class Cam(Plan):
 
     @property
     def blocks(self) -> int:
-        slices = sum(block_rams(self.rows << bits, self.lanes) for bits in self.slice_bits)
+        slices = sum(_blocks(self.rows << bits, self.lanes) for bits in self.slice_bits)
         return super().blocks + self._side_table(self.config.message_bits) + slices
 
 

@@ -5,12 +5,12 @@ from contextlib import suppress
 from itertools import combinations, product
 
 from mvscn.blocks import BLOCK_SIZES
-from mvscn.config import RANGES, Config, density_of
+from mvscn.config import RANGES, density_of
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Characters, Codec, Numbers
 from mvscn.formats.settings import Settings, select, settings_of, spelling_of
+from mvscn.sizing.area import Check
 
-Check = Callable[[Config], object]  # raises `InputError` for a core that cannot be built
 Warn = Callable[[str], None]
 
 GOOD_DENSITY = 0.3
@@ -60,7 +60,7 @@ def warn_of_clusters(codec: Codec, settings: Settings, warn: Warn) -> None:
             f"--wrong counts clusters, and {codec.config.nodes} nodes cut {codec.unit_name} in two, so one that is "
             "wrong can spoil two clusters; leave out --nodes and give --unit character to count them"
         )
-    elif "unit" not in settings:
+    else:
         unit = "bit" if codec.unit_bits == 1 else "character"
         warn(
             f"--wrong counts clusters of {bits // codec.unit_bits} {codec.unit_name} each; "

@@ -1,0 +1,86 @@
+"""What a core takes of an ECP5: block RAMs as Yosys maps them, and an estimate of the LUTs.
+
+The estimate is a sum over the core's parts, each a count times a weight. The weights are fitted to `mvscn synth` by
+`scripts/benchmark luts`, on the cores in tests/data/areas.csv.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from mvscn.config import Config
+from mvscn.sizing.ecp5 import LUT_RAM_LUTS, map_memory
+
+
+class Memories(Protocol):
+    @property
+    def instances(self) -> int: ...
+    @property
+    def depth(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+
+
+class Circuit(Protocol):
+    """The part of a core's geometry that sizing reads. The hardware package supplies it."""
+
+    @property
+    def config(self) -> Config: ...
+    @property
+    def memories(self) -> Sequence[Memories]: ...
+
+
+Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
+
+WEIGHTS = {
+    "exact: control": 500,
+    "exact: key bits": 10,
+    "exact: votes": 0.5,
+    "exact: compared bits": 1.5,
+    "network: control": 500,
+    "network: link bits": 3,
+}
+
+
+class Area(NamedTuple):
+    """Ordered by what a chip usually runs out of first."""
+
+    block_rams: int
+    luts: int
+    bits: int
+
+
+def memory_bits(circuit: Circuit) -> int:
+    return sum(each.instances * each.depth * each.width for each in circuit.memories)
+
+
+def area_of(circuit: Circuit) -> Area:
+    blocks = sum(each.instances * map_memory(each.depth, each.width).block_rams for each in circuit.memories)
+    logic = sum(WEIGHTS[part] * count for part, count in parts(circuit).items())
+    return Area(blocks, round(logic + lut_ram_luts(circuit)), memory_bits(circuit))
+
+
+def lut_ram_luts(circuit: Circuit) -> int:
+    return LUT_RAM_LUTS * sum(each.instances * map_memory(each.depth, each.width).lut_rams for each in circuit.memories)
+
+
+def parts(circuit: Circuit) -> dict[str, float]:
+    """Return how much a core has of each part that `WEIGHTS` prices."""
+    config = circuit.config
+    return _exact_parts(config) if config.exact else _network_parts(config)
+
+
+def _exact_parts(config: Config) -> dict[str, float]:
+    shape = config.block_shape
+    return {
+        "exact: control": 1,
+        "exact: key bits": shape.key_bits,
+        "exact: votes": shape.clusters * shape.lanes,
+        "exact: compared bits": shape.row_keys * shape.key_bits,
+    }
+
+
+def _network_parts(config: Config) -> dict[str, float]:
+    return {
+        "network: control": 1,
+        "network: link bits": 2 * len(config.pairs) * config.nodes // config.fold * config.link_bits,
+    }

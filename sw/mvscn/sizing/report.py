@@ -1,0 +1,211 @@
+"""What `mvscn size` says: a core and its figures, and the other designs that would do as well."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Collection
+from functools import partial
+
+from mvscn.config import RANGES, Config
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.settings import as_flags, settings_of
+from mvscn.model.exact import KeyList
+from mvscn.sizing.area import Area
+from mvscn.sizing.counting import CycleCounter
+from mvscn.sizing.ecp5 import DEVICES, block_rams, smallest_device
+from mvscn.sizing.hashing import count_hashing
+from mvscn.sizing.key_trials import Verdict
+from mvscn.sizing.load import Load, Sample
+from mvscn.sizing.needs import Confusion, Need
+from mvscn.sizing.rivals import Plan, cam_plan, scan_plan
+from mvscn.wire.protocol import split
+from mvscn.workloads.statements import format_network
+
+FEWEST_BLOCKS = 8  # that a rival is given, since the logic that it saves is worth more
+WORTH_SORTING = 2  # times the cycles
+
+Facts = list[tuple[str, str]]
+
+
+def counted(count: int, plural: str) -> str:
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
+
+
+def core(codec: Codec, area: Area, way_out: str = "") -> Facts:
+    """`way_out` is said if no ECP5 holds the core."""
+    settings = settings_of(codec)
+    largest = DEVICES[-1]
+    if device := smallest_device(area.luts, area.block_rams):
+        chip = f"the smallest ECP5 that holds it is the {device.name}"
+    else:
+        chip = f"no ECP5 holds it: the largest has {largest.block_rams} block RAMs and {largest.luts:,} LUTs{way_out}"
+    return [
+        ("Memory", f"{area.bits:,} bits"),
+        ("Block RAMs", f"{area.block_rams:,}"),
+        ("LUTs", f"about {round(area.luts, -1):,} (an estimate; mvscn synth measures them)"),
+        ("Chip", chip),
+        ("Workloads", format_network(settings)),
+        ("Core", f"mvscn convert {as_flags(settings)} -o core"),
+    ]
+
+
+def _rate(verdict: Verdict) -> str:
+    estimate = verdict.estimate
+    if verdict.exhaustive:
+        return f"{estimate.mer:.2g} (exactly: all {verdict.trials:,} possible probes were tried)"
+    return f"{estimate.mer:.2g} (95% interval {estimate.low:.2g} to {estimate.high:.2g}, {verdict.trials:,} retrievals)"
+
+
+def beyond_any_memory(target: float, confused: Confusion) -> str:
+    return (
+        f"No configuration meets MER {target:g}, and even an exact memory misses it: {confused.shared:.2%} of the "
+        f"probes fit two or more stored keys, and a guess among those would still give MER {confused.floor:.2g}.\n"
+        f"For example, {confused.example}. Erase less, raise --target, or use match to get all that fit."
+    )
+
+
+def beyond_the_networks(need: Need, most_bits: int, best: Verdict | None, confused: Confusion) -> str:
+    lines = [f"No configuration meets MER {need.target:g}: none of up to {most_bits:,} bits does."]
+    if best:
+        lines.append(f"The best has MER {_rate(best)}: {as_flags(settings_of(best.codec))}")
+    lines.append(
+        f"{confused.shared:.2%} of the probes fit two or more stored keys, which nothing can tell apart; the other "
+        "errors come from crowded links, and --arch exact has none of those. Or erase less, store fewer keys, or "
+        "raise --target."
+    )
+    return "\n".join(lines)
+
+
+def network(need: Need, verdict: Verdict, resolving: bool, hint: bool, area: Area, latency: int) -> Facts:
+    """Describe a core of I, II or III, whose quickest retrieval has this `latency`."""
+    recall = "with the host's search: mvscn run --resolve" if resolving else "by the core alone"
+    if hint:
+        recall += " (the core alone misses the target)" if resolving else " (size --resolve often needs less memory)"
+    masks = [0] if need.recipe.erase == 0 else []
+    facts = [("MER", _rate(verdict)), ("Recall", recall), *core(verdict.codec, area)]
+    return facts + _rivals(verdict.codec, need.held, area, latency, masks)
+
+
+def exact_speed(codec: Codec, load: Load, sample: Sample, worst: int) -> Facts:
+    """Describe what an exact core does with the load. `worst` is the most cycles that a lone retrieval takes."""
+    work = sample.counter.work(codec.config.block_shape)
+    margin = f" ± {work.margin:.2f}" if work.margin >= 0.005 else ""
+    how = f"an estimate, counted on {counted(len(sample.probes), 'probes')}"
+    return [
+        ("Cycles", f"{work.cycles:.2f}{margin} a streamed retrieval ({how}); a lone one takes at most {worst:,}"),
+        ("Probes", _probes(codec, load)),
+        ("Wrong", _wrong(codec)),
+        *_order(codec, sample, work.cycles),
+    ]
+
+
+def exact_answers(codec: Codec, load: Load, sample: Sample, target: float) -> Facts:
+    """Give the shares of the model's answers. `wrong` is a key other than the one that the probe was made from."""
+    model = KeyList(codec.config)
+    for key in sample.keys:
+        model.store(key)
+    answers = Counter[str]()
+    for probe in sample.probes:
+        matches = model.retrieve(probe.value, probe.erased, codec.config.wrong)
+        mistaken = matches.status == "found" and probe.source not in (None, matches.common)
+        answers["wrong" if mistaken else matches.status] += 1
+    total = answers.total()
+    facts = [("Answers", ", ".join(f"{count / total:.2%} {status}" for status, count in answers.most_common()))]
+    if not load.probes:
+        mer = 1 - answers["found"] / total
+        cause = "some keys are too much alike"
+        if answers["not_found"]:
+            cause = "the probes have more wrong than --wrong allows"
+        verdict = f", so even an exact memory misses the target of {target:g}: {cause}" if mer > target else ""
+        facts.append(("MER", f"{mer:.2g}{verdict}"))
+    return facts
+
+
+def exact_rivals(codec: Codec, sample: Sample, area: Area, cycles: float) -> Facts:
+    config = codec.config
+    masks = {probe.erased for probe in sample.probes}
+    facts = _rivals(codec, len(sample.keys), area, cycles, masks)
+    if config.wrong and 0 in masks and sample.keys:
+        units = -(-codec.width * codec.unit_bits // config.unit_bits)
+        hashing = count_hashing(sample.keys, sample.probes, units, config.unit_bits, config.wrong)
+        verdict = "would do as well, in less logic" if hashing.cycles <= cycles else "is slower"
+        figures = f"{hashing.cycles:.2f} cycles by count, in {hashing.bits:,} bits"
+        facts.append(("Multi-index", f"hashing on {config.wrong + 1} parts {verdict}, and takes no erasure: {figures}"))
+    return facts
+
+
+def _unit_names(codec: Codec) -> str:
+    """What a made-up probe has wrong, in the plural."""
+    return "bits" if codec.config.unit == 1 or codec.unit_bits == 1 else codec.unit_name
+
+
+def _probes(codec: Codec, load: Load) -> str:
+    if load.probes:
+        return "your own"
+    erase, corrupt = load.damage
+    erased = counted(erase, codec.unit_name) if erase else "half" if erase is None and codec.erasable else "nothing"
+    wrong = counted(corrupt, _unit_names(codec)) if corrupt else "nothing"
+    return f"made up, with {erased} erased and {wrong} wrong; --erase, --corrupt or --probes describe others"
+
+
+def _wrong(codec: Codec) -> str:
+    """Say in words what W counts."""
+    config = codec.config
+    if not config.wrong:
+        return "W = 0: a key must agree with all that is not erased"
+    if config.unit_bits in (1, codec.unit_bits):
+        name = "bits" if config.unit_bits == 1 else "clusters" if isinstance(codec, Numbers) else codec.unit_name
+        return f"W counts {name}: up to {counted(config.wrong, name)} of a probe may be wrong"
+    characters, cut = divmod(config.unit_bits, codec.unit_bits)
+    size = counted(config.unit_bits, "bits") if cut else counted(characters, codec.unit_name)
+    name = "clusters" if config.unit == "cluster" else "units"
+    return f"W counts {name} of {size}: up to {counted(config.wrong, name)} may be wrong; --unit chooses what it counts"
+
+
+def _order(codec: Codec, sample: Sample, cycles: float) -> Facts:
+    """Advise sorting, if the order that updates leave, or else the user's own, is much slower."""
+
+    def cycles_in(order: list[int]) -> float:
+        if order == sample.slots:
+            return cycles
+        return CycleCounter(order, sample.probes).work(codec.config.block_shape).cycles
+
+    in_order = cycles_in(sorted(sample.keys))
+    if cycles >= WORTH_SORTING * in_order:
+        return [("Order", f"updates mix the keys; sorted again, as by run --save and --load, they take {in_order:.2f}")]
+    if (unsorted := cycles_in(sample.keys)) >= WORTH_SORTING * in_order:
+        advice = "sort the keys and store the lowest first, as workload and convert do"
+        return [("Order", f"{advice}: in their present order a retrieval takes {unsorted:.2f} cycles")]
+    return []
+
+
+def _figures(plan: Plan) -> str:
+    cycles = counted(plan.cycles, "cycles")
+    return f"{cycles} a retrieval and {plan.latency:,} to its answer, in {counted(plan.blocks, 'block RAMs')}"
+
+
+def _least(fastest: Callable[[int], Plan | None], blocks: int, cycles: float) -> Plan | None:
+    """Return the plan with the fewest block RAMs that is within `cycles`, or else the fastest in `blocks`."""
+    return fastest(bisect_left(range(blocks), True, key=lambda n: bool((plan := fastest(n)) and plan.cycles <= cycles)))
+
+
+def _rivals(codec: Codec, keys: int, area: Area, cycles: float, masks: Collection[int]) -> Facts:
+    """Name the designs that are never wrong, and take at most `cycles` a retrieval in the block RAM of this core."""
+    config = codec.config
+    facts = []
+    if len(masks) == 1 and not config.wrong:
+        why = "every probe lacks the same bits" if any(masks) else "nothing is erased"
+        facts.append(("Hash table", f"would do as well, in less memory: {why}"))
+    if not keys:
+        return facts
+    shape = config
+    if RANGES["clusters"][0] <= codec.width <= RANGES["clusters"][1] and codec.unit_bits > 1:
+        shape = Config(clusters=codec.width, nodes=1 << codec.unit_bits)  # so that erasures cover whole symbols
+    blocks = max(area.block_rams - block_rams(keys, config.value_bits), FEWEST_BLOCKS)
+    if (scan := _least(partial(scan_plan, shape, keys), blocks, cycles)) and scan.cycles <= cycles:
+        facts.append(("Scan", f"a scan of a RAM would do as well, and is never wrong: {_figures(scan)}"))
+    erasures = {symbol for mask in masks for symbol in split(mask, shape.symbol_bits, shape.clusters)}
+    cam_can = not config.wrong and erasures <= {0, (1 << shape.symbol_bits) - 1}
+    if cam_can and (cam := _least(partial(cam_plan, shape, keys), blocks, cycles)):
+        verdict = "would do as well" if cam.cycles <= cycles else "is slower"
+        facts.append(("CAM", f"a block-RAM CAM {verdict}, and has a fixed latency: {_figures(cam)}"))
+    return facts
