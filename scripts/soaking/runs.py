@@ -15,13 +15,11 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
 from mvscn_cosim.backends.verilator import VerilatorSimulator
-from soaking.corners import NO_PLACE, RESET_IN_BATCH, monitored, seen_in, with_monitors
-from soaking.keys import COLLIDING
+from soaking.corners import RESET_IN_BATCH, monitored, seen_in, with_monitors
 from soaking.shapes import shape
 from soaking.traffic import traffic
 
 STRETCH = 5000  # commands between resets
-COLLIDING_STRETCH = 1000  # shorter, as a key that finds no place takes a thousand cycles
 
 
 class Run(NamedTuple):
@@ -76,12 +74,10 @@ def soak(run: Run) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="mvscn-") as folder:
         with chdir(folder), closing(checker):
             while checked < run.operations:
-                checker.may_refuse = config.exact and rng.random() < 0.1
-                kind, count = (COLLIDING, COLLIDING_STRETCH) if checker.may_refuse else (None, STRETCH)
-                words = traffic(config, rng.getrandbits(32), count, kind)[: run.operations - checked]
+                words = traffic(config, rng.getrandbits(32), STRETCH)[: run.operations - checked]
                 replies: list[Reply] = []
                 try:
-                    replies += checker.exchange(words)  # which keeps those before a failure
+                    replies += checker.stream(words)  # which keeps those before a failure
                     corners[RESET_IN_BATCH] += core.abandon(words[-200:], rng.randrange(5, 100))
                 except CoreError as error:
                     word = f", {words[len(replies)]:#x}" if len(replies) < len(words) else ""
@@ -91,5 +87,4 @@ def soak(run: Run) -> Outcome:
                 checked += len(words)
                 corners += seen_in(config, replies)
                 checker.reset()
-        corners[NO_PLACE] = checker.refusals
         return Outcome(checked, corners + monitored(Path(folder)), None)

@@ -11,9 +11,12 @@ The names in `__all__` are the stable interface; the modules behind them may cha
 
 from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, MvscnError
+from mvscn.host.arrays import Results
 from mvscn.host.memory import Memory
+from mvscn.host.words import WordFormat
 from mvscn.version import VERSION as __version__
 from mvscn.wire.board import RegisterTransport
+from mvscn.wire.mapped import MappedRegisters
 from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import Result
 
@@ -21,11 +24,14 @@ __all__ = [
     "Config",
     "CoreError",
     "InputError",
+    "MappedRegisters",
     "Memory",
     "MvscnError",
     "RegisterTransport",
     "Reply",
     "Result",
+    "Results",
     "Transport",
+    "WordFormat",
     "__version__",
 ]

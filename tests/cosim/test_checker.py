@@ -60,25 +60,23 @@ def cramped(*_):
     return Emulator(Config(arch="exact", clusters=2, capacity=1, value_bits=4))
 
 
-def test_a_key_without_a_place_stops_a_run_with_that_cause(monkeypatch):
+def test_full_below_the_capacity_stops_a_run_at_its_line(monkeypatch):
     monkeypatch.setitem(SIMULATORS, "myhdl", cramped)
     text = "network arch=exact clusters=2 capacity=8 value-bits=4\nstore 1 1\nstore 2 2\nlist\n"
     done = CliRunner().invoke(main, ["run", "-"], input=text)
-    assert done.exit_code == 1 and done.stderr.count("\n") == 1 and "differs" not in done.stderr
-    assert "<stdin>:3: store: the core answered full with 1 of its 8 keys held: keys chosen against" in done.stderr
-
-
-def test_a_refusal_that_is_allowed_leaves_the_model_without_the_key():
-    memory = Memory(CONFIG, checker := Checker(CONFIG, cramped(), may_refuse=True))
-    assert [each.status for each in memory.run(["store 1 1", "store 2 2", "contains 2 2"])] == [
-        "ok",
-        "full",
-        "not_found",
-    ]
-    assert checker.refusals == 1
+    assert done.exit_code == 1 and done.stderr.count("\n") == 1
+    assert "<stdin>:3: store: the hardware differs from the model: expected ok" in done.stderr
 
 
 def test_a_load_that_loses_keys_says_so(tmp_path):
     holding_three()[2].save(tmp_path / "keys.img")
+    board = cramped()
+    del board.config  # as a transport that cannot tell what is behind it
     with pytest.raises(CoreError, match="2 of 3 keys found no place"):
-        Memory(CONFIG, Checker(CONFIG, cramped(), may_refuse=True)).load(tmp_path / "keys.img")
+        Memory(CONFIG, board).load(tmp_path / "keys.img")
+
+
+def test_a_fault_is_raised_though_the_replies_are_dropped():
+    checker = Checker(CONFIG, cramped())
+    with pytest.raises(CoreError, match="got full"):
+        checker.exchange([1 << 32 | 1, 2 << 32 | 1])

@@ -72,7 +72,7 @@ def test_every_lone_command_takes_the_data_sheets_latency(config):
     special = {Opcode.DISCARD: timing.DISCARD_LATENCY, Opcode.CLEAR: timing.clear_latency(geometry)}
     words = traffic(config, 3, 3000)
     with closing(simulate(config, "verilator", serial=True)) as core:
-        for word, reply in zip(words, core.exchange(words), strict=True):
+        for word, reply in zip(words, core.stream(words), strict=True):
             command, latency = geometry.layout.unpack_command(word), reply.offered - reply.accepted
             if command.opcode == Opcode.RETRIEVE and not command.reserved:
                 assert latency == timing.retrieve_latency(geometry, core.model.row_reads)

@@ -36,7 +36,7 @@ def test_any_weights_go_into_a_core_and_come_back(config, seed):
     weights = np.random.default_rng(seed).integers(
         config.max_weight + 1, size=(len(config.pairs), size, size), dtype=np.uint8
     )
-    port = WeightPort(Channel(config, core))
+    port = WeightPort(Channel(config, core.exchange))
     port.write_all(weights)
     inside = core.network.weights.reshape(config.clusters, size, config.clusters, size)
     assert all(np.array_equal(inside[i, :, j], weights[pair]) for pair, (i, j) in enumerate(config.pairs))

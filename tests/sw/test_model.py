@@ -122,7 +122,7 @@ def test_retrievals_decoded_together_each_see_the_changes_before_them_and_no_oth
 )
 def test_a_long_batch_gets_the_answers_of_one_command_at_a_time(config, count):
     words, together, singly = traffic(config, 1, count), Emulator(config), Emulator(config)
-    assert [(reply, together.row_reads) for reply in together.exchange(words)] == [
+    assert [(reply, together.row_reads) for reply in together.stream(words)] == [
         (singly.answer(word), singly.row_reads) for word in words
     ]
 

@@ -102,7 +102,7 @@ EXPORT void reset(Bench* bench) {
 
 // Sends `count` commands, for at most `cycles` cycles unless that is negative. For each response taken it fills
 // `data`, `user` and three `edges`: accepted, offered and taken. Returns a Fault, and the number of responses in `done`.
-EXPORT int drive(Bench* bench, const uint8_t* commands, int64_t count, int64_t patience, int64_t cycles, uint8_t* data,
+EXPORT int drive(Bench* bench, const uint8_t* commands, int64_t count, int64_t timeout, int64_t cycles, uint8_t* data,
                  uint8_t* user, int64_t* edges, int64_t* done) {
     Verilated::threadContextp(&bench->context);
     Vtop& top = *bench->top;
@@ -134,7 +134,7 @@ EXPORT int drive(Bench* bench, const uint8_t* commands, int64_t count, int64_t p
         }
         waiting = valid && !ready;
         quiet = valid || accepted ? 0 : quiet + (offering || owed);
-        if (quiet > patience) return HANG;
+        if (quiet > timeout) return HANG;
         if (accepted) {
             edges[3 * sent++] = now;
             offering = false;

@@ -11,7 +11,8 @@ class IcarusSimulator(PipedSimulator):
         compiler, runner = tools.iverilog(), tools.vvp()
         (self.folder / "core.v").write_text(self.verilog(), encoding="utf-8")
         (self.folder / "pins.v").write_bytes((files(__package__) / "templates/icarus_pins.v").read_bytes())
-        widths = [f"-Ppins.DATA={self.geometry.layout.data_bits}"]
-        widths += [] if self.config.exact else [f"-DUSER={self.config.total_nodes}"]
+        layout = self.geometry.layout
+        widths = [f"-Ppins.DATA={layout.data_bits}"]
+        widths += [f"-DUSER={layout.user_bits}"] if layout.user_bits else []
         compiler.run("-s", "pins", *widths, "-o", "core.vvp", "pins.v", "core.v", cwd=self.folder)
         self._launch([*runner.command, "-n", "core.vvp", *([] if self.vcd is None else ["+trace"])])

@@ -19,7 +19,7 @@ from mvscn_hw.verilog.patches import speed_up_elaboration
 def bench(config: Config) -> Block:
     aclk, aresetn = bit(), bit()
     s_axis, m_axis = stream_ports(config)
-    payload = [m_axis.tdata, m_axis.tlast, *([] if config.exact else [m_axis.tuser])]
+    payload = [m_axis.tdata, m_axis.tlast, *([m_axis.tuser] if hasattr(m_axis, "tuser") else [])]
 
     @instance
     def pins() -> Iterator[object]:

@@ -60,7 +60,7 @@ class PipedSimulator(Simulator):
         self._draw = draw ^ draw << 5 & 0xFFFFFFFF
         return self._draw < self.pacing.stall_below
 
-    def _drive(self, commands: Sequence[int], patience: int, cycles: int | None) -> Iterator[Reply]:
+    def _drive(self, commands: Sequence[int], timeout: int, cycles: int | None) -> Iterator[Reply]:
         accepted: deque[int] = deque()
         sent = received = quiet = offered = 0
         offering, waiting = False, None
@@ -73,22 +73,22 @@ class PipedSimulator(Simulator):
             source = f"1 {commands[sent]:x} {sent + 1 == len(commands):d}" if offering else "0 0 0"
             taking, valid, *response = map(_known, _OUTPUTS, self._edge(f"1 {source} {ready:d}\n"))
             if waiting is not None and response != waiting:
-                raise self.fault(UNSTABLE, patience)
+                raise self.fault(UNSTABLE, timeout)
             if valid and not accepted:
-                raise self.fault(UNASKED, patience)
+                raise self.fault(UNASKED, timeout)
             if valid and waiting is None:
                 offered = self._cycle
             waiting = response if valid and not ready else None
             quiet = 0 if valid or (offering and taking) else quiet + bool(offering or accepted)
-            if quiet > patience:
-                raise self.fault(HANG, patience)
+            if quiet > timeout:
+                raise self.fault(HANG, timeout)
             if offering and taking:
                 accepted.append(self._cycle)
                 sent, offering = sent + 1, False
             if valid and ready:
                 received += 1
                 if response[1] != (received == len(commands)):
-                    raise self.fault(WRONG_LAST, patience)
+                    raise self.fault(WRONG_LAST, timeout)
                 tuser = response[2] if len(response) > 2 else None
                 yield Reply(response[0], tuser, accepted.popleft(), offered, self._cycle)
 

@@ -20,7 +20,7 @@ TRACE = "trace.vcd"
 
 # By the codes that cycle_loop.cpp gives them, from 1.
 FAULTS = (
-    "the core hung: expected a response, but none came in {patience} cycles",
+    "the core hung: expected a response, but none came in {timeout} cycles",
     "the core broke the handshake: expected a waiting response to stay as it was, but it changed",
     "the core broke the handshake: expected no response, as no command was waiting, but one came",
     "the core broke the handshake: expected the command's tlast in its response, but it differs",
@@ -73,7 +73,11 @@ class Simulator(ABC):
             raise
 
     def exchange(self, commands: Sequence[int], cycles: int | None = None) -> Iterator[Reply]:
-        """Yield the replies. Given `cycles`, stop after that many with whatever is in flight; then `reset`."""
+        """Give the replies. Given `cycles`, stop after that many with whatever is in flight; then `reset`."""
+        return iter(list(self.stream(commands, cycles)))
+
+    def stream(self, commands: Sequence[int], cycles: int | None = None) -> Iterator[Reply]:
+        """As `exchange`, but the clock may run only while the replies are read."""
         if not self._open:
             raise InputError("this simulation is closed")
         heads = {word & 0xFFFF for word in commands}  # each opcode with its argument
@@ -95,8 +99,8 @@ class Simulator(ABC):
         return self._verilog or cached_verilog(self.config)
 
     @staticmethod
-    def fault(code: int, patience: int) -> CoreError:
-        return CoreError(FAULTS[code - 1].format(patience=patience))
+    def fault(code: int, timeout: int) -> CoreError:
+        return CoreError(FAULTS[code - 1].format(timeout=timeout))
 
     @abstractmethod
     def reset(self) -> None:
@@ -106,7 +110,7 @@ class Simulator(ABC):
     def _start(self) -> None: ...
 
     @abstractmethod
-    def _drive(self, commands: Sequence[int], patience: int, cycles: int | None) -> Iterator[Reply]: ...
+    def _drive(self, commands: Sequence[int], timeout: int, cycles: int | None) -> Iterator[Reply]: ...
 
     @abstractmethod
     def _stop(self) -> None: ...

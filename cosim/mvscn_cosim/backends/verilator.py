@@ -40,13 +40,13 @@ class VerilatorSimulator(Simulator):
     def _stop(self) -> None:
         self._library.close_bench(self._bench)
 
-    def _drive(self, commands: Sequence[int], patience: int, cycles: int | None) -> Iterator[Reply]:
+    def _drive(self, commands: Sequence[int], timeout: int, cycles: int | None) -> Iterator[Reply]:
         words, user_bytes = as_rows(commands, self.geometry.layout.data_bits // 8), self._library.user_bytes()
         data, user = np.zeros_like(words), np.zeros((len(words), user_bytes), np.uint8)
         edges, done, budget = np.zeros((len(words), 3), np.int64), c_int64(), -1 if cycles is None else cycles
         outputs = data.ctypes, user.ctypes, edges.ctypes, ctypes.byref(done)
-        fault = self._library.drive(self._bench, words.ctypes, len(words), patience, budget, *outputs)
+        fault = self._library.drive(self._bench, words.ctypes, len(words), timeout, budget, *outputs)
         tuser = as_words(user) if user_bytes else repeat(None)
         yield from map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist())
         if fault:
-            raise self.fault(fault, patience)
+            raise self.fault(fault, timeout)

@@ -112,7 +112,7 @@ def run(
         transport = simulate(workload.codec.config, backend, serial=serial, stall=stall, seed=seed or 0, vcd=vcd)
         stack.enter_context(_closing(transport))
         spool = None if json_file is None else stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))
-        engine = Engine(workload.codec, transport, bool(resolve), search_limit)
+        engine = Engine(workload.codec, transport, bool(resolve), search_limit, lazy=True)
         report = RunReport(workload.codec, backend, spool, everything)
         if contents is not None and (cycles := engine.write_contents(contents)):
             report.transfers["load"] = cycles

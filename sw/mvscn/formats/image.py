@@ -4,23 +4,27 @@ import hashlib
 import json
 import struct
 import zlib
+from collections.abc import Callable
 from contextlib import ExitStack
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mvscn.config import Config
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import StrPath, open_input, source_name
 from mvscn.formats.settings import NAMES, Settings, select, settings_of
-from mvscn.wire.protocol import join
+from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, family_of
+from mvscn.wire.rows import join_rows, split_rows
 
 Weights = NDArray[np.uint8]  # [p, a, b] joins node a of the first cluster of `Config.pairs[p]` to node b of the second
 Keys = dict[int, int]  # the value of each of the exact core's keys
 
 MAGIC = b"MVSCNIMG"
-WEIGHTS_FORMAT, KEYS_FORMAT = 1, 2
+WEIGHTS_FORMAT = 1
+KEYS_FORMAT = 2
 FIXED_FOR_KEYS = ("codec", "alphabet", "width")  # what gives keys their meaning
 FIXED_FOR_WEIGHTS = ("clusters", "nodes", "max_weight", "checks", *FIXED_FOR_KEYS)
 
@@ -30,6 +34,16 @@ _MAX_BODY = 2**30
 _VALUE_BYTES = 4
 
 
+class _Format(NamedTuple):
+    """How one family's contents are kept."""
+
+    version: int
+    holds: str
+    fixed: tuple[str, ...]  # the settings that a core must share with the image; the others are defaults
+    pack: Callable[[Codec, Any], bytes]
+    unpack: Callable[[Codec, bytes], Weights | Keys]
+
+
 class Image(NamedTuple):
     name: str
     codec: Codec
@@ -37,14 +51,16 @@ class Image(NamedTuple):
 
     def check_agrees(self, settings: Settings) -> None:
         """Refuse settings that would read the contents as something they are not."""
-        config, saved = self.codec.config, {"width": self.codec.width, **settings_of(self.codec)}
-        if (settings.get("arch", config.arch) == "exact") != config.exact:
-            held = "the keys of an exact core" if config.exact else f"the weights of arch {config.arch}"
+        config = self.codec.config
+        saved = {"width": self.codec.width, **settings_of(self.codec)}
+        form = _format_of(config)
+        if _format_of(Config(arch=settings.get("arch", config.arch))) != form:
+            held = form.holds.format(arch=config.arch)
             raise InputError(
                 f"{self.name} holds {held}, which arch {settings['arch']} cannot load; "
                 "list the messages and store them anew"
             )
-        for name in FIXED_FOR_KEYS if config.exact else FIXED_FOR_WEIGHTS:
+        for name in form.fixed:
             if name in saved and settings.get(name, saved[name]) != saved[name]:
                 raise InputError(
                     f"{self.name} was saved with {name.replace('_', '-')} {saved[name]}, not {settings[name]}; "
@@ -61,22 +77,19 @@ class Image(NamedTuple):
             raise InputError(f"{self.name} holds {len(keys):,} keys, more than the capacity of {config.capacity:,}")
         if (bits := max(keys.values(), default=0).bit_length()) > config.value_bits:
             raise InputError(f"{self.name} holds a value of {bits} bits, wider than value-bits {config.value_bits}")
-        if not isinstance(codec, Numbers):
+        if not isinstance(codec, Numbers) or not keys:
             return keys
-        symbols = [self.codec.units(key) for key in keys]
-        if (largest := max(map(max, symbols), default=0)) >= config.nodes:
+        symbols = split_rows(list(keys), self.codec.unit_bits, self.codec.width)
+        if (largest := symbols.max()) >= config.nodes:
             raise InputError(f"{self.name} holds the symbol {largest}, which does not fit {config.nodes} nodes")
-        return {join(each, codec.unit_bits): value for each, value in zip(symbols, keys.values(), strict=True)}
+        return dict(zip(join_rows(symbols, codec.unit_bits), keys.values(), strict=True))
 
 
 def image_bytes(codec: Codec, contents: Weights | Keys) -> bytes:
-    if isinstance(contents, dict):
-        version, size = KEYS_FORMAT, _record_bytes(codec)
-        raw = b"".join((key << 8 * _VALUE_BYTES | value).to_bytes(size, "little") for key, value in contents.items())
-    else:
-        version, raw = WEIGHTS_FORMAT, contents.tobytes()
-    settings, packed = json.dumps(settings_of(codec)).encode(), zlib.compress(raw)
-    content = _HEAD.pack(MAGIC, version, len(settings), len(packed)) + settings + packed
+    form = _format_of(codec.config)
+    settings = json.dumps(settings_of(codec)).encode()
+    packed = zlib.compress(form.pack(codec, contents))
+    content = _HEAD.pack(MAGIC, form.version, len(settings), len(packed)) + settings + packed
     return content + hashlib.sha256(content).digest()
 
 
@@ -86,9 +99,10 @@ def read_image(path: StrPath) -> Image:
         with ExitStack() as stack:
             version, header, packed = _unwrap(open_input(path, stack))
         codec = _settings(header)
-        if version != (KEYS_FORMAT if codec.config.exact else WEIGHTS_FORMAT):
+        form = _format_of(codec.config)
+        if version != form.version:
             raise InputError(f"its format {version} is not that of arch {codec.config.arch}")
-        return Image(name, codec, _keys(codec, packed) if codec.config.exact else _weights(codec, packed))
+        return Image(name, codec, form.unpack(codec, packed))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:
@@ -142,7 +156,11 @@ def _inflate(packed: bytes, most: int) -> bytes | None:
     return raw if inflater.eof and len(raw) <= most else None
 
 
-def _weights(codec: Codec, packed: bytes) -> Weights:
+def _pack_weights(codec: Codec, weights: Weights) -> bytes:
+    return weights.tobytes()
+
+
+def _unpack_weights(codec: Codec, packed: bytes) -> Weights:
     config = codec.config
     size = len(config.pairs) * config.nodes**2
     raw = _inflate(packed, size)
@@ -154,7 +172,12 @@ def _weights(codec: Codec, packed: bytes) -> Weights:
     return weights
 
 
-def _keys(codec: Codec, packed: bytes) -> Keys:
+def _pack_keys(codec: Codec, keys: Keys) -> bytes:
+    size = _record_bytes(codec)
+    return b"".join([(key << 8 * _VALUE_BYTES | value).to_bytes(size, "little") for key, value in keys.items()])
+
+
+def _unpack_keys(codec: Codec, packed: bytes) -> Keys:
     config, size = codec.config, _record_bytes(codec)
     raw = _inflate(packed, size * (config.capacity or 0))
     if raw is None or len(raw) % size:
@@ -166,3 +189,15 @@ def _keys(codec: Codec, packed: bytes) -> Keys:
     if max(keys, default=0) >> codec.width * codec.unit_bits or max(keys.values(), default=0) >> config.value_bits:
         raise InputError("it holds a key or a value that is wider than its settings say")
     return keys
+
+
+_FORMATS = {
+    PAPER_FAMILY: _Format(
+        WEIGHTS_FORMAT, "the weights of arch {arch}", FIXED_FOR_WEIGHTS, _pack_weights, _unpack_weights
+    ),
+    EXACT_FAMILY: _Format(KEYS_FORMAT, "the keys of an exact core", FIXED_FOR_KEYS, _pack_keys, _unpack_keys),
+}
+
+
+def _format_of(config: Config) -> _Format:
+    return _FORMATS[family_of(config)]

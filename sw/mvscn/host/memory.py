@@ -3,19 +3,23 @@
 import builtins
 import os
 from collections.abc import Iterable, Iterator
-from typing import Self
+from typing import Any, TypeVar
 
-from mvscn.config import Config, whole
+from mvscn.config import Config
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import Given, codec_class
-from mvscn.formats.files import StrPath, replacing
+from mvscn.formats.codecs import Given, Text, codec_class
+from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.formats.image import image_bytes, read_image
+from mvscn.host.arrays import Results, read_keys, read_probes, read_values
 from mvscn.host.engine import Engine
+from mvscn.host.words import retrieve_argument
 from mvscn.model.emulator import Emulator
-from mvscn.wire.identity import identified_config
+from mvscn.wire.identity import identified_config, identity_pages
 from mvscn.wire.transport import Transport
 from mvscn.workloads.operations import Operation, Result
 from mvscn.workloads.statements import check_kind, checked_value, parse_statements
+
+Self = TypeVar("Self", bound="Memory")
 
 
 class Memory:
@@ -52,11 +56,38 @@ class Memory:
             raise InputError(f"expected a Config, not {quoted(config)}")
         if transport is not None and not hasattr(transport, "exchange"):
             raise InputError(f"expected a transport, such as mvscn_cosim.simulate(config), not {quoted(transport)}")
-        if isinstance(theirs, Config) and theirs != self.config:
+        if isinstance(theirs, Config) and identity_pages(theirs) != identity_pages(self.config):
             raise InputError("the transport was made for another Config; give both the same one")
         self._codec = codec_class(codec)(self.config, width, alphabet)
         self._transport = Emulator(self.config) if transport is None else transport
         self._engine = Engine(self._codec, self._transport, resolve, search_limit)
+
+    @classmethod
+    def open(
+        cls: type[Self],
+        image: StrPath,
+        transport: Transport | None = None,
+        *,
+        resolve: bool = False,
+        search_limit: int | None = None,
+    ) -> Self:
+        """Return a memory with the contents, codec and configuration of a saved file.
+
+        A transport that has a `config` keeps it, and takes the contents as in `load`.
+        """
+        saved = read_image(_file_name(image))
+        theirs = getattr(transport, "config", None)
+        memory = cls(
+            theirs if isinstance(theirs, Config) else saved.codec.config,
+            transport,
+            codec=saved.codec.name,
+            width=saved.codec.width,
+            alphabet=saved.codec.characters if isinstance(saved.codec, Text) else None,
+            resolve=resolve,
+            search_limit=search_limit,
+        )
+        memory._engine.write_contents(saved.contents_for(memory._codec))
+        return memory
 
     def store(self, message: Given, value: int | None = None) -> Result:
         """Raise each link. `overflow` warns that one was at wMAX; the store took effect, so do not repeat it.
@@ -84,23 +115,43 @@ class Memory:
         return self._one(Operation("contains", self._codec.message(message)))
 
     def update(self, old: Given, new: Given, value: int | None = None) -> Result:
-        """Delete `old`, then store `new`, even if `old` was absent."""
+        """Delete `old`, then store `new`, even if `old` was absent: the status is then the delete's."""
         gone, come = self._codec.message(old), self._codec.message(new)
         return self._one(Operation("update", gone, other=come, value=self._value(value)))
 
     def retrieve(self, probe: Given, *, iterations: int | None = None, wrong: int | None = None) -> Result:
         """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored.
 
-        Exact: the keys with the fewest wrong clusters, at most `wrong`, which is `Config.wrong` unless it is lower.
+        Exact: the keys with the fewest wrong units, at most `wrong`, which is `Config.wrong` unless it is lower.
         """
-        config, limit = self.config, 0
-        if (iterations if config.exact else wrong) is not None:
-            raise InputError(f"{'iterations' if config.exact else 'wrong'} is no option of arch {config.arch}")
-        if iterations is not None:
-            limit = whole("iterations", iterations, 1, 255)
-        if wrong is not None:
-            limit = 1 + whole("wrong", wrong, 0, config.wrong)
+        limit = retrieve_argument(self.config, iterations, wrong)
         return self._one(Operation("retrieve", *self._codec.probe(probe), limit=limit))
+
+    def store_many(self, keys: Iterable[Any], values: Iterable[int] | None = None) -> Results:
+        """Store each key in turn, with its value. A bad row raises `InputError`, and none is stored.
+
+        `keys` is an array of shape (n, c), or n whole numbers if a key has at most 64 bits, or n strings.
+        """
+        numbers = read_keys(keys, self._codec)
+        checked = read_values(values, len(numbers), self.config)
+        return Results(self._codec, *self._engine.store_many(numbers, checked))
+
+    def retrieve_many(
+        self,
+        probes: Iterable[Any],
+        erased: Iterable[Any] | int | None = None,
+        *,
+        iterations: int | None = None,
+        wrong: int | None = None,
+    ) -> Results:
+        """Retrieve each probe, back to back. `probes` has one of the forms of `store_many`'s keys.
+
+        erased  booleans for whole symbols, of shape (n, c), or (c,) for all probes alike; or masks of erased bits,
+                of shape (n, c), or (n,) for whole keys, or one number for all probes alike
+        """
+        argument = retrieve_argument(self.config, iterations, wrong)
+        numbers, masks = read_probes(probes, erased, self._codec)
+        return Results(self._codec, *self._engine.retrieve_many(numbers, masks, argument))
 
     def match(self, probe: Given) -> Result:
         """Give every clique that fits the probe in `messages`, likeliest first; `partial` if the search stopped.
@@ -121,7 +172,7 @@ class Memory:
         return self._one(Operation("clear"))
 
     def rebuild(self) -> Result:
-        """Exact: derive the weights anew from the keys, which undoes wear. No answer changes."""
+        """Exact: answer `ok`, and change no answer. Only cores whose links wear, from release a8d391a, need it."""
         check_kind("rebuild", self.config)
         return self._one(Operation("rebuild"))
 
@@ -132,8 +183,10 @@ class Memory:
 
     def save(self, path: StrPath) -> None:
         """Read the weights, or the exact core's keys and values, and write them with the configuration to a file."""
-        with replacing(_file_name(path), binary=True) as stream:
-            stream.write(image_bytes(self._codec, self._engine.read_contents()[0]))
+        check_writable(_file_name(path))
+        contents, _ = self._engine.read_contents()  # first, so that a transport's error is not blamed on the file
+        with replacing(path, binary=True) as stream:
+            stream.write(image_bytes(self._codec, contents))
 
     def load(self, path: StrPath) -> None:
         """Replace the weights by those of a saved file of the same shape and codec.
@@ -143,13 +196,16 @@ class Memory:
         self._engine.write_contents(read_image(_file_name(path)).contents_for(self._codec))
 
     def identify(self) -> Config:
-        """Ask the core for its configuration. A fraction in γ comes back as one half, which acts the same."""
+        """Ask the core for its configuration. A fraction in γ comes back as one half, which acts the same.
+
+        The exact core does not state its block and fold, which come back as their defaults.
+        """
         return identified_config(self._engine.identity())
 
     def close(self) -> None:
         self._transport.close()
 
-    def __enter__(self) -> Self:
+    def __enter__(self: Self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,5 +1,7 @@
 """Finding, reading and writing the exact core's keys, through its commands alone."""
 
+from itertools import chain
+
 from mvscn.errors import CoreError
 from mvscn.formats.image import Keys
 from mvscn.wire.channel import Channel
@@ -29,13 +31,20 @@ class KeyPort:
 
     def read_all(self) -> Keys:
         """Return every key, lowest first."""
-        ways, rows = range(self._channel.layout.ways), range(self._channel.layout.rows)
-        slots = self._channel.send([Command(Opcode.READ_SLOT, 0, row, way) for way in ways for row in rows])
-        return dict(sorted((slot.data, slot.value) for slot in slots if slot.status == _FOUND))
+        layout = self._channel.layout
+        heads = [layout.pack_command(Command(Opcode.READ_SLOT, argument=way)) for way in range(layout.ways)]
+        commands = (head | row << layout.second_field for head in heads for row in range(layout.rows))
+        found = (word for word in self._channel.send_words(commands) if word & 255 == _FOUND)
+        keys = {slot.data: slot.value for slot in map(layout.unpack_response, found)}
+        return {key: keys[key] for key in sorted(keys)}
 
     def write_all(self, keys: Keys) -> None:
-        stores = [Command(Opcode.STORE, key, value=value) for key, value in keys.items()]
-        if lost := sum(each.status == _FULL for each in self._channel.send([Command(Opcode.CLEAR), *stores])):
+        """Replace all keys. Stored lowest first, like keys share blocks, which makes retrieval much quicker."""
+        layout = self._channel.layout
+        store = Opcode.STORE.value
+        stores = (store | key << layout.first_field | keys[key] << layout.value_field for key in sorted(keys))
+        responses = self._channel.send_words(chain([Opcode.CLEAR.value], stores))
+        if lost := sum(word & 255 == _FULL for word in responses):
             raise CoreError(f"{lost:,} of {len(keys):,} keys found no place in the table; a larger capacity helps")
 
     def _retrieve(self, probes: list[tuple[int, int]]) -> list[Response]:

@@ -24,6 +24,11 @@ class WeightPort:
         self._layout = channel.layout
         self.config = channel.config
         self._left, self._right = np.array(self.config.pairs).T
+        self.sample: tuple[Command, int] | None = None  # a read that gave some weight above 0, and its answer
+
+    def sample_unchanged(self) -> bool:
+        """Repeat the sample's read, if there is one. A reset sets every weight to 0, so it shows there."""
+        return self.sample is not None and self._send([self.sample[0]]) == [self.sample[1]]
 
     def row(self, cluster: int, node: int) -> Row:
         """Return every weight of one node."""
@@ -75,7 +80,10 @@ class WeightPort:
         """Return the links of each message; those on a page without a wanted link are left 0."""
         layout, pages = self._layout, self._pages(wanted)
         values = [layout.message(symbols) for symbols in messages.tolist()]
-        fields = iter(self._send([Command(Opcode.READ_WEIGHTS, value, 0, page) for page in pages for value in values]))
+        commands = [Command(Opcode.READ_WEIGHTS, value, 0, page) for page in pages for value in values]
+        answers = self._send(commands)
+        self.sample = self.sample or next((pair for pair in zip(commands, answers, strict=True) if pair[1]), None)
+        fields = iter(answers)
         links = np.zeros((len(values), len(wanted)), np.uint8)
         for page in pages:
             links[:, layout.page_links(page)] = [layout.unpack_page(next(fields), page) for _ in values]

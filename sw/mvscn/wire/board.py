@@ -9,12 +9,17 @@ from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, quoted
 from mvscn.wire.identity import PAGES, identified_config, identity_pages
 from mvscn.wire.protocol import ECHO, WORD, Opcode, join, split
-from mvscn.wire.registers import BUSY, READY, RELEASE, RESPONSE, SUBMIT, register_map
+from mvscn.wire.registers import ACKNOWLEDGE, BUSY, READY, REFUSED, RELEASE, RESPONSE, SUBMIT, register_map
 from mvscn.wire.transport import Reply
+
+_FEWEST_HELD = 12  # commands: every core holds more, unless each is submitted several times
+_MOST_HELD = 1024
+_POLLS_UNTIL_FULL = 200  # reads of STATUS, each a cycle or more; a core with room takes `identify` much sooner
+_ADVICE = "use mvscn.MappedRegisters, or another wrapper that makes one 32-bit access for each word"
 
 
 class Registers(Protocol):
-    """32-bit accesses at byte offsets from the core's base, as PYNQ's `MMIO` makes them."""
+    """32-bit accesses at byte offsets from the core's base, as `MappedRegisters` and PYNQ's `MMIO` make them."""
 
     def read(self, offset: int, /) -> int: ...
 
@@ -27,6 +32,8 @@ class RegisterTransport:
     registers  any object with `read(offset)` and `write(offset, value)`; it stays the caller's to close
     config     what the core must have been made with; by default, what it says it was
     timeout    the seconds in which the core may take no command and give no response before `CoreError` is raised
+
+    Connecting tests the bus, and changes no contents. A bus that repeats its writes raises `CoreError`.
     """
 
     def __init__(self, registers: Registers, config: Config | None = None, *, timeout: float = 5.0) -> None:
@@ -37,30 +44,34 @@ class RegisterTransport:
         seconds: object = timeout
         if not isinstance(seconds, Real) or not timeout > 0:
             raise InputError(f"timeout must be a number of seconds above 0, not {quoted(timeout)}")
-        self._registers, self._timeout = registers, timeout
+        self._registers = registers
+        self._timeout = timeout
         pages = tuple(self._read(4 * page) for page in range(PAGES))
         try:
             theirs = identified_config(pages)
         except InputError as error:
             raise CoreError(f"the core states a configuration that cannot be: {error}") from None
         if config is not None and identity_pages(config)[2:] != pages[2:]:
-            ours = config.options()
-            differing = [f"{name}={value}" for name, value in theirs.options().items() if value != ours.get(name)]
+            ours = identified_config(identity_pages(config)).options()
+            stated = {name: value for name, value in theirs.options().items() if name != "block"}
+            differing = [f"{name}={value}" for name, value in stated.items() if value != ours.get(name)]
             raise CoreError(f"the core was made with other options: it has {', '.join(differing)}")
         self.config = config or theirs
         self._map = register_map(self.config)
+        self._bus_checked = False
+        self._check_bus()
 
     def exchange(self, commands: Sequence[int]) -> list[Reply]:
         """Send each command word, and return the replies. Responses that an interrupted call left are dropped first."""
+        if not self._bus_checked:
+            self._check_bus()
         self._drain()
         replies: list[Reply] = []
         held: Sequence[int | None] = [None] * self._map["COMMAND"].words
         sent = 0
         while len(replies) < len(commands):
             status = self._wait(RESPONSE.mask | READY.mask * (sent < len(commands)), self._deadline())
-            owing = sent > len(replies)
-            if bool(status & BUSY.mask) != owing:
-                raise CoreError("the core lost count of its commands: it was reset, or something else drives it too")
+            _check_status(status, owing=sent > len(replies))
             action = 0
             if status & RESPONSE.mask:
                 replies.append(self._reply())
@@ -69,7 +80,8 @@ class RegisterTransport:
                 held = self._load(commands[sent], held)
                 sent += 1
                 action |= SUBMIT.mask
-            self._registers.write(self._map["ACTION"].offset, action)
+            self._act(action)
+        _check_status(self._status(), owing=False)
         return replies
 
     def close(self) -> None:
@@ -81,6 +93,33 @@ class RegisterTransport:
     def _value(self, register: str) -> int:
         return join(reversed([self._read(offset) for offset in self._map[register].offsets]), WORD)
 
+    def _status(self) -> int:
+        return self._read(self._map["STATUS"].offset)
+
+    def _act(self, flags: int) -> None:
+        self._registers.write(self._map["ACTION"].offset, flags)
+
+    def _check_bus(self) -> None:
+        """Refuse a bus that repeats its writes, using only commands that change nothing.
+
+        Such a bus submits each command twice, but also releases two responses at a time, so the two cancel out until
+        the core is full. A core holds an odd number of commands: the last one's second copy is then refused.
+        """
+        self._drain()
+        self._registers.write(self._map["COMMAND"].offset, Opcode.IDENTIFY.value)
+        self._act(SUBMIT.mask)
+        if not self._wait(RESPONSE.mask, self._deadline()) & RESPONSE.mask:  # it also waits out the clear after a reset
+            return  # the core was reset just now, or takes no writes; `exchange` tries again, and says so
+        taken = 1
+        while taken < _MOST_HELD and any(self._status() & READY.mask for _ in range(_POLLS_UNTIL_FULL)):
+            self._act(SUBMIT.mask)
+            taken += 1
+        repeats = self._status() & REFUSED.mask or taken < _FEWEST_HELD
+        self._drain()
+        if repeats:
+            raise CoreError(f"the bus writes each register more than once, so commands would run twice; {_ADVICE}")
+        self._bus_checked = True
+
     def _deadline(self) -> float:
         return time.monotonic() + self._timeout
 
@@ -88,7 +127,7 @@ class RegisterTransport:
         """Return STATUS once it has one of `flags`, or says that the core is idle."""
         while True:
             late = time.monotonic() > deadline  # before the read, so that a process that was paused looks once more
-            status = self._read(self._map["STATUS"].offset)
+            status = self._status()
             if status & flags or status & (READY.mask | BUSY.mask) == READY.mask:
                 return status
             if late:
@@ -100,11 +139,14 @@ class RegisterTransport:
         )
 
     def _drain(self) -> None:
+        """Drop the responses that are owed, and forget an earlier refusal."""
         deadline = self._deadline()
         while (status := self._wait(RESPONSE.mask, deadline)) & RESPONSE.mask:
             if time.monotonic() > deadline:
                 raise self._silent(status)
-            self._registers.write(self._map["ACTION"].offset, RELEASE.mask)
+            self._act(RELEASE.mask)
+        if status & REFUSED.mask:
+            self._act(ACKNOWLEDGE.mask)
 
     def _load(self, command: int, held: Sequence[int | None]) -> Sequence[int]:
         """Write those words of a command that differ from what COMMAND holds, and return them all."""
@@ -116,6 +158,16 @@ class RegisterTransport:
 
     def _reply(self) -> Reply:
         tdata = self._value("RESPONSE")
-        if self.config.exact:
+        if "ACTIVE" not in self._map:
             return Reply(tdata)
         return Reply(tdata, self._value("ACTIVE") if tdata >> ECHO & 255 == Opcode.RETRIEVE else 0)
+
+
+def _check_status(status: int, owing: bool) -> None:
+    if status & REFUSED.mask:
+        raise CoreError(
+            "the core refused a write: it was reset, something else drives it too, or the bus repeats writes; "
+            "its contents may be damaged"
+        )
+    if bool(status & BUSY.mask) != owing:
+        raise CoreError("the core lost count of its commands: it was reset, or something else drives it too")

@@ -11,7 +11,7 @@ WORD = 32
 
 # The lowest bit of each byte of word 0.
 CODE = 0  # a command's opcode, a response's status
-ARGUMENT = 8  # a command's limit, page or way; a response's iterations run or wrong clusters
+ARGUMENT = 8  # a command's limit, page or way; a response's iterations run or wrong units
 ECHO = 16  # 0 in a command, the command's opcode in a response
 TAG = 24
 
@@ -31,6 +31,40 @@ class Opcode(IntEnum):
 
 
 STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid", "full")  # by their codes
+CODES = {status: code for code, status in enumerate(STATUSES)}
+
+
+class Family(NamedTuple):
+    """What the wire shows of one family of cores. The model, the host and the images each have a class for each."""
+
+    opcodes: frozenset[Opcode]  # any other is answered `invalid`
+    argument: str  # what a retrieval's argument limits, and its response counts: a field of `Config` and of `Result`
+    has_values: bool  # a word for the value follows the two fields
+    has_active_nodes: bool  # responses come with `tuser`
+    warnings: tuple[str, ...]  # the statuses that the AXI4-Lite registers count
+
+
+_COMMON = frozenset(
+    {Opcode.STORE, Opcode.DELETE, Opcode.DISCARD, Opcode.CONTAINS, Opcode.RETRIEVE, Opcode.CLEAR, Opcode.IDENTIFY}
+)
+PAPER_FAMILY = Family(
+    opcodes=_COMMON | {Opcode.READ_WEIGHTS, Opcode.WRITE_WEIGHTS},
+    argument="iterations",
+    has_values=False,
+    has_active_nodes=True,
+    warnings=("overflow", "underflow"),
+)
+EXACT_FAMILY = Family(
+    opcodes=_COMMON | {Opcode.REBUILD, Opcode.READ_SLOT},
+    argument="wrong",
+    has_values=True,
+    has_active_nodes=False,
+    warnings=(),
+)
+
+
+def family_of(config: Config) -> Family:
+    return EXACT_FAMILY if config.exact else PAPER_FAMILY
 
 
 class Command(NamedTuple):
@@ -49,7 +83,7 @@ class Response(NamedTuple):
     tag: int
     data: int = 0  # retrieve: the bits that all active nodes have; read_weights and identify: the page
     unsure: int = 0  # retrieve: the bits on which the active nodes disagree
-    iterations: int = 0  # from the exact core: the wrong clusters
+    iterations: int = 0  # from the exact core: the wrong units
     value: int = 0
 
 
@@ -73,7 +107,10 @@ def _set_bits(number: int) -> tuple[int, ...]:
 
 
 def table_shape(capacity: int) -> tuple[int, int]:
-    """Return the ways and the rows of the exact core's table, which `capacity` keys fill to four fifths at most."""
+    """Return the ways and rows by which `read_slot` numbers the slots, whatever the table's real shape.
+
+    Released hosts and drivers compute the same, so the formula can never change.
+    """
     rows = max(1 << (-(-capacity // 4) - 1).bit_length(), 16)
     return (4 if 5 * capacity <= 16 * rows else 5), rows
 
@@ -83,24 +120,31 @@ class Layout:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self.family = family_of(config)
         self.message_words = -(-config.message_bits // WORD)
         self.field_bits = self.message_words * WORD
         self.first_field = WORD
         self.second_field = WORD + self.field_bits
         self.value_field = WORD + 2 * self.field_bits  # the exact core's; padding for the others
-        self.used_words = 1 + 2 * self.message_words + config.exact
+        self.used_words = 1 + 2 * self.message_words + self.family.has_values
         self.data_bits = WORD << (self.used_words - 1).bit_length()
+        self.user_bits = config.total_nodes if self.family.has_active_nodes else 0  # of `m_axis_tuser`
         self.page_weights = self.field_bits // config.weight_bits
         self.pages = -(-len(config.pairs) // self.page_weights)
         self.ways, self.rows = table_shape(config.capacity or 1)  # the exact core's, as `read_slot` numbers them
+        self.slots = self.ways * self.rows
         self._field_mask = (1 << self.field_bits) - 1
-        self._value_mask = (1 << WORD) - 1 if config.exact else 0
+        self._value_mask = (1 << WORD) - 1 if self.family.has_values else 0
 
     def symbols(self, message: int) -> tuple[int, ...]:
         return split(message, self.config.symbol_bits, self.config.total_clusters)
 
     def message(self, symbols: Iterable[int]) -> int:
         return join(symbols, self.config.symbol_bits)
+
+    def slot(self, command: int) -> int:
+        """Return the number of the slot that a `read_slot` command names. The row's high bits are ignored."""
+        return (command >> ARGUMENT & 255) * self.rows + (command >> self.second_field) % self.rows
 
     def page_links(self, page: int) -> slice:
         """The links, numbered as in `Config.pairs`, that a page of weights holds."""

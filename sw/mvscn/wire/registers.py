@@ -46,11 +46,12 @@ ENABLE = Flag("ENABLE", 0, "`irq` is high while a response is waiting")
 
 def register_map(config: Config) -> dict[str, Register]:
     """The exact core has no ACTIVE. It keeps the two counts, so that software for any core may read them."""
-    words = Layout(config).used_words
+    layout = Layout(config)
+    words = layout.used_words
 
     def count(status: str, offset: int) -> Register:
         name = f"{status.upper()}S"
-        if config.exact:
+        if status not in layout.family.warnings:
             return Register(name, offset, 1, "R", f"Always 0: this core never answers `{status}`")
         return Register(name, offset, 1, "RW", f"Responses that were `{status}`, modulo 2³²")
 
@@ -65,6 +66,6 @@ def register_map(config: Config) -> dict[str, Register]:
         count("underflow", 0x034),
         Register("COMMAND", 0x100, words, "RW", "The command's words; they keep their values after SUBMIT"),
         Register("RESPONSE", 0x200, words, "R", "The waiting response's words, else 0"),
-        Register("ACTIVE", 0x800, -(-config.total_nodes // WORD), "R", "Its active nodes, as `tuser` has them, else 0"),
+        Register("ACTIVE", 0x800, -(-layout.user_bits // WORD), "R", "Its active nodes, as `tuser` has them, else 0"),
     )
-    return {register.name: register for register in registers if not (config.exact and register.name == "ACTIVE")}
+    return {register.name: register for register in registers if register.words}

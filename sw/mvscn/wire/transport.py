@@ -18,7 +18,10 @@ class Transport(Protocol):
     """Carries words to a core and back: the model, a simulator or a board."""
 
     def exchange(self, commands: Sequence[int]) -> Iterable[Reply]:
-        """Send each `s_axis_tdata` word, and give one reply for each, in order."""
+        """Send each `s_axis_tdata` word, and give one reply for each, in order.
+
+        The commands take effect during the call, whether or not the replies are read.
+        """
 
     def close(self) -> None:
         """Release whatever the transport holds."""

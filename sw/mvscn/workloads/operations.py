@@ -22,7 +22,7 @@ class Operation(NamedTuple):
     erased: int = 0
     other: int | None = None  # update: the new message; retrieve: the expected one, if any
     line: int = 0
-    limit: int = 0  # retrieve: the iteration limit, or 1 + the wrong clusters allowed; 0 for the configured one
+    limit: int = 0  # retrieve: the iteration limit, or 1 + the wrong units allowed; 0 for the configured one
     value: int = 0  # store and update on the exact core: the value kept with the key
 
 
@@ -56,7 +56,7 @@ class Result:
     status        'ok', 'found', 'ambiguous', 'not_found', 'overflow', 'underflow', 'full', 'complete' or 'partial'
     message       retrieve: the message if `found`; a tuple of symbols, or text under the other codecs
     value         retrieve and contains on the exact core: the key's value if `found`
-    wrong         retrieve on the exact core: in how many clusters the matches, if any, differ from the probe
+    wrong         retrieve on the exact core: in how many units the matches, if any, differ from the probe
     active        retrieve: the decoder's active nodes in each cluster
     iterations    retrieve: the iterations run
     candidates    retrieve with `resolve`: how many cliques fit the probe, unless the search stopped

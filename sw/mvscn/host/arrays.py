@@ -1,0 +1,210 @@
+"""Many keys at once: the user's arrays as numbers, and the answers as arrays.
+
+An array is converted whole. If anything in it is wrong, it is read again row by row, which finds and names the fault.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from functools import cached_property
+from numbers import Integral
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvscn.config import Config, whole
+from mvscn.errors import InputError, quoted
+from mvscn.formats.codecs import Codec
+from mvscn.host.words import Answer
+from mvscn.wire.protocol import family_of, join, split
+from mvscn.wire.rows import join_rows, split_rows
+from mvscn.workloads.statements import checked_value
+
+T = TypeVar("T")
+Numbers = NDArray[np.int64]
+
+MAX_NUMBER_BITS = 64
+_FORMS = "an array with a row of symbols or a whole number for each, or a list of strings"
+
+
+class Results:
+    """The answers to `store_many` or `retrieve_many`: arrays with an entry for each row, as in `Result`.
+
+    status      strings
+    found       whether the status is `found`
+    value       -1 where `Result` has None; so too `wrong` and `iterations`
+    symbols     (n, c): the message of a retrieval that is `found`, and otherwise -1
+    message     the same as text or tuples, and otherwise None
+    cycles      one number: from the first command accepted to the last response taken; None without a clock
+    """
+
+    def __init__(self, codec: Codec, answers: Sequence[Answer], cycles: int | None) -> None:
+        self._codec = codec
+        self._keys = [answer.key for answer in answers]
+        self.status: NDArray[np.str_] = np.array([answer.status for answer in answers], dtype="U9")
+        self.found: NDArray[np.bool_] = self.status == "found"
+        self.value = _column([answer.value for answer in answers])
+        self.wrong = _column([answer.wrong for answer in answers])
+        self.iterations = _column([answer.iterations for answer in answers])
+        self.cycles = cycles
+
+    def __len__(self) -> int:
+        return len(self.status)
+
+    def __repr__(self) -> str:
+        counts = zip(*np.unique(self.status, return_counts=True), strict=True)
+        return f"<Results: {', '.join(f'{count} {status}' for status, count in counts) or 'none'}>"
+
+    @cached_property
+    def symbols(self) -> Numbers:
+        config = self._codec.config
+        symbols = split_rows([key or 0 for key in self._keys], config.symbol_bits, config.clusters)
+        symbols[[key is None for key in self._keys]] = -1
+        return symbols
+
+    @cached_property
+    def message(self) -> NDArray[np.object_]:
+        messages = (None if key is None else self._codec.native(key) for key in self._keys)
+        return np.fromiter(messages, object, len(self))
+
+
+def _column(numbers: list[int | None]) -> Numbers:
+    return np.array([-1 if number is None else number for number in numbers], np.int64)
+
+
+def read_keys(keys: object, codec: Codec) -> list[int]:
+    rows = _rows(keys, "keys", _FORMS)
+    numbers = _whole_array(rows, codec)
+    if numbers is None:
+        return _each_row(rows, lambda row: codec.message(_spelled(row, codec)))
+    return numbers
+
+
+def read_probes(probes: object, erased: object, codec: Codec) -> tuple[list[int], list[int]]:
+    """Return the probes, with 0 in each erased bit, and their masks of erased bits."""
+    rows = _rows(probes, "probes", _FORMS)
+    masks = [0] * len(rows) if erased is None else _masks(erased, len(rows), codec)
+    array = _integers(rows)
+    if array is not None and array.shape[1:] == (codec.config.clusters,) and not _fits(array, codec.config.nodes):
+        rows = _without_placeholders(array, masks, codec.config)
+    numbers = _whole_array(rows, codec)
+    if numbers is None:
+        parsed = _each_row(rows, lambda row: codec.probe(_spelled(row, codec)))
+        numbers = [number for number, _ in parsed]
+        masks = [mask | own for mask, (_, own) in zip(masks, parsed, strict=True)]
+    return [number & ~mask for number, mask in zip(numbers, masks, strict=True)], masks
+
+
+def read_values(values: object, count: int, config: Config) -> list[int]:
+    if values is None:
+        return [0] * count
+    rows = _rows(values, "values", "a whole number for each key")
+    if len(rows) != count:
+        raise InputError(f"expected a value for each of the {count:,} keys, found {len(rows):,}")
+    array = _integers(rows)
+    if family_of(config).has_values and array is not None and array.ndim == 1 and _fits(array, 1 << config.value_bits):
+        numbers: list[int] = array.tolist()
+        return numbers
+    return _each_row(rows, lambda value: checked_value(value, config))
+
+
+def _rows(given: object, name: str, expected: str) -> Sequence[Any] | NDArray[Any]:
+    if hasattr(given, "__array__"):
+        given = np.asanyarray(given)
+    single = isinstance(given, str | bytes | bytearray) or getattr(given, "ndim", 1) == 0
+    if single or not isinstance(given, Iterable) or isinstance(given, Set | Mapping):
+        raise InputError(f"expected the {name} as {expected}, not {quoted(given)}")
+    return given if isinstance(given, np.ndarray) else list(given)
+
+
+def _each_row(rows: Sequence[Any] | NDArray[Any], read: Callable[[Any], T], name: str = "row") -> list[T]:
+    results: list[T] = []
+    try:
+        for row in rows.tolist() if isinstance(rows, np.ndarray) else rows:
+            results.append(read(row))
+    except InputError as error:
+        raise InputError(f"{name} {len(results)}: {error}") from None
+    return results
+
+
+def _integers(rows: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:
+    """Return the rows if they are a numpy array of integers. Lists are not converted: numpy would round some."""
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "iu" and rows.size and not np.ma.is_masked(rows):
+        return np.asarray(rows)
+    return None
+
+
+def _fits(array: NDArray[Any], limit: int) -> bool:
+    return int(array.min()) >= 0 and int(array.max()) < limit
+
+
+def _key_bits(codec: Codec) -> int:
+    return codec.width * codec.unit_bits
+
+
+def _whole_array(rows: Sequence[Any] | NDArray[Any], codec: Codec) -> list[int] | None:
+    """Return the keys of an array of integers, or None if it must be read row by row."""
+    config = codec.config
+    array = _integers(rows)
+    if array is None:
+        return None
+    if array.shape[1:] == (config.clusters,) and _fits(array, config.nodes):
+        keys = join_rows(array.astype(np.int64), config.symbol_bits)
+    elif array.ndim == 1 and _key_bits(codec) <= MAX_NUMBER_BITS and _fits(array, 1 << MAX_NUMBER_BITS):
+        keys = array.tolist()
+    else:
+        return None
+    if max(keys) >> _key_bits(codec):
+        return None
+    limit = codec.alphabet[-1] + 1
+    if limit < 1 << codec.unit_bits and not _fits(split_rows(keys, codec.unit_bits, codec.width), limit):
+        return None
+    return keys
+
+
+def _spelled(row: Any, codec: Codec) -> Any:
+    """Return a whole number as its symbols, and any other row as it is."""
+    if isinstance(row, str) or not isinstance(row, Integral):
+        return row
+    bits = _key_bits(codec)
+    if bits > MAX_NUMBER_BITS:
+        raise InputError(f"a key of {bits} bits is too wide for a whole number; expected its symbols or its text")
+    return split(whole("a key", row, 0, (1 << bits) - 1), codec.config.symbol_bits, codec.config.clusters)
+
+
+def _without_placeholders(rows: NDArray[Any], masks: list[int], config: Config) -> NDArray[Any]:
+    """Put 0 for whatever stands in the place of a wholly erased symbol, such as -1."""
+    cleaned = rows.copy()
+    cleaned[split_rows(masks, config.symbol_bits, config.clusters) == (1 << config.symbol_bits) - 1] = 0
+    return cleaned
+
+
+def _masks(erased: object, count: int, codec: Codec) -> list[int]:
+    """Return a mask of erased bits for each of `count` probes."""
+    config = codec.config
+    whole_symbol = (1 << config.symbol_bits) - 1
+    whole_key = (1 << config.clusters * config.symbol_bits) - 1
+
+    def mask(row: Any) -> int:
+        if isinstance(row, str) or not isinstance(row, Iterable):
+            return whole("a mask", row, 0, whole_key)
+        cells = [whole_symbol * bool(cell) if isinstance(cell, bool | np.bool_) else cell for cell in row]
+        if len(cells) != config.clusters:
+            raise InputError(f"expected {config.clusters} booleans or masks, found {len(cells)}")
+        return join((whole("a symbol's mask", cell, 0, whole_symbol) for cell in cells), config.symbol_bits)
+
+    if isinstance(erased, Integral):
+        return [mask(erased)] * count
+    rows = _rows(erased, "erased parts", "booleans or masks")
+    if len(rows) == config.clusters and all(isinstance(cell, bool | np.bool_) for cell in rows):
+        return [mask(rows)] * count
+    if len(rows) != count:
+        raise InputError(f"expected erased to have a row for each of the {count:,} probes, found {len(rows):,}")
+    if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.ndim == 2:
+        rows = rows * whole_symbol
+    array = _integers(rows)
+    if array is not None and array.shape[1:] == (config.clusters,) and _fits(array, whole_symbol + 1):
+        return join_rows(array.astype(np.int64), config.symbol_bits)
+    if array is not None and array.ndim == 1 and _fits(array, whole_key + 1):
+        masks: list[int] = array.tolist()
+        return masks
+    return _each_row(rows, mask, "erased, row")

@@ -1,0 +1,145 @@
+"""Operations as command words, and response words as results."""
+
+from functools import lru_cache
+from typing import NamedTuple, SupportsInt
+
+from mvscn.config import Config, whole
+from mvscn.errors import InputError, quoted
+from mvscn.formats.codecs import Codec, Given, codec_class
+from mvscn.wire.checks import with_checks, without_checks
+from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, TAG, WORD, Layout, Opcode, family_of
+from mvscn.workloads.operations import KINDS, WITH_MESSAGE, Result
+from mvscn.workloads.statements import check_kind, checked_value
+
+REMEMBERED = 16384  # spellings of messages that are kept, as answers name the same ones again and again
+_OPCODES = {opcode.name.lower(): opcode.value for opcode in Opcode}
+_NAMES = {code: name for name, code in _OPCODES.items()}
+
+
+class Answer(NamedTuple):
+    """What a response says. A field that does not apply is None."""
+
+    status: str
+    key: int | None = None
+    value: int | None = None
+    wrong: int | None = None
+    iterations: int | None = None
+
+
+def retrieve_argument(config: Config, iterations: int | None, wrong: int | None) -> int:
+    """Return the argument byte of a retrieval with the user's limit. Each family has only one of the two."""
+    for name, limit in (("iterations", iterations), ("wrong", wrong)):
+        if limit is not None and name != family_of(config).argument:
+            raise InputError(f"{name} is no option of arch {config.arch}")
+    if wrong is not None:
+        return 1 + whole("wrong", wrong, 0, config.wrong)
+    return 0 if iterations is None else whole("iterations", iterations, 1, 255)
+
+
+class Words:
+    """Packs and reads the words of one core. Keys are numbers as the codec gives them, and are not checked."""
+
+    def __init__(self, codec: Codec) -> None:
+        self.config = codec.config
+        self.layout = Layout(codec.config)
+        self.message = lru_cache(REMEMBERED)(codec.native)
+        self._active = lru_cache(REMEMBERED // 4)(self.layout.active_nodes)
+        self._ones = (1 << self.config.message_bits) - 1
+
+    def command(self, kind: str, key: int = 0, erased: int = 0, argument: int = 0, value: int = 0) -> int:
+        layout = self.layout
+        if self.config.checks:
+            key, erased = with_checks(self.config, key, erased)
+        fields = key << layout.first_field | erased << layout.second_field | value << layout.value_field
+        return _OPCODES[kind] | argument << ARGUMENT | fields
+
+    def answer(self, kind: str, tdata: int) -> Answer:
+        config, layout = self.config, self.layout
+        status = STATUSES[tdata & 255]
+        value = None
+        if status == "found" and layout.family.has_values and kind != "store":
+            value = tdata >> layout.value_field & (1 << WORD) - 1
+        if kind != "retrieve" or status == "invalid":
+            return Answer(status, None, value)
+        disputed = tdata >> layout.second_field & self._ones
+        if config.checks and status == "ambiguous" and not without_checks(config, disputed):
+            status = "found"  # only check clusters are in doubt
+        key = without_checks(config, tdata >> layout.first_field & self._ones) if status == "found" else None
+        count = tdata >> ARGUMENT & 255
+        if layout.family.argument == "iterations":
+            return Answer(status, key, value, None, count)
+        return Answer(status, key, value, None if status == "not_found" else count)
+
+    def result(self, kind: str, tdata: int, tuser: int | None = None, **timing: int | None) -> Result:
+        answer = self.answer(kind, tdata)
+        active = None
+        if kind == "retrieve" and tuser is not None and self.layout.user_bits:
+            active = self._active(int(tuser))[: self.config.clusters]
+        return Result(
+            op=kind,
+            status=answer.status,
+            message=None if answer.key is None else self.message(answer.key),
+            value=answer.value,
+            wrong=answer.wrong,
+            iterations=answer.iterations,
+            active=active,
+            **timing,  # type: ignore[arg-type]
+        )
+
+
+class WordFormat:
+    """The `tdata` words of a core, for a design or a test bench that drives its stream ports itself.
+
+    `codec`, `width` and `alphabet` are as for `Memory`. `bits` is the width of both `tdata`.
+    """
+
+    def __init__(
+        self, config: Config, *, codec: str = "numbers", width: int | None = None, alphabet: str | None = None
+    ) -> None:
+        if not isinstance(config, Config):
+            raise InputError(f"expected a Config, not {quoted(config)}")
+        self._codec = codec_class(codec)(config, width, alphabet)
+        self._words = Words(self._codec)
+        self.config = config
+        self.bits = self._words.layout.data_bits
+
+    def pack(
+        self,
+        op: str,
+        message: Given | None = None,
+        value: int | None = None,
+        *,
+        tag: int = 0,
+        iterations: int | None = None,
+        wrong: int | None = None,
+    ) -> int:
+        """Return the command for an operation that takes just one. The arguments are those of `Memory`'s method."""
+        single = [kind for kind in KINDS if kind in _OPCODES]
+        if op not in single:
+            raise InputError(f"{quoted(op)} is no single command; expected one of {', '.join(single)}")
+        check_kind(op, self.config)
+        if (message is None) == (op == "retrieve" or op in WITH_MESSAGE):
+            raise InputError(f"{op} {'needs a' if message is None else 'takes no'} message")
+        if value is not None and op != "store":
+            raise InputError(f"a value belongs to store, not to {op}")
+        argument = retrieve_argument(self.config, iterations, wrong)
+        if argument and op != "retrieve":
+            raise InputError(f"iterations and wrong belong to retrieve, not to {op}")
+        key = erased = 0
+        if message is not None:
+            key, erased = self._codec.probe(message) if op == "retrieve" else (self._codec.message(message), 0)
+        value = 0 if value is None else checked_value(value, self.config)
+        return self._words.command(op, key, erased, argument, value) | whole("tag", tag, 0, 255) << TAG
+
+    def unpack(self, tdata: SupportsInt, tuser: SupportsInt | None = None) -> Result:
+        """Return what a response says. MyHDL signals may be given as they are. Its status may also be `invalid`."""
+        word = int(tdata)
+        if not 0 <= word < 1 << self.bits or word & 255 >= len(STATUSES):
+            raise InputError(f"{word:#x} is no response of this core")
+        opcode = word >> ECHO & 255
+        return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), word, None if tuser is None else int(tuser))
+
+    @staticmethod
+    def tag(tdata: SupportsInt) -> int:
+        """Return the tag of a command or a response."""
+        return int(tdata) >> TAG & 255

@@ -1,0 +1,176 @@
+"""What each command does, in a class for each family of cores with a method for each of its opcodes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from mvscn.config import is_power_of_two
+from mvscn.model.exact import KeyList
+from mvscn.model.network import Network
+from mvscn.model.retrievals import Retrievals
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import ARGUMENT, CODES, ECHO, TAG, Layout, Opcode
+from mvscn.wire.transport import Reply
+
+_DECODED = 255 << ECHO | 255  # a command's opcode and reserved byte: with a reserved bit set, it equals no opcode
+_RETRIEVE = Opcode.RETRIEVE.value
+_READ_ONLY = {Opcode.RETRIEVE, Opcode.CONTAINS, Opcode.READ_WEIGHTS, Opcode.IDENTIFY}
+_INVALID = CODES["invalid"]
+
+
+class Commands(ABC):
+    """The method named after an opcode takes a command word, and returns its response but for the opcode and tag."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.config = layout.config
+        self._identity = identity_pages(self.config)
+        self._ones = (1 << self.config.message_bits) - 1
+        self._any_symbol_fits = is_power_of_two(self.config.nodes)
+        self._methods: dict[int, Callable[[int], int]] = {
+            opcode.value: getattr(self, opcode.name.lower()) for opcode in layout.family.opcodes
+        }
+
+    @abstractmethod
+    def stream(self, words: Sequence[int]) -> Iterator[Reply]: ...
+
+    @abstractmethod
+    def clear(self, word: int) -> int: ...
+
+    def identify(self, word: int) -> int:
+        page = word >> ARGUMENT & 255
+        return self._response("ok", self._identity[page]) if page < len(self._identity) else _INVALID
+
+    def _execute(self, word: int) -> int:
+        method = self._methods.get(word & _DECODED)
+        response = method(word) if method else _INVALID
+        return response | (word & 255) << ECHO | word & 255 << TAG
+
+    def _key(self, word: int) -> int | None:
+        """Return a command's message, unless one of its symbols names no node."""
+        key = word >> self.layout.first_field & self._ones
+        return key if self._any_symbol_fits or max(self.layout.symbols(key)) < self.config.nodes else None
+
+    def _response(self, status: str, first: int = 0, second: int = 0, argument: int = 0, value: int = 0) -> int:
+        layout = self.layout
+        fields = first << layout.first_field | second << layout.second_field | value << layout.value_field
+        return CODES[status] | argument << ARGUMENT | fields
+
+
+class ExactCommands(Commands):
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
+        self.keys = KeyList(self.config)
+
+    def stream(self, words: Sequence[int]) -> Iterator[Reply]:
+        return map(Reply, map(self._execute, words))
+
+    def store(self, word: int) -> int:
+        key = self._key(word)
+        value = word >> self.layout.value_field & (1 << self.config.value_bits) - 1
+        return _INVALID if key is None else CODES[self.keys.store(key, value)]
+
+    def delete(self, word: int) -> int:
+        key = self._key(word)
+        return _INVALID if key is None else CODES[self.keys.delete(key)]
+
+    discard = delete
+
+    def contains(self, word: int) -> int:
+        key = self._key(word)
+        if key is None:
+            return _INVALID
+        return self._response("found", value=self.keys.values[key]) if key in self.keys.values else CODES["not_found"]
+
+    def retrieve(self, word: int) -> int:
+        argument = word >> ARGUMENT & 255
+        allowed = argument - 1 if argument else self.config.wrong
+        if allowed > self.config.wrong:
+            return _INVALID
+        probe = word >> self.layout.first_field & self._ones
+        erased = word >> self.layout.second_field & self._ones
+        return self._response(*self.keys.retrieve(probe, erased, allowed))
+
+    def clear(self, word: int) -> int:
+        return CODES[self.keys.clear()]
+
+    def rebuild(self, word: int) -> int:
+        return CODES["ok"]
+
+    def read_slot(self, word: int) -> int:
+        slot = self.layout.slot(word)
+        if slot >= self.layout.slots:
+            return _INVALID
+        key = self.keys.key_at(slot)
+        return CODES["not_found"] if key is None else self._response("found", key, value=self.keys.values[key])
+
+
+class PaperCommands(Commands):
+    """`row_reads` belongs to the latest retrieval that was answered: see `Decoding`."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
+        self.network = Network(self.config)
+        self.row_reads: list[int] = []
+        self._retrievals = Retrievals(layout, self.network)
+
+    def stream(self, words: Sequence[int]) -> Iterator[Reply]:
+        """Retrievals are put aside and decoded together, which is many times as quick."""
+        self._retrievals = Retrievals(self.layout, self.network)
+        responses = []
+        for word in words:
+            if word & _DECODED not in _READ_ONLY:
+                self._retrievals.before_change()
+            responses.append(self._execute(word))
+        answers = self._retrievals.answers()
+        for word, response in zip(words, responses, strict=True):
+            if word & _DECODED == _RETRIEVE:
+                reply, self.row_reads = next(answers)
+                yield reply
+            else:
+                yield Reply(response, 0)
+
+    def store(self, word: int) -> int:
+        return self._on_links(self.network.store, word)
+
+    def delete(self, word: int) -> int:
+        return self._on_links(self.network.delete, word)
+
+    def discard(self, word: int) -> int:
+        return self._on_links(self.network.discard, word)
+
+    def contains(self, word: int) -> int:
+        return self._on_links(self.network.contains, word)
+
+    def retrieve(self, word: int) -> int:
+        self._retrievals.add(word)
+        return 0  # `stream` puts the answer in its place
+
+    def clear(self, word: int) -> int:
+        return CODES[self.network.clear()]
+
+    def read_weights(self, word: int) -> int:
+        key = self._key(word)
+        page = word >> ARGUMENT & 255
+        if key is None or page >= self.layout.pages:
+            return _INVALID
+        weights = self.network.links(self.layout.symbols(key))[self.layout.page_links(page)]
+        return self._response("ok", self.layout.pack_page(weights.tolist()))
+
+    def write_weights(self, word: int) -> int:
+        layout = self.layout
+        key = self._key(word)
+        page = word >> ARGUMENT & 255
+        if key is None or page >= layout.pages:
+            return _INVALID
+        symbols = layout.symbols(key)
+        written = layout.unpack_page(word >> layout.second_field, page)
+        weights = self.network.links(symbols)
+        weights[layout.page_links(page)] = np.minimum(written, self.config.max_weight)
+        self.network.set_links(symbols, weights)
+        return CODES["overflow" if max(written) > self.config.max_weight else "ok"]
+
+    def _on_links(self, operation: Callable[[Sequence[int]], str], word: int) -> int:
+        key = self._key(word)
+        return _INVALID if key is None else CODES[operation(self.layout.symbols(key))]
