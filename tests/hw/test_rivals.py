@@ -16,7 +16,7 @@ from mvscn_cosim.backends.verilator import VerilatorSimulator
 from support import need
 
 NARROW, WIDE = Config(arch="exact", clusters=5, nodes=8, capacity=32), Config(arch="exact", nodes=32, capacity=29)
-PLANS = [Scan(WIDE, 29, 3), Scan(NARROW, 32, 7), Cam(WIDE, 29, 1, 0), Cam(NARROW, 32, 3, 1)]
+PLANS = [Scan(WIDE, 29, 3), Scan(NARROW, 32, 7), Cam(WIDE, 29, 1, 2, 1), Cam(NARROW, 32, 3, 1)]
 verilog_of = cache(rival_verilog)
 every_plan = pytest.mark.parametrize("plan", PLANS, ids=lambda plan: f"{type(plan).__name__}-{plan.rows}")
 
@@ -74,4 +74,5 @@ def test_a_plan_is_the_fastest_that_fits_its_block_rams():
     assert (scan.lanes, scan.rows, scan.blocks) == (8, 512, 8 + 5 + 3)
     assert (cam.rows, cam.tail_bits, cam.blocks) == (12, 2, 12 * 10 + 14 + 4)
     assert cam_plan(config, 4096, 137).rows == 13
+    assert cam_plan(config, 4096, 98).slice_bits == [4] * 8 + [3] * 8
     assert cam_plan(config, 4096, 16) is None

@@ -14,10 +14,10 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, name
 
 
 @block
-def head(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: int, plan: Cam) -> Block:
-    """The high bits of one symbol, counted from the key's low end."""
-    high = (symbol + 1) * plan.config.symbol_bits
-    low = high - len(value)
+def piece(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, low: int, plan: Cam) -> Block:
+    """Some bits of one symbol, from the key's bit `low` up."""
+    high = low + len(value)
+    symbol = low // plan.config.symbol_bits
 
     @always_comb
     def cut() -> None:
@@ -29,10 +29,12 @@ def head(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: in
 
 
 @block
-def tails(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, symbol: int, plan: Cam) -> Block:
-    """The low bits of this symbol and the next. Either may be erased, so a key is entered under three values."""
-    other, size = min(symbol + 1, plan.config.clusters - 1), plan.tail_bits
-    low, other_low = symbol * plan.config.symbol_bits, other * plan.config.symbol_bits
+def tails(key: Sig, erased: Sig, value: Sig, skip: Sig, writable: Sig, low: int, plan: Cam) -> Block:
+    """The low bits of the symbol at `low` and of the next. Either may be erased, so a key has three entries."""
+    size = plan.tail_bits
+    symbol = low // plan.config.symbol_bits
+    other = min(symbol + 1, plan.config.clusters - 1)
+    other_low = other * plan.config.symbol_bits
     high, other_high = low + size, other_low + size
 
     @always_comb
@@ -129,11 +131,13 @@ def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
         elif again[1]:
             erased.next = odd
 
-    kinds = [*((head, symbol) for symbol in range(clusters)), *((tails, symbol) for symbol in range(0, clusters, 2))]
+    lows = range(0, plan.config.message_bits, plan.config.symbol_bits)
+    kinds = [(piece, low + plan.tail_bits) for low in lows]
+    kinds += [(tails if plan.sharing == 2 else piece, low) for low in lows[:: plan.sharing]]
     cuts = [(vector(bits), bit(), bit()) for bits in plan.slice_bits]
     helds = [like(access.hits) for _ in cuts]
     parts = named(
-        cut=[kind(access.key, erased, *cut, symbol, plan) for (kind, symbol), cut in zip(kinds, cuts, strict=False)],
+        cut=[kind(access.key, erased, *cut, low, plan) for (kind, low), cut in zip(kinds, cuts, strict=False)],
         slice=[vectors(aclk, access, row, writes, cut, chosen, held) for cut, held in zip(cuts, helds, strict=True)],
         chosen=lane_decoder(aclk, access, chosen),
         hits=combine(aclk, helds, access.hits, group=4, every=True),
@@ -142,6 +146,6 @@ def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
     return repeat, aim, parts
 
 
-def top(config: Config, keys: int, rows: int, tail_bits: int) -> Block:
-    plan = Cam(config, keys, rows, tail_bits)
+def top(config: Config, keys: int, rows: int, tail_bits: int, sharing: int) -> Block:
+    plan = Cam(config, keys, rows, tail_bits, sharing)
     return with_ports(cam_bank, bank_depth(rows << max(plan.slice_bits)), plan)

@@ -5,6 +5,7 @@ The circuits are in scripts/benchmarks/rivals. They are built from these plans, 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import ClassVar
 
 from mvscn.config import Config
@@ -94,22 +95,26 @@ class Scan(Plan):
 
 @dataclass(frozen=True)
 class Cam(Plan):
-    """A slice for each symbol. Its low `tail_bits` go to another slice, which two symbols share."""
+    """A slice for each symbol. Its low `tail_bits` go to another slice, which serves `sharing` symbols: 1 or 2."""
 
     tail_bits: int
+    sharing: int = 2
     fetch_cycles = 3
     stolen_cycles = 0
 
     @property
     def slice_bits(self) -> list[int]:
         """What each slice adds to the row to make an address."""
-        clusters = self.config.clusters
-        tails = -(-clusters // 2) if self.tail_bits else 0
-        return [self.config.symbol_bits - self.tail_bits] * clusters + [2 * self.tail_bits + 1] * tails
+        heads = [self.config.symbol_bits - self.tail_bits] * self.config.clusters
+        if not self.tail_bits:
+            return heads
+        if self.sharing == 1:
+            return heads + [self.tail_bits] * len(heads)
+        return heads + [2 * self.tail_bits + 1] * -(-len(heads) // 2)
 
     @property
     def write_cycles(self) -> int:
-        return 3 if self.tail_bits else 1
+        return 3 if self.tail_bits and self.sharing == 2 else 1
 
     @property
     def blocks(self) -> int:
@@ -134,5 +139,6 @@ def scan_plan(config: Config, keys: int, blocks: int) -> Scan | None:
 
 def cam_plan(config: Config, keys: int, blocks: int) -> Cam | None:
     """Return the fastest CAM of `keys` keys of this shape in `blocks` block RAMs, or None if none fits."""
-    plans = (Cam(config, keys, rows, tail) for rows in _heights(keys) for tail in range(config.symbol_bits))
+    slicings = list(product(range(config.symbol_bits), (2, 1)))
+    plans = (Cam(config, keys, rows, *slicing) for rows in _heights(keys) for slicing in slicings)
     return next((plan for plan in plans if plan.blocks <= blocks), None)
