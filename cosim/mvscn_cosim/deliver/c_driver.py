@@ -1,77 +1,68 @@
 """The C driver for a core with AXI4-Lite registers."""
 
 from mvscn.config import Config
+from mvscn.errors import InputError
 from mvscn.wire import checks, protocol
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import STATUSES, WORD, Opcode
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.filling import fill
+from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.key_table import KeyTable
+from mvscn_cosim.deliver.rendering import render
 from mvscn_hw.geometry import geometry_of, patience
 
 # Besides its slots for retrievals, a core holds two commands in its intake and two responses on their way out.
 _BUFFERED = 4
 
+# Those of ISO C, and those that <stdint.h> itself includes in the common C libraries.
+_LIBRARY_HEADERS = """
+assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign stdarg stdatomic stdbit
+stdbool stdckdint stddef stdint stdio stdlib stdnoreturn string tgmath threads time uchar wchar wctype
+features newlib _newlib_version picolibc vcruntime
+"""
 
-def c_driver(config: Config, name: str) -> dict[str, str]:
-    """Return the header, the source and the example, by their file names."""
-    prefix, geometry = name.upper(), geometry_of(config)
-    layout, key_bits = geometry.layout, config.clusters * config.symbol_bits
-    lacking = (Opcode.READ_WEIGHTS, Opcode.WRITE_WEIGHTS) if config.exact else (Opcode.REBUILD, Opcode.READ_SLOT)
-    # A status more would stop programs for I, II and III that switch on all of them, under -Wall -Werror.
-    statuses = [status.upper() for status in STATUSES if config.exact or status != "full"]
+
+def check_c_name(name: str) -> None:
+    """Refuse a name that is good Verilog, but would break a C build."""
+    if name.lower() in _LIBRARY_HEADERS.split():  # some file systems ignore case
+        raise InputError(f"the driver's {name}.h would hide the C library's; choose another name, such as {name}_core")
+    if name.startswith("__"):
+        raise InputError("C keeps names that start with two underscores for the compiler; choose another name")
+
+
+def c_driver(config: Config, name: str, table: KeyTable | None = None, preloaded: bool = False) -> dict[str, str]:
+    """Return the header, the source, the example and, given a `table`, the call that sends it, by their file names."""
+    check_c_name(name)
+    geometry, family = geometry_of(config), family_of(config)
+    key_bits = config.clusters * config.symbol_bits
+    timeout = max(4 * patience(geometry, 255), family.least_timeout(config))
     values = {
         "name": name,
-        "NAME": prefix,
-        "exact": config.exact,
-        "paper": not config.exact,
-        "clusters": config.clusters,
-        "checks": config.checks,
-        "nodes": config.nodes,
-        "symbol_bits": config.symbol_bits,
-        "max_weight": config.max_weight,
-        "capacity": config.capacity,
-        "wrong": config.wrong,
-        "max_value": _word(2**config.value_bits - 1),
-        "rows": layout.rows,
-        "slots": layout.ways * layout.rows,
+        "NAME": name.upper(),
+        "config": config,
+        "family": family,
+        "layout": geometry.layout,
+        "table": table,
+        "preloaded": preloaded,
         "key_bits": key_bits,
         "key_words": -(-key_bits // WORD),
-        "spare": _word(-(2 ** (key_bits % WORD or WORD))),
-        "field_words": layout.message_words,
-        "max_pending": min(geometry.terms.slots, geometry.terms.queue_depth) + _BUFFERED,
-        "timeout": min(4 * patience(geometry, 255), 2**32 - 1),
-        "registers": _registers(config, prefix),
-        "opcodes": "\n".join(f"#define {prefix}_OP_{op.name} {op.value}u" for op in Opcode if op not in lacking),
-        "submitted": "OP_STORE to OP_CLEAR" + ", or OP_REBUILD" * config.exact,
-        "arguments": geometry.terms.kinds[Opcode.RETRIEVE].arguments,
-        "statuses": "\n".join(f"    {prefix}_{status} = {code}," for code, status in enumerate(statuses)),
-        "last_status": statuses[-1],
-        "count": "wrong" if config.exact else "iterations",
-        "identity": ", ".join(map(_word, identity_pages(config))),
+        "spare_bits": -1 << (key_bits % WORD or WORD),
+        "max_pending": family.pending_per_flight * config.in_flight + _BUFFERED,
+        "timeout": min(timeout, 2**WORD - 1),
+        "registers": register_map(config).values(),
+        "retrieve_arguments": geometry.terms.kinds[Opcode.RETRIEVE].arguments,
+        # A later status would break programs that switch on all of them, under -Wall -Werror.
+        "statuses": STATUSES[: max(family.statuses) + 1],
+        "identity": identity_pages(config),
         "argument_low": protocol.ARGUMENT,
         "tag_low": protocol.TAG,
-        "step": _word(checks.STEP),
-        "first_multiplier": _word(checks.MULTIPLIERS[0]),
-        "second_multiplier": _word(checks.MULTIPLIERS[1]),
+        "checks": checks,
     }
-    files = {f"{name}.h": "driver.h", f"{name}.c": "driver.c", f"{name}_example.c": "example.c"}
-    return {file: fill(template, **values) for file, template in files.items()}
-
-
-def _registers(config: Config, prefix: str) -> str:
-    lines = []
-    for register in register_map(config).values():
-        lines.append(f"#define {prefix}_REG_{register.name} 0x{register.offset:03X}u /* {_ascii(register.meaning)} */")
-        if register.name in ("CONFIG", "COMMAND", "RESPONSE", "ACTIVE"):
-            lines.append(f"#define {prefix}_{register.name}_WORDS {register.words}u")
-        for flag in register.flags:
-            lines.append(f"#define {prefix}_{register.name}_{flag.name} 0x{flag.mask:X}u /* {_ascii(flag.meaning)} */")
-    return "\n".join(lines)
-
-
-def _word(value: int) -> str:
-    return f"0x{value % 2**WORD:08X}u"
-
-
-def _ascii(text: str) -> str:
-    return text.replace("`", "").replace("2³²", "2^32")
+    templates = {
+        f"{name}.h": f"driver_{family.name}.h",
+        f"{name}.c": f"driver_{family.name}.c",
+        f"{name}_example.c": "example.c",
+    }
+    if table:
+        templates[f"{name}_keys.c"] = "keys.c"
+    return {file: render(template, **values) for file, template in templates.items()}

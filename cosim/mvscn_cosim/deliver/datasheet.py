@@ -1,13 +1,16 @@
 """The data sheet of one configuration."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from mvscn.config import Config
-from mvscn.wire.protocol import WORD
+from mvscn.config import Config, messages_at
+from mvscn.formats.settings import as_flags
+from mvscn.wire.identity import identity_fields, identity_pages
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.command_sets import command_set
-from mvscn_cosim.deliver.filling import fill
+from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.key_table import KeyTable
+from mvscn_cosim.deliver.rendering import render
 from mvscn_cosim.reports.tables import markdown
 from mvscn_hw.bus.slave import AxiLite
 from mvscn_hw.front.ports import stream_ports
@@ -15,11 +18,19 @@ from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.conversion import convert_command
 from mvscn_hw.verilog.text import Module, modules_of
 
-_CHECKS = (
-    "\nCheck clusters make up the last {} of them: the host fills them with mvscn's hash of the others, "
-    "and erases them in a partial probe."
-)
 _LITE_OUTPUTS = ("awready", "wready", "bvalid", "bresp", "arready", "rvalid", "rdata", "rresp")
+
+
+class Port(NamedTuple):
+    name: str
+    output: bool
+    bits: int
+
+    @property
+    def in_reset(self) -> str:
+        if not self.output:
+            return ""
+        return "0" if self.name.endswith(("valid", "ready", "irq")) else "any"
 
 
 def register_table(config: Config) -> str:
@@ -32,23 +43,16 @@ def register_table(config: Config) -> str:
     return markdown(("Offset", "Register", "Words", "Access", "Meaning"), rows)
 
 
-def _ports(config: Config, bus: str) -> str:
-    rows: list[tuple[str, bool, int]] = [("aclk", False, 1), ("aresetn", False, 1)]
+def _ports(config: Config, bus: str) -> Iterator[Port]:
+    yield Port("aclk", False, 1)
+    yield Port("aresetn", False, 1)
     if bus == "stream":
-        for prefix, stream in zip(("s_axis", "m_axis"), stream_ports(config), strict=True):
-            rows += [
-                (f"{prefix}_{pin}", (pin == "tready") == (prefix == "s_axis"), len(signal))
-                for pin, signal in vars(stream).items()
-            ]
+        commands, responses = stream_ports(config)
+        yield from (Port(f"s_axis_{pin}", pin == "tready", len(signal)) for pin, signal in vars(commands).items())
+        yield from (Port(f"m_axis_{pin}", pin != "tready", len(signal)) for pin, signal in vars(responses).items())
     else:
-        rows += [(f"s_axi_{pin}", pin in _LITE_OUTPUTS, len(signal)) for pin, signal in vars(AxiLite()).items()]
-        rows.append(("irq", True, 1))
-
-    def in_reset(pin: str, output: bool) -> str:
-        return "" if not output else "0" if pin.endswith(("valid", "ready", "irq")) else "any"
-
-    table = [(f"`{pin}`", "out" if output else "in", width, in_reset(pin, output)) for pin, output, width in rows]
-    return markdown(("Port", "Direction", "Bits", "In reset"), table)
+        yield from (Port(f"s_axi_{pin}", pin in _LITE_OUTPUTS, len(signal)) for pin, signal in vars(AxiLite()).items())
+        yield Port("irq", True, 1)
 
 
 def _hierarchy(modules: Mapping[str, Module], instances: Counter[str], level: int = 0) -> Iterator[str]:
@@ -63,36 +67,41 @@ def _hierarchy(modules: Mapping[str, Module], instances: Counter[str], level: in
         yield from _hierarchy(modules, sum((modules[name].parts for name in names), Counter()), level + 1)
 
 
-def datasheet(config: Config, name: str, bus: str, rams: str, sources: Mapping[str, str]) -> str:
-    """`sources` has the text of each Verilog file, by its name. The memories are in the last."""
-    geometry = geometry_of(config)
+def datasheet(
+    config: Config,
+    name: str,
+    bus: str,
+    rams: str,
+    sources: Mapping[str, str],
+    table: KeyTable | None = None,
+    contents: Sequence[str] = (),
+) -> str:
+    """`sources` has the text of each Verilog file, by its name. `contents` names the files that preload `table`."""
+    geometry, family, pages = geometry_of(config), family_of(config), identity_pages(config)
     modules = {module.name: module for text in sources.values() for module in modules_of(text)}
     layout = geometry.layout
-    memories = [
-        (f"`{name}_ram_{each.depth}x{each.width}`", each.role, each.depth, each.width, each.instances, f"{each.bits:,}")
-        for each in geometry.memories
-    ]
-    return fill(
-        "datasheet.md",
+    return render(
+        f"datasheet_{family.name}.md",
         name=name,
-        exact=config.exact,
+        bus=bus,
+        config=config,
+        geometry=geometry,
+        layout=layout,
+        family=family,
+        timing=family.timing,
+        messages_at=messages_at,
         command=convert_command(config, name, bus, rams),
-        sources=" ".join(sources),
-        interface=fill(f"{bus}.md", name=name, registers=register_table(config), data_bits=layout.data_bits).rstrip(),
-        options=markdown([f"`{key.replace('_', '-')}`" for key in config.options()], [list(config.options().values())]),
+        options=config.options(),
+        flags=as_flags(config.options()),
+        sources=list(sources),
+        table=table,
+        example=table and table.example(),
+        contents=contents,
+        preloaded=bool(contents),
         ports=_ports(config, bus),
-        total_clusters=config.total_clusters,
-        symbol_bits=config.symbol_bits,
-        message_bits=config.message_bits,
-        checks=_CHECKS.format(config.checks) if config.checks else "",
-        used_words=layout.used_words,
-        word=WORD,
-        commands=command_set(geometry),
+        registers=register_table(config),
+        first_field=f"{layout.second_field - 1}:{layout.first_field}",
+        second_field=f"{layout.value_field - 1}:{layout.second_field}",
+        identity=[(field, (pages[field.page] >> field.low) % 2**field.bits) for field in identity_fields(config)],
         hierarchy="\n".join(_hierarchy(modules, Counter([name]))),
-        memories=markdown(("Module", "Holds", "Depth", "Width", "Count", "Bits"), memories),
-        memory_bits=f"{sum(each.bits for each in geometry.memories):,}",
-        memory_file=list(sources)[-1],
-        queue_depth=geometry.terms.queue_depth,
-        in_flight=geometry.terms.slots,
-        clear_cycles=geometry.clear_cycles,
     )

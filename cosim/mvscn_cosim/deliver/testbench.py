@@ -6,46 +6,43 @@ from mvscn.config import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import STATUSES, WORD
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.filling import fill
-from mvscn_cosim.deliver.scenarios import scenario
+from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.key_table import KeyTable
+from mvscn_cosim.deliver.rendering import render
+from mvscn_cosim.deliver.scenarios import full_scenario, keys_scenario
 from mvscn_hw.geometry import geometry_of, patience
 
 ACCESS_CYCLES = 16  # more than the bench takes for a register access
+TESTED_KEYS = 64  # of the user's: an event-driven simulator takes only some hundred cycles a second
 
 
-def testbench(config: Config, name: str, bus: str, sources: Sequence[str]) -> str:
-    model, user_bits = Emulator(config), 0 if config.exact else config.total_nodes
-    layout, lines, statuses = model.layout, [], []
-    for index, command in enumerate(scenario(config)):
-        word = layout.pack_command(command._replace(tag=index % 256))
-        reply = model.answer(word)
-        statuses.append(STATUSES[layout.unpack_response(reply.tdata).status])
-        data, active = f"{layout.data_bits}'h", f", {user_bits}'h{reply.tuser:x}" if user_bits else ""
-        lines.append(f"        vector({index}, {data}{word:x}, {data}{reply.tdata:x}{active});")
+def testbench(
+    config: Config, name: str, bus: str, sources: Sequence[str], table: KeyTable | None = None, preloaded: bool = False
+) -> str:
+    """Given a `table`, the bench retrieves keys of it. It stores those first, unless the core is `preloaded`."""
+    model, registers = Emulator(config), register_map(config)
+    layout, words = model.layout, []
+    if table is None:
+        commands = full_scenario(config, family_of(config).own_tests)
+    else:
+        tested = table.sample(TESTED_KEYS)
+        commands = keys_scenario(config, list(tested.values))
+        if preloaded:
+            list(model.exchange(table.stores()))
+        else:
+            words = tested.stores()
+    words += [layout.pack_command(command._replace(tag=index % 256)) for index, command in enumerate(commands)]
+    replies = list(model.exchange(words))
+    user_bits = config.total_nodes if "ACTIVE" in registers else 0
     accesses = 2 * layout.used_words + user_bits // WORD + 16
-    values = {
-        "name": name,
-        "sources": " ".join(sources),
-        "count": len(lines),
-        "data": layout.data_bits,
-        "user": user_bits,
-        "arrays": fill("vectors.v", user=user_bits).rstrip(),
-        "vectors": "\n".join(lines),
-        "patience": 4 * patience(geometry_of(config), config.iterations) + ACCESS_CYCLES * accesses,
-    }
-    if bus == "stream":
-        return fill("stream_tb.v", **values)
-    registers = register_map(config)
-    constants = [f"    localparam {each.name} = 12'h{each.offset:03x};" for each in registers.values()]
-    constants += [
-        f"    localparam {each.name}_{flag.name} = {flag.mask};" for each in registers.values() for flag in each.flags
-    ]
-    return fill(
-        "axi_lite_tb.v",
-        **values,
-        registers="\n".join(constants),
-        words=registers["COMMAND"].words,
-        active_words=user_bits and registers["ACTIVE"].words,
-        overflows=statuses.count("overflow"),
-        underflows=statuses.count("underflow"),
+    return render(
+        f"testbench_{bus}.v",
+        name=name,
+        sources=sources,
+        data=layout.data_bits,
+        user=user_bits,
+        vectors=list(zip(words, replies, strict=True)),
+        statuses=[STATUSES[layout.unpack_response(reply.tdata).status] for reply in replies],
+        registers=registers,
+        timeout=4 * patience(geometry_of(config), config.iterations) + ACCESS_CYCLES * accesses,
     )

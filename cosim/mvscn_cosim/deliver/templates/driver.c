@@ -2,8 +2,8 @@
 #include "{{name}}.h"
 
 #define TOTAL ({{NAME}}_CLUSTERS + {{NAME}}_CHECKS)
-#define FIELD {{field_words}}u /* words in each of a command's two fields */
-#define SPARE {{spare}} /* the bits above a key, in its last word */
+#define FIELD {{layout.message_words}}u /* words in each of a command's two fields */
+#define SPARE {{spare_bits|word}} /* the bits above a key, in its last word */
 #define ARGUMENT_LOW {{argument_low}}
 #define TAG_LOW {{tag_low}}
 #define OPCODE(head) ((head) & 0xFFu)
@@ -84,9 +84,9 @@ INLINED int fits(const uint32_t *key, uint32_t value)
 
 static uint32_t stir(uint32_t state, uint32_t value)
 {
-    state += value + {{step}};
-    state = (state ^ (state >> 16)) * {{first_multiplier}};
-    state = (state ^ (state >> 13)) * {{second_multiplier}};
+    state += value + {{checks.STEP|word}};
+    state = (state ^ (state >> 16)) * {{checks.MULTIPLIERS[0]|word}};
+    state = (state ^ (state >> 13)) * {{checks.MULTIPLIERS[1]|word}};
     return state ^ (state >> 16);
 }
 
@@ -185,7 +185,7 @@ INLINED void offer({{name}}_device *device, int direct, uint32_t head, const uin
     put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_SUBMIT);
 }
 
-/* Reads the response's field that starts at `word` into `key`, without its check clusters. Returns 0 if all of it is. */
+/* Reads the response's field that starts at `word` into `key`, without its check clusters. Returns whether any bit is 1. */
 INLINED uint32_t fetch({{name}}_device *device, int direct, uint32_t word, uint32_t *key)
 {
     uint32_t field[FIELD], *words = {{NAME}}_CHECKS ? field : key, any = 0;
@@ -211,7 +211,7 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
         return {{NAME}}_TIMEOUT;
     head = get(device, direct, {{NAME}}_REG_RESPONSE, 0);
     status = head & 0xFFu;
-    if (RARELY(head >> TAG_LOW != tag || status > (uint32_t){{NAME}}_{{last_status}}))
+    if (RARELY(head >> TAG_LOW != tag || status > (uint32_t){{NAME}}_{{statuses|last|upper}}))
         return {{NAME}}_WRONG_CORE;
     if (answer) {
         const int found = status == (uint32_t){{NAME}}_FOUND;
@@ -223,20 +223,14 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
             status = {{NAME}}_FOUND; /* only check clusters are in doubt */
         }
         answer->value = {{NAME}}_MAX_VALUE != 0 && found ? get(device, direct, {{NAME}}_REG_RESPONSE, 1u + 2u * FIELD) : 0;
-        answer->{{count}} = (uint8_t)(head >> ARGUMENT_LOW);
+        answer->{{family.count_field}} = (uint8_t)(head >> ARGUMENT_LOW);
     }
-{{if paper}}
-    for (i = 0; active && i < {{NAME}}_ACTIVE_WORDS; i++)
-        active[i] = get(device, direct, {{NAME}}_REG_ACTIVE, i);
-{{end}}
-{{if exact}}
-    (void)active; /* this core has no active nodes to show */
-{{end}}
+{% block read_active %}{% endblock %}
     put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
     return ({{name}}_status)status;
 }
 
-/* ---- Commands. Each has a short way, on which nothing is called, for a core at a base address that is ready. ---- */
+/* ---- Commands. Each has a quick path, with no calls, for a core that is at a base address and ready. ---- */
 
 OUTLINED {{name}}_status run_slowly({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value, {{name}}_answer *answer, uint32_t *active)
@@ -253,7 +247,7 @@ OUTLINED {{name}}_status run_slowly({{name}}_device *device, uint32_t head, cons
 INLINED {{name}}_status run({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value, {{name}}_answer *answer, uint32_t *active)
 {
-    if (RARELY(active || !device->direct || !idle(get(device, 1, {{NAME}}_REG_STATUS, 0))))
+    if (RARELY(active || device->pending || !device->direct || !idle(get(device, 1, {{NAME}}_REG_STATUS, 0))))
         return run_slowly(device, head, first, second, value, answer, active);
     offer(device, 1, head, first, second, value);
     return take(device, 1, device->tag, answer, 0);
@@ -318,7 +312,7 @@ INLINED {{name}}_status ask({{name}}_device *device, int waits, uint32_t head, c
 
 {{name}}_status {{name}}_init_callbacks({{name}}_device *device, {{name}}_reader read, {{name}}_writer write, void *context)
 {
-    static const uint32_t identity[] = { {{identity}} };
+    static const uint32_t identity[] = { {{identity|map("word")|join(", ")}} };
     unsigned i;
     device->timeout = {{NAME}}_DEFAULT_TIMEOUT;
     device->read = read;
@@ -384,10 +378,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
     if (deleted < 0)
         return deleted;
     stored = {{name}}_store_key(device, new_key, value);
-{{if exact}}
-    if (stored == {{NAME}}_FULL)
-        return stored;
-{{end}}
+{% block update_status %}{% endblock %}
     return stored < 0 || deleted == {{NAME}}_OK ? stored : deleted;
 }
 
@@ -395,33 +386,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 {
     return answer ? ask(device, 1, {{NAME}}_OP_RETRIEVE, probe, erased, 0, answer, 0) : {{NAME}}_BAD_ARGUMENT;
 }
-{{if exact}}
-
-{{name}}_status {{name}}_retrieve_within({{name}}_device *device, const uint32_t *probe, const uint32_t *erased,
-    uint8_t wrong, {{name}}_answer *answer)
-{
-    if (!answer || wrong > {{NAME}}_MAX_WRONG)
-        return {{NAME}}_BAD_ARGUMENT;
-    return ask(device, 1, {{NAME}}_OP_RETRIEVE_WITHIN(wrong), probe, erased, 0, answer, 0);
-}
-
-{{name}}_status {{name}}_rebuild({{name}}_device *device)
-{
-    return run_slowly(device, {{NAME}}_OP_REBUILD, 0, 0, 0, 0, 0);
-}
-
-{{name}}_status {{name}}_read_slot({{name}}_device *device, uint32_t slot, {{name}}_answer *answer)
-{
-    const uint32_t rows = {{rows}}u;
-    uint32_t row[FIELD];
-    unsigned i;
-    if (!answer || slot >= {{NAME}}_SLOTS)
-        return {{NAME}}_BAD_ARGUMENT;
-    UNROLLED for (i = 0; i < FIELD; i++)
-        row[i] = i ? 0 : slot % rows;
-    return run(device, {{NAME}}_OP_READ_SLOT | slot / rows << ARGUMENT_LOW, 0, row, 0, answer, 0);
-}
-{{end}}
+{% block calls_on_keys %}{% endblock %}
 
 /* ---- Several in flight ---- */
 
@@ -429,14 +394,11 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 {
     if (RARELY(device->pending >= {{NAME}}_MAX_PENDING))
         return {{NAME}}_BAD_ARGUMENT;
-    if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {{arguments}}u)
+    if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {{retrieve_arguments}}u)
         return ask(device, 0, command, key, erased, 0, 0, 0);
     if (command >= {{NAME}}_OP_STORE && command <= {{NAME}}_OP_CONTAINS)
         return ask(device, 0, command, key, 0, value, 0, 0);
-{{if exact}}
-    if (command == {{NAME}}_OP_REBUILD)
-        return post_slowly(device, command, 0, 0, 0);
-{{end}}
+{% block submit %}{% endblock %}
     return command == {{NAME}}_OP_CLEAR ? post_slowly(device, command, 0, 0, 0) : {{NAME}}_BAD_ARGUMENT;
 }
 
@@ -467,14 +429,7 @@ int {{name}}_collectable({{name}}_device *device)
     uint32_t key[{{NAME}}_KEY_WORDS];
     return {{name}}_store_key(device, joined(message, 0, key), 0);
 }
-{{if exact}}
-
-{{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value)
-{
-    uint32_t key[{{NAME}}_KEY_WORDS];
-    return {{name}}_store_key(device, joined(message, 0, key), value);
-}
-{{end}}
+{% block store_value %}{% endblock %}
 
 {{name}}_status {{name}}_delete({{name}}_device *device, const uint16_t *message)
 {
@@ -513,10 +468,8 @@ static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint
         return status;
     {{name}}_split(answer.key, result->symbols);
     {{name}}_split(answer.unsure, result->unsure);
-{{if exact}}
-    result->value = answer.value;
-{{end}}
-    result->{{count}} = answer.{{count}};
+{% block result_value %}{% endblock %}
+    result->{{family.count_field}} = answer.{{family.count_field}};
     return status;
 }
 
@@ -524,11 +477,4 @@ static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint
 {
     return recall(device, {{NAME}}_OP_RETRIEVE, probe, erased, result, 0);
 }
-{{if paper}}
-
-{{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
-    uint8_t iterations, {{name}}_result *result, uint32_t *active)
-{
-    return recall(device, {{NAME}}_OP_RETRIEVE_WITH(iterations), probe, erased, result, active);
-}
-{{end}}
+{% block calls_on_symbols %}{% endblock %}

@@ -12,37 +12,40 @@
 extern "C" {
 #endif
 
-#define {{NAME}}_CLUSTERS {{clusters}}u /* symbols in a message */
-#define {{NAME}}_CHECKS {{checks}}u /* check clusters, which the driver adds and removes */
-#define {{NAME}}_NODES {{nodes}}u /* a symbol is 0 to NODES - 1 */
-#define {{NAME}}_SYMBOL_BITS {{symbol_bits}}u
-#define {{NAME}}_MAX_WEIGHT {{max_weight}}u
+#define {{NAME}}_CLUSTERS {{config.clusters}}u /* symbols in a message */
+#define {{NAME}}_CHECKS {{config.checks}}u /* check clusters, which the driver adds and removes */
+#define {{NAME}}_NODES {{config.nodes}}u /* a symbol is 0 to NODES - 1 */
+#define {{NAME}}_SYMBOL_BITS {{config.symbol_bits}}u
+#define {{NAME}}_MAX_WEIGHT {{config.max_weight}}u
 #define {{NAME}}_KEY_BITS {{key_bits}}u /* a key is a message taken as one number, symbol 0 the most significant */
 #define {{NAME}}_KEY_WORDS {{key_words}}u /* 32-bit words in a key, the lowest first */
-#define {{NAME}}_MAX_VALUE {{max_value}} /* only the exact core keeps a value with each key */
-{{if exact}}
-#define {{NAME}}_CAPACITY {{capacity}}u /* keys */
-#define {{NAME}}_SLOTS {{slots}}u /* places in the table of keys */
-#define {{NAME}}_MAX_WRONG {{wrong}}u /* the clusters of a probe that may be wrong */
-{{end}}
+#define {{NAME}}_MAX_VALUE {{(2 ** config.value_bits - 1)|word}} /* only the exact core keeps a value with each key */
+{% block limits %}{% endblock %}
 #define {{NAME}}_ERASED ({{NAME}}_NODES - 1u) /* the mask that erases a whole symbol */
 #define {{NAME}}_MAX_PENDING {{max_pending}}u /* commands submitted and not yet collected */
 #define {{NAME}}_DEFAULT_TIMEOUT {{timeout}}u /* polls; more than the slowest command takes cycles */
 
 /* Registers, as byte offsets, and their bits. */
-{{registers}}
+{% for register in registers %}
+#define {{NAME}}_REG_{{register.name}} {{"0x%03Xu"|format(register.offset)}} /* {{register.meaning|plain}} */
+{% if register.name in ("CONFIG", "COMMAND", "RESPONSE", "ACTIVE") %}
+#define {{NAME}}_{{register.name}}_WORDS {{register.words}}u
+{% endif %}
+{% for flag in register.flags %}
+#define {{NAME}}_{{register.name}}_{{flag.name}} {{"0x%Xu"|format(flag.mask)}} /* {{flag.meaning|plain}} */
+{% endfor %}
+{% endfor %}
 
 /* Opcodes, for submit and for those who drive the registers themselves. */
-{{opcodes}}
+{% for opcode in family.commands %}
+#define {{NAME}}_OP_{{opcode.name}} {{opcode.value}}u
+{% endfor %}
 
-{{if paper}}
-/* OVERFLOW and UNDERFLOW are warnings: the operation took effect and must not be retried. Errors are negative. */
-{{end}}
-{{if exact}}
-/* This core never answers OVERFLOW or UNDERFLOW. Errors are negative. */
-{{end}}
+{% block about_statuses %}{% endblock %}
 typedef enum {
-{{statuses}}
+{% for status in statuses %}
+    {{NAME}}_{{status|upper}} = {{loop.index0}},
+{% endfor %}
     {{NAME}}_TIMEOUT = -1, /* no answer in time; the command may yet take effect, and its late response is dropped */
     {{NAME}}_WRONG_CORE = -2, /* this is not the core that the driver was made for */
     {{NAME}}_BAD_ARGUMENT = -3 /* a number is out of range, a pointer null or the call out of turn; nothing was sent */
@@ -61,26 +64,19 @@ typedef struct {
 } {{name}}_device;
 
 /* What a retrieval found, as symbols and as a key.
-{{if paper}}
- * The candidates are each cluster's active nodes. A cluster with none has all ones in both arrays. */
-{{end}}
-{{if exact}}
- * The candidates are the keys that match, each with `wrong` clusters wrong. With none, both arrays are all ones. */
-{{end}}
+{% block about_candidates %}{% endblock %}
 typedef struct {
     uint16_t symbols[{{NAME}}_CLUSTERS]; /* the message if FOUND; else the bits that all candidates have set */
     uint16_t unsure[{{NAME}}_CLUSTERS]; /* the bits on which the candidates disagree */
-{{if exact}}
-    uint32_t value; /* 0 unless FOUND */
-{{end}}
-    uint8_t {{count}};
+{% block result_value %}{% endblock %}
+    uint8_t {{family.count_field}};
 } {{name}}_result;
 
 typedef struct {
     uint32_t key[{{NAME}}_KEY_WORDS];
     uint32_t unsure[{{NAME}}_KEY_WORDS];
     uint32_t value;
-    uint8_t {{count}};
+    uint8_t {{family.count_field}};
 } {{name}}_answer;
 
 /* Check the core's identity and configuration, and drop any responses left over, pending ones too. The contents stay.
@@ -88,21 +84,7 @@ typedef struct {
 {{name}}_status {{name}}_init({{name}}_device *device, uintptr_t base);
 {{name}}_status {{name}}_init_callbacks({{name}}_device *device, {{name}}_reader read, {{name}}_writer write, void *context);
 
-{{if paper}}
-/* store     OK or OVERFLOW
- * delete    OK or UNDERFLOW
- * discard   OK, or NOT_FOUND and no change
- * contains  FOUND or NOT_FOUND
- * update    delete, then store: the delete's status unless that is OK, then the store's
- * retrieve  FOUND, AMBIGUOUS or NOT_FOUND; FOUND is the decoder's best answer, not proof that it was stored
-{{end}}
-{{if exact}}
-/* store     OK; FOUND if the key was there, and its value is replaced; or FULL and no change
- * delete    OK, or NOT_FOUND and no change; so is discard
- * contains  FOUND or NOT_FOUND
- * update    delete, then store: FULL if the store was, else the delete's status unless that is OK, then the store's
- * retrieve  FOUND for one match, AMBIGUOUS for several, or NOT_FOUND
-{{end}}
+{% block about_calls %}{% endblock %}
  *
  * `erased` marks the probe's unknown bits, or is null if all are known.
  */
@@ -125,34 +107,9 @@ typedef struct {
 
 {{name}}_status {{name}}_clear({{name}}_device *device);
 
-{{if paper}}
-/* Retrieve with an iteration limit (0 for the configured one). Unless it is null, `active` gets ACTIVE_WORDS words,
- * in which bit i * NODES + j is node j of cluster i; check clusters come last. */
-{{name}}_status {{name}}_retrieve_with({{name}}_device *device, const uint16_t *probe, const uint16_t *erased,
-    uint8_t iterations, {{name}}_result *result, uint32_t *active);
+{% block calls %}{% endblock %}
 
-/* For submit: OP_RETRIEVE with an iteration limit. */
-#define {{NAME}}_OP_RETRIEVE_WITH(iterations) ({{NAME}}_OP_RETRIEVE | (uint32_t)(iterations) << {{argument_low}})
-{{end}}
-{{if exact}}
-/* Store a message with a value. Plain store and update give it the value 0. */
-{{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value);
-
-/* Retrieve with at most `wrong` clusters wrong, in place of MAX_WRONG. */
-{{name}}_status {{name}}_retrieve_within({{name}}_device *device, const uint32_t *probe, const uint32_t *erased,
-    uint8_t wrong, {{name}}_answer *answer);
-
-/* For submit: the same. */
-#define {{NAME}}_OP_RETRIEVE_WITHIN(wrong) ({{NAME}}_OP_RETRIEVE | ((uint32_t)(wrong) + 1u) << {{argument_low}})
-
-/* Derive the weights anew from the keys, which undoes wear. No answer changes. */
-{{name}}_status {{name}}_rebuild({{name}}_device *device);
-
-/* FOUND with the key and value in a slot below SLOTS, or NOT_FOUND. A store may move keys between slots. */
-{{name}}_status {{name}}_read_slot({{name}}_device *device, uint32_t slot, {{name}}_answer *answer);
-{{end}}
-
-/* Several commands in flight. Submit sends one and returns OK; `command` is {{submitted}},
+/* Several commands in flight. Submit sends one and returns OK; `command` is OP_STORE to OP_CLEAR{% block more_submitted %}{% endblock %},
  * and what it does not use may be null or 0. Collect waits for the oldest one's response and returns its status;
  * `answer` may be null. After a TIMEOUT, submit has sent nothing and collect may be called again. These are out of turn:
  * a submit beyond MAX_PENDING, a collect with none pending, and a call from above while any is. */
