@@ -9,7 +9,7 @@ from statistics import mean
 import pytest
 
 from boards import EXACT, STRICT, WIDE, write_files
-from mvscn import Config
+from mvscn import Config, InputError
 from mvscn.formats.codecs import Numbers
 from mvscn.host.engine import Engine
 from mvscn.model.emulator import Emulator
@@ -151,3 +151,23 @@ def test_a_switch_on_the_released_statuses_still_covers_them_all(tmp_path):
     program = f'#include "unit.h"\nint code(unit_status status) {{ switch (status) {{ {cases} }} return -1; }}\n'
     write_files(tmp_path, c_driver(Config(), "unit") | {"user.c": program + "unit_result none = {{0}, {0}, 0};\n"})
     assert subprocess.run(["gcc", *STRICT, "-c", "user.c"], cwd=tmp_path, check=False).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["stdint", "features", "StdIO", "__atomic"])
+def test_a_name_that_would_break_the_c_build_is_refused(name):
+    with pytest.raises(InputError, match="choose another name"):
+        c_driver(EXACT, name)
+
+
+def test_names_that_the_driver_has_inside_still_compile(tmp_path):
+    need(tools.compiler)
+    names = ["stdint_core", "try", "run", "search", "KEY", "uint32", "_"]
+    for name in names:
+        write_files(tmp_path, c_driver(EXACT, name))
+    command = ["gcc", "-std=c99", *STRICT, "-fsyntax-only", "-I.", *(f"{name}.c" for name in names)]
+    assert subprocess.run(command, cwd=tmp_path, check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("arch", "in_flight", "most"), [("II", 1, 5), ("II", 16, 20), ("exact", 8, 20), ("exact", 16, 36)])
+def test_max_pending_is_as_it_was_released(arch, in_flight, most):
+    assert f"UNIT_MAX_PENDING {most}u" in c_driver(Config(arch=arch, in_flight=in_flight), "unit")["unit.h"]

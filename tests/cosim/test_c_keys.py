@@ -6,6 +6,7 @@ import subprocess
 from collections import deque
 from ctypes import CFUNCTYPE, byref, c_uint8, c_uint16, c_uint32, c_void_p
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -23,6 +24,12 @@ from support import need
 READER, WRITER = CFUNCTYPE(c_uint32, c_void_p, c_uint32), CFUNCTYPE(None, c_void_p, c_uint32, c_uint32)
 NAMES = {**dict(enumerate(STATUSES)), -1: "timeout", -2: "wrong_core", -3: "bad_argument"}
 every_core = pytest.mark.parametrize("config", [Config(), WIDE, EXACT], ids=["default", "wide", "exact"])
+every_driver = pytest.mark.parametrize(
+    ("config", "released"),
+    [(Config(), False), (WIDE, False), (EXACT, False), (EXACT, True)],
+    ids=["default", "wide", "exact", "released"],
+)
+RELEASED = Path(__file__).with_name("c") / "released" / "exact"
 
 
 class Driver:
@@ -61,8 +68,9 @@ def build(tmp_path_factory):
     need(tools.compiler)
 
     @cache
-    def compiled(config):
-        folder, files = tmp_path_factory.mktemp("c"), c_driver(config, "unit")
+    def compiled(config, released):
+        folder = tmp_path_factory.mktemp("c")
+        files = {file.name: file.read_text() for file in RELEASED.iterdir()} if released else c_driver(config, "unit")
         write_files(folder, files)
         sources = ["-DUNIT_NO_MAIN", "unit.c", "unit_example.c"]
         subprocess.run(
@@ -70,14 +78,19 @@ def build(tmp_path_factory):
         )
         return ctypes.CDLL(str(folder / "unit.so")), files["unit.h"]
 
-    return lambda config: Driver(config, *compiled(config))
+    return lambda config, released=False: Driver(config, *compiled(config, released))
 
 
 @pytest.fixture
-def driver(build, config):
+def released():
+    return False
+
+
+@pytest.fixture
+def driver(build, config, released):
     """On a fresh core, behind a 64-bit adapter that stalls. An SLVERR inside a callback fails the test."""
     need(tools.verilator)
-    bus, driver = VerilatedBus(config, stall=0.2, wide=True), build(config)
+    bus, driver = VerilatedBus(config, stall=0.2, wide=True), build(config, released)
     driver.connect(bus)
     yield driver
     assert bus.read(0x20) == 1  # READY alone: nothing is owed, and nothing was refused
@@ -115,7 +128,7 @@ def expected(model, command):
     return status, key, unsure, response.value, response.iterations
 
 
-@every_core
+@every_driver
 def test_calls_on_keys_give_the_models_answers(driver, config):
     model, value, seen = Emulator(config), c_uint32(), set()
     for command in commands(config, 0, 600):
@@ -137,7 +150,7 @@ def test_calls_on_keys_give_the_models_answers(driver, config):
     assert seen >= {"ok", "found", "ambiguous", "not_found", "full" if config.exact else "overflow"}
 
 
-@every_core
+@every_driver
 def test_as_many_commands_as_promised_may_be_in_flight(driver, config):
     model, owed, rng = Emulator(config), deque(), random.Random(0)
 
@@ -201,7 +214,7 @@ def test_a_collect_that_timed_out_may_be_repeated(driver):
     assert waits > 5 and statuses == ["timeout"] * waits + ["ok"] + ["bad_argument"] * (199 - waits)
 
 
-@pytest.mark.parametrize("config", [EXACT])
+@pytest.mark.parametrize(("config", "released"), [(EXACT, False), (EXACT, True)], ids=["today", "released"])
 def test_the_exact_core_updates_rebuilds_and_lists(driver, config):
     rng, layout = random.Random(0), Layout(config)
     held = {rng.getrandbits(driver.bits): rng.getrandbits(9) for _ in range(config.capacity)}
@@ -241,3 +254,59 @@ def test_a_base_address_gets_the_same_accesses(build):
     window[0x80] += 1 << 24
     assert driver.answered(driver("collect", driver.answer)) == ("found", 4 << 32 | 9, 0, 77, 2)
     assert window[0x24 // 4] == 2
+
+
+def test_a_call_while_a_command_is_pending_is_refused_at_a_base_address_too(build):
+    """The core looks idle, as it does when it was reset behind the driver's back."""
+    driver, window = build(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
+    window[0x20 // 4] = 1
+    assert driver("init", window) == driver("submit", Opcode.CONTAINS, driver.key(7), None, 0) == "ok"
+    driver.device[0], before = 3, window[:]
+    assert driver("store_key", driver.key(5), 1) == "bad_argument"
+    assert driver("retrieve_key", driver.key(5), None, driver.answer) == "bad_argument"
+    assert window[:] == before
+
+
+def test_the_limits_of_the_released_driver_still_hold(build):
+    assert build(EXACT).most == build(EXACT, released=True).most
+    headers = c_driver(EXACT, "unit")["unit.h"], (RELEASED / "unit.h").read_text()
+    today, released = (int(header.partition("UNIT_DEFAULT_TIMEOUT ")[2].partition("u")[0]) for header in headers)
+    assert today >= released
+
+
+def matches(driver, probe, erased):
+    """Yield the key and the value of each match."""
+    search = (c_uint32 * (4 * driver.words + 1))()
+    assert driver("match_start", search, driver.key(probe), driver.key(erased) if erased else None) == "ok"
+    while (status := driver("match_next", search, driver.answer)) == "found":
+        _, key, _, value, _ = driver.answered(status)
+        yield key, value
+    assert status == driver("match_next", search, driver.answer) == "not_found"
+
+
+@pytest.mark.parametrize("config", [EXACT])
+def test_match_lists_the_keys_that_agree_with_every_known_bit_whatever_w_is(driver, config):
+    rng, counts, everything = random.Random(0), set(), 2**driver.bits - 1
+    varied = 1 << 34 | 1 << 32 | 1 << 31 | 1 << 17 | 3  # so that keys are near each other, in both words
+    for _ in range(6):
+        base = rng.getrandbits(driver.bits)
+        held = {base ^ rng.getrandbits(driver.bits) & varied: rng.getrandbits(9) for _ in range(config.capacity)}
+        assert {driver("store_key", driver.key(key), value) for key, value in held.items()} == {"ok"}
+        for erased in (0, *(rng.getrandbits(driver.bits) | rng.getrandbits(driver.bits) for _ in range(8))):
+            probe = base ^ rng.getrandbits(driver.bits) & (varied | erased)
+            wanted = sorted((key, value) for key, value in held.items() if not (key ^ probe) & ~erased)
+            assert list(matches(driver, probe, erased)) == wanted
+            counts.add(len(wanted))
+        # Each key may be deleted as soon as it is listed.
+        deleted = [key for key, _ in matches(driver, 0, everything) if driver("delete_key", driver.key(key)) == "ok"]
+        assert deleted == sorted(held)
+    assert counts > {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize("config", [EXACT])
+def test_match_sends_nothing_on_a_bad_argument(driver):
+    search = (c_uint32 * (4 * driver.words + 1))()
+    assert driver("match_start", None, driver.key(1), None) == "bad_argument"
+    assert driver("match_start", search, driver.key(1), driver.key(1 << driver.bits)) == "bad_argument"
+    assert driver("match_next", search, None) == "bad_argument"
+    assert driver("match_next", search, driver.answer) == "not_found" and driver.writes == 0

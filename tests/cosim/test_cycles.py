@@ -13,10 +13,12 @@ from mvscn.host.engine import Engine
 from mvscn.wire.protocol import Command, Opcode
 from mvscn.workloads.operations import Operation
 from mvscn_cosim import simulate, tools
-from mvscn_cosim.deliver.command_sets import command_set
+from mvscn_cosim.backends.builds import cached_verilog
+from mvscn_cosim.deliver.datasheet import datasheet
 from mvscn_cosim.reports.bench import Point, measure
 from mvscn_hw.paper import timing
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.verilog.names import DEFAULT_NAME
 from soaking.traffic import traffic
 from support import need
 
@@ -86,7 +88,8 @@ def test_every_lone_command_takes_the_data_sheets_latency(config):
 @pytest.mark.parametrize("config", [*SHAPES[:2], replace(SHAPES[2], arch=3, clusters=8)], ids=range(3))
 def test_the_worst_case_in_the_data_sheet_is_reached(config):
     """Cluster 0 is linked to everything, so stays full, while a chain of links in clusters 1 to 3 keeps changing."""
-    first, each = map(int, re.search(r"\*\*(\d+) \+ (\d+)·\(it − 1\)\*\*", command_set(Geometry(config))).groups())
+    sheet = datasheet(config, DEFAULT_NAME, "stream", "internal", {"core.v": cached_verilog(config, "stream")})
+    first, each = map(int, re.search(r"\*\*(\d+) \+ (\d+)·\(it − 1\)\*\*", sheet).groups())
     size, codec = config.nodes, Numbers(config)
     weights = np.ones((len(config.pairs), size, size), np.uint8)
     for pair, shift in (((1, 2), 1), ((2, 3), 1), ((1, 3), 0)):

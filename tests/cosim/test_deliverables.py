@@ -23,7 +23,9 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
-from mvscn_cosim.deliver.scenarios import scenario
+from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.scenarios import full_scenario
+from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.text import modules_of
 from soaking.traffic import traffic
 from support import DATA, TOOL_PATH, missing, mvscn, need
@@ -149,10 +151,16 @@ def test_those_rams_expose_a_core_that_reads_a_word_as_it_is_written(tmp_path):
 @pytest.mark.parametrize(
     ("core", "statuses"), [("II", set(STATUSES) - {"full"}), ("exact", set(STATUSES) - {"overflow", "underflow"})]
 )
-def test_the_test_bench_draws_every_status(core, statuses):
-    model = Emulator(CORES[core])
-    replies = model.exchange([model.layout.pack_command(command) for command in scenario(model.config)])
-    assert {STATUSES[model.layout.unpack_response(reply.tdata).status] for reply in replies} == statuses
+def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, statuses):
+    model, family = Emulator(CORES[core]), family_of(CORES[core])
+    commands = full_scenario(model.config, family.own_tests)
+    replies = model.exchange([model.layout.pack_command(command) for command in commands])
+    responses = [model.layout.unpack_response(reply.tdata) for reply in replies]
+    drawn = {(response.opcode, STATUSES[response.status]) for response in responses}
+    described = {(opcode, status) for opcode, command in family.commands.items() for status in command.statuses}
+    assert {(opcode, status) for opcode, status in drawn if status != "invalid"} <= described
+    assert {status for _, status in drawn} == set(family.statuses.values()) == statuses
+    assert {opcode for opcode, _ in drawn} > set(family.commands) == set(geometry_of(model.config).terms.kinds)
 
 
 @pytest.mark.parametrize("bus", BUSES)
@@ -171,8 +179,8 @@ def test_the_test_bench_fails_on_a_mismatch_or_a_hang(tmp_path, bus, core, right
     assert done.returncode != 0 and "FAIL" in done.stdout and cause in done.stdout and "PASS" not in done.stdout
 
 
-@pytest.mark.parametrize(("core", "bus"), [("II", "stream"), ("III", "axi-lite")])
-def test_a_test_bench_of_the_first_release_still_passes(tmp_path, core, bus):
+@pytest.mark.parametrize(("core", "bus"), [("II", "stream"), ("III", "axi-lite"), *(("exact", bus) for bus in BUSES)])
+def test_a_test_bench_of_an_earlier_release_still_passes(tmp_path, core, bus):
     bench = (DATA / "benches" / f"{core}_{bus}_tb.v").read_text()
     assert run_testbench(tmp_path, folder_of(core, bus) | {"unit_tb.v": bench}).stdout.startswith("PASS")
 

@@ -5,12 +5,20 @@ from typing import Any
 
 import click
 
-from mvscn.formats.files import check_directory, make_directory, write_text
-from mvscn.formats.settings import select
-from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, options
+from mvscn.config import EXACT
+from mvscn.errors import InputError
+from mvscn.formats.files import check_directory, make_directory, source_name, write_text
+from mvscn.formats.image import read_image
+from mvscn.formats.settings import NAMES, Settings, override, select, settings_of
+from mvscn.sizing import Load, choose_core
+from mvscn.workloads.generator import Recipe
+from mvscn_cosim.commands.keys import key_options, load_keys
+from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, options, spare_input, warn
 from mvscn_cosim.deliver import deliverables
+from mvscn_cosim.deliver.key_table import KeyTable
+from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.conversion import BUSES, RAMS
-from mvscn_hw.verilog.names import DEFAULT_NAME
+from mvscn_hw.verilog.names import DEFAULT_NAME, check_name
 
 bus_option = click.option(
     "--bus",
@@ -22,6 +30,7 @@ bus_option = click.option(
 
 
 @click.command(short_help="Write the core as Verilog, with its data sheet and test bench.")
+@click.argument("source", metavar="[KEYS]", required=False)
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write to.")
 @click.option(
     "--name",
@@ -37,17 +46,71 @@ bus_option = click.option(
     show_default=True,
     help="Keep the memories in NAME.v, or put them in NAME_rams.v, to be replaced with SRAM macros.",
 )
-@options(*DECODING, *HARDWARE, *CODING)
-def convert(output: str, name: str, bus: str, rams: str, **settings: Any) -> None:
+@click.option("--load", metavar="IMAGE", help="Start with the keys of an image that `run --save` wrote.")
+@key_options
+@options("erase", "corrupt", *DECODING, *HARDWARE, *CODING)
+def convert(source: str | None, output: str, name: str, bus: str, rams: str, load: str | None, **values: Any) -> None:
     """Write NAME.v, its data sheet, a self-checking test bench and a FuseSoC core; for axi-lite, a C driver too.
 
+    Given KEYS, a list or a table of them, the exact core holds these keys at power-up. They also set its capacity,
+    value bits, shape and block, where no option does. --probes, or --erase and --corrupt, say which probes that choice
+    should be quick for.
+
     \b
-    Example:
+    Examples:
       mvscn convert --arch III --max-weight 7 --bus axi-lite --name tags -o build
+      mvscn convert examples/tag41h12.txt --codec hex --arch exact --wrong 3 --unit bit --value-row -o core
     """
     check_directory(output)
-    files = deliverables(select(given(settings)).config, name, bus, rams)
+    check_name(name)
+    if source is not None and load is not None:
+        raise InputError("give either a file of keys or --load, not both")
+    table: KeyTable | None = None
+    if source is not None:
+        table = _from_file(source, values)
+    elif stray := [option for option in values if option not in NAMES and values[option] not in (None, False)]:
+        raise InputError(f"--{stray[0].replace('_', '-')} needs a file of keys; give one, or leave the option out")
+    elif load is not None:
+        table = _from_image(load, given(values))
+    codec = table.codec if table else select(given(values))
+    files = deliverables(codec.config, name, bus, rams, table)
+    for file in files:
+        spare_input(source or load, output=str(Path(output, file)))
     folder = make_directory(output)
     for file, text in files.items():
         write_text(folder / file, text)
         click.echo(Path(output, file))
+
+
+def _from_file(source: str, values: dict[str, Any]) -> KeyTable:
+    settings = given(values)
+    if settings.get("arch") != EXACT:
+        raise InputError("only the exact core can start with the keys of a file; give --arch exact")
+    keys = load_keys(source, settings, values)
+    pool = keys.pool or []
+    if len(pool) > settings.get("capacity", len(pool)):
+        raise InputError(
+            f"{source_name(source)} has {len(pool):,} keys, more than the capacity of {settings['capacity']:,}; "
+            "leave out --capacity"
+        )
+    if keys.value_bits > settings.get("value_bits", keys.value_bits):
+        raise InputError(
+            f"{source_name(source)} has a value of {keys.value_bits} bits, wider than value-bits "
+            f"{settings['value_bits']}; leave out --value-bits"
+        )
+    recipe = Recipe(queries=0, **given(values, ("erase", "corrupt")))
+    codec = choose_core(Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe), geometry_of, warn)
+    return KeyTable(codec, {key: keys.payloads.get(key, 0) for key in pool})
+
+
+def _from_image(path: str, settings: Settings) -> KeyTable:
+    image = read_image(path)
+    if not isinstance(image.contents, dict):
+        raise InputError(f"{image.name} holds weights, and only the exact core can start full; leave out --load")
+    if not image.contents:
+        raise InputError(f"{image.name} holds no keys; leave out --load")
+    image.check_agrees(settings)
+    codec = select(override(settings_of(image.codec), settings))
+    contents = image.contents_for(codec)
+    assert isinstance(contents, dict)
+    return KeyTable(codec, contents)
