@@ -168,6 +168,8 @@ def test_names_that_the_driver_has_inside_still_compile(tmp_path):
     assert subprocess.run(command, cwd=tmp_path, check=False).returncode == 0
 
 
-@pytest.mark.parametrize(("arch", "in_flight", "most"), [("II", 1, 5), ("II", 16, 20), ("exact", 8, 20), ("exact", 16, 36)])
+@pytest.mark.parametrize(
+    ("arch", "in_flight", "most"), [("II", 1, 5), ("II", 16, 20), ("exact", 8, 20), ("exact", 16, 36)]
+)
 def test_max_pending_is_as_it_was_released(arch, in_flight, most):
     assert f"UNIT_MAX_PENDING {most}u" in c_driver(Config(arch=arch, in_flight=in_flight), "unit")["unit.h"]
