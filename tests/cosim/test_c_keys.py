@@ -46,6 +46,9 @@ class Driver:
     def __call__(self, name, *arguments):
         return NAMES[getattr(self.library, f"unit_{name}")(self.device, *arguments)]
 
+    def match_start(self, *arguments):
+        return NAMES[self.library.unit_match_start(*arguments)]  # it takes no device
+
     def connect(self, bus):
         def write(_, offset, value):
             self.writes += 1
@@ -277,7 +280,7 @@ def test_the_limits_of_the_released_driver_still_hold(build):
 def matches(driver, probe, erased):
     """Yield the key and the value of each match."""
     search = (c_uint32 * (4 * driver.words + 1))()
-    assert driver("match_start", search, driver.key(probe), driver.key(erased) if erased else None) == "ok"
+    assert driver.match_start(search, driver.key(probe), driver.key(erased) if erased else None) == "ok"
     while (status := driver("match_next", search, driver.answer)) == "found":
         _, key, _, value, _ = driver.answered(status)
         yield key, value
@@ -306,7 +309,7 @@ def test_match_lists_the_keys_that_agree_with_every_known_bit_whatever_w_is(driv
 @pytest.mark.parametrize("config", [EXACT])
 def test_match_sends_nothing_on_a_bad_argument(driver):
     search = (c_uint32 * (4 * driver.words + 1))()
-    assert driver("match_start", None, driver.key(1), None) == "bad_argument"
-    assert driver("match_start", search, driver.key(1), driver.key(1 << driver.bits)) == "bad_argument"
+    assert driver.match_start(None, driver.key(1), None) == "bad_argument"
+    assert driver.match_start(search, driver.key(1), driver.key(1 << driver.bits)) == "bad_argument"
     assert driver("match_next", search, None) == "bad_argument"
     assert driver("match_next", search, driver.answer) == "not_found" and driver.writes == 0
