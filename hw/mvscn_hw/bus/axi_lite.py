@@ -9,6 +9,7 @@ from mvscn_hw.bus.mailbox import mailbox
 from mvscn_hw.bus.slave import Access, AxiLite, slave
 from mvscn_hw.core import core
 from mvscn_hw.front.ports import stream_ports
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.wiring import Block, Sig, named
 
 
@@ -16,8 +17,8 @@ from mvscn_hw.parts.wiring import Block, Sig, named
 def axi_lite_core(
     aclk: Sig,
     aresetn: Sig,
-    s_axi: AxiLite,
-    irq: Sig,
+    s_axi: In[AxiLite],
+    irq: Out[Sig],
     config: Config,
     contents: Mapping[str, Sequence[int]] | None = None,
 ) -> Block:

@@ -1,68 +1,90 @@
 """The registers, through which a processor hands commands to the core and takes its responses."""
 
-from myhdl import Constant, always, always_comb, block, concat, intbv
+from myhdl import Constant, always, always_comb, block, intbv
 
 from mvscn.config import Config
-from mvscn.wire import registers
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import CODE, WORD, Layout, join
-from mvscn.wire.registers import Register
-from mvscn_hw.bus.register_file import decoder, doublewords_of, reader, storage, words_of
+from mvscn.wire.registers import (
+    ACKNOWLEDGE,
+    BUSY,
+    ENABLE,
+    READY,
+    REFUSED,
+    RELEASE,
+    RESPONSE,
+    SUBMIT,
+    Register,
+    register_map,
+)
+from mvscn_hw.bus.register_file import address_decoder, doublewords_of, read_mux, words_of, writable_register
 from mvscn_hw.bus.slave import Access
 from mvscn_hw.front.codes import OVERFLOW, UNDERFLOW
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.geometry import geometry_of
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, named, vector
-
-READY, RESPONSE, BUSY = registers.READY.bit, registers.RESPONSE.bit, registers.BUSY.bit
-REFUSED, ENABLE = registers.REFUSED.bit, registers.ENABLE.bit
-SUBMIT, RELEASE, ACKNOWLEDGE = registers.SUBMIT.bit, registers.RELEASE.bit, registers.ACKNOWLEDGE.bit
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, named, unused, vector
 
 
 @block
-def tally(aclk: Sig, aresetn: Sig, access: Access, responses: Stream, count: Sig, status: int, at: Register) -> Block:
-    """Count the responses that have `status`, as each arrives."""
-    counted, seen = bit(), bit()
+def status_counter(
+    aclk: Sig, aresetn: Sig, access: In[Access], responses: In[Stream], count: Out[Sig], status: int, register: Register
+) -> Block:
+    """Count the responses that have `status`, as each arrives. A write to `register` sets the count."""
+    counted = bit()  # the response was there in the last cycle too
+    seen = bit()
 
     @always(aclk.posedge)
     def watch() -> None:
         counted.next = responses.tvalid and not responses.tready
         seen.next = aresetn and responses.tvalid and not counted and responses.tdata[CODE + 8 : CODE] == status
 
-    return watch, named(count=storage(aclk, aresetn, access, Constant(False), seen, count, at))
+    return watch, named(count=writable_register(aclk, aresetn, access, Constant(False), seen, count, register))
 
 
 @module
 def mailbox(
-    aclk: Sig, aresetn: Sig, access: Access, irq: Sig, commands: Stream, responses: Stream, config: Config
+    aclk: Sig,
+    aresetn: Sig,
+    access: In[Access],
+    irq: Out[Sig],
+    commands: Out[Stream],
+    responses: In[Stream],
+    config: Config,
 ) -> Block:
     """The registers: they hold a command until the core takes it, and show a response until it is released.
 
     A write that cannot be carried out whole is not allowed, and changes nothing. One without a strobe is allowed
     wherever a read is: at a register, and in the other half of its doubleword.
     """
-    layout, table, pages = Layout(config), registers.register_map(config), identity_pages(config)
-    used_bits, data_bits = layout.used_words * WORD, layout.data_bits
-    at_action, at_command, writable, near = bit(), bit(), bit(), bit()
-    status, irq_control, command, response = (
-        vector(REFUSED + 1),
-        vector(ENABLE + 1),
-        vector(used_bits),
-        vector(used_bits),
-    )
-    submitted, released, refused = bit(), bit(), bit()
+    layout = Layout(config)
+    table = register_map(config)
+    pages = identity_pages(config)
+    used_bits = layout.used_words * WORD
+    data_bits = layout.data_bits
+    status = vector(REFUSED.bit + 1)
+    irq_control = vector(ENABLE.bit + 1)
+    command = vector(used_bits)
+    response = vector(used_bits)
+    at_action = bit()  # these four say where `access.write_word` points
+    at_command = bit()
+    writable = bit()
+    readable = bit()
+    submitted = bit()
+    released = bit()
+    refused = bit()
     owed = vector((2 * geometry_of(config).terms.queue_depth).bit_length())  # the core holds a few more than its queue
-    unused_bits = vector(data_bits + 1)
-    never, ever = Constant(False), Constant(True)
+    never = Constant(False)
+    ever = Constant(True)
 
     @always_comb
-    def judge() -> None:
-        submits = bool(at_action and access.strobes[0] and access.data[SUBMIT])
-        releases = bool(at_action and access.strobes[0] and access.data[RELEASE])
+    def check_write() -> None:
+        submits = bool(at_action and access.strobes[0] and access.data[SUBMIT.bit])
+        releases = bool(at_action and access.strobes[0] and access.data[RELEASE.bit])
         too_early = bool((submits and commands.tvalid) or (releases and not responses.tvalid))
         possible = bool(writable and not too_early and not (at_command and commands.tvalid))
-        access.allowed.next = possible or (near and access.strobes == 0)
+        access.allowed.next = possible or (readable and access.strobes == 0)
         submitted.next = access.write and submits and not too_early
         released.next = access.write and releases and not too_early
 
@@ -70,14 +92,14 @@ def mailbox(
     def act() -> None:
         commands.tvalid.next = submitted or (commands.tvalid and not commands.tready)
         responses.tready.next = released
-        irq.next = irq_control[ENABLE] and responses.tvalid and not responses.tready and not released
+        irq.next = irq_control[ENABLE.bit] and responses.tvalid and not responses.tready and not released
         if submitted and not released:
             owed.next = owed + 1
         if released and not submitted:
             owed.next = owed - 1
         if access.write and not access.allowed:
             refused.next = True
-        elif access.write and at_action and access.strobes[0] and access.data[ACKNOWLEDGE]:
+        elif access.write and at_action and access.strobes[0] and access.data[ACKNOWLEDGE.bit]:
             refused.next = False
         if not aresetn:
             commands.tvalid.next = False
@@ -88,18 +110,17 @@ def mailbox(
 
     @always_comb
     def show() -> None:
-        flags = intbv(0)[REFUSED + 1 :]
+        flags = intbv(0)[REFUSED.bit + 1 :]
         word = intbv(0)[data_bits:]
-        flags[READY] = not commands.tvalid
-        flags[RESPONSE] = responses.tvalid
-        flags[BUSY] = owed != 0
-        flags[REFUSED] = refused
+        flags[READY.bit] = not commands.tvalid
+        flags[RESPONSE.bit] = responses.tvalid
+        flags[BUSY.bit] = owed != 0
+        flags[REFUSED.bit] = refused
         status.next = flags
         word[used_bits:] = command
         commands.tdata.next = word
         commands.tlast.next = False
         response.next = responses.tdata[used_bits:]
-        unused_bits.next = concat(responses.tlast, responses.tdata)
 
     values = {
         table["ID"]: (constant(pages[0], WORD), ever),
@@ -110,22 +131,27 @@ def mailbox(
         table["COMMAND"]: (command, ever),
         table["RESPONSE"]: (response, responses.tvalid),
     }
-    tallies = []
-    if not config.exact:
+    if "ACTIVE" in table:
         values[table["ACTIVE"]] = (responses.tuser, responses.tvalid)
-        for register, code in ((table["OVERFLOWS"], OVERFLOW), (table["UNDERFLOWS"], UNDERFLOW)):
-            values[register] = (count := vector(WORD), ever)
-            tallies.append(tally(aclk, aresetn, access, responses, count, code, register))
+    counters = []
+    for name, code in (("OVERFLOWS", OVERFLOW), ("UNDERFLOWS", UNDERFLOW)):
+        if name in table:
+            count = vector(WORD)
+            values[table[name]] = (count, ever)
+            counters.append(status_counter(aclk, aresetn, access, responses, count, code, table[name]))
 
     parts = named(
-        action=decoder(access.write_word, at_action, words_of([table["ACTION"]])),
-        words=decoder(access.write_word, at_command, words_of([table["COMMAND"]])),
-        writes=decoder(access.write_word, writable, words_of(each for each in table.values() if "W" in each.access)),
-        beside=decoder(access.write_word, near, doublewords_of(table.values())),
-        reads=decoder(access.read_word, access.mapped, doublewords_of(table.values())),
-        interrupt=storage(aclk, aresetn, access, never, never, irq_control, table["INTERRUPT"]),
-        command=storage(aclk, aresetn, access, commands.tvalid, never, command, table["COMMAND"]),
-        tally=tallies,
-        reader=reader(access, values),
+        action=address_decoder(access.write_word, at_action, words_of([table["ACTION"]])),
+        words=address_decoder(access.write_word, at_command, words_of([table["COMMAND"]])),
+        writes=address_decoder(
+            access.write_word, writable, words_of(each for each in table.values() if "W" in each.access)
+        ),
+        beside=address_decoder(access.write_word, readable, doublewords_of(table.values())),
+        reads=address_decoder(access.read_word, access.mapped, doublewords_of(table.values())),
+        interrupt=writable_register(aclk, aresetn, access, never, never, irq_control, table["INTERRUPT"]),
+        command=writable_register(aclk, aresetn, access, commands.tvalid, never, command, table["COMMAND"]),
+        counter=counters,
+        read=read_mux(access.read_word, values, access.value),
+        padding=unused(responses.tlast, responses.tdata),
     )
-    return judge, act, show, parts
+    return check_write, act, show, parts

@@ -10,6 +10,7 @@ from myhdl import always, always_comb, block, intbv, modbv
 from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import Register
 from mvscn_hw.bus.slave import Access
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, gather, named, vector
 
@@ -32,7 +33,8 @@ def _aligned(words: set[int], first: int, size: int) -> list[tuple[int, int]]:
 
 
 @block
-def _within(word: Sig, hit: Sig, first: int, size: int) -> Block:
+def _within(word: In[Sig], hit: Out[Sig], first: int, size: int) -> Block:
+    """Say whether a word address is in an aligned block."""
     mask = 2 ** len(word) - size
 
     @always_comb
@@ -43,7 +45,7 @@ def _within(word: Sig, hit: Sig, first: int, size: int) -> Block:
 
 
 @block
-def decoder(word: Sig, hit: Sig, words: set[int]) -> Block:
+def address_decoder(word: In[Sig], hit: Out[Sig], words: set[int]) -> Block:
     """Say whether a word address is one of `words`."""
     blocks = _aligned(words, 0, 2 ** len(word))
     hits = [vector(1) for _ in blocks]
@@ -57,9 +59,12 @@ def decoder(word: Sig, hit: Sig, words: set[int]) -> Block:
 
 
 @block
-def _window(word: Sig, value: Sig, shown: Sig, chosen: Sig, register: Register) -> Block:
+def _window(word: In[Sig], value: In[Sig], shown: In[Sig], chosen: Out[Sig], register: Register) -> Block:
     """Drive `chosen` with the addressed word of `value` while it is `shown`, and otherwise with 0."""
-    first, bits, padded_bits, address_bits = register.offset // 4, len(value), register.words * WORD, len(word)
+    first = register.offset // 4
+    bits = len(value)
+    padded_bits = register.words * WORD
+    address_bits = len(word)
 
     @always_comb
     def choose() -> None:
@@ -81,26 +86,37 @@ def _window(word: Sig, value: Sig, shown: Sig, chosen: Sig, register: Register) 
 
 
 @module
-def reader(access: Access, values: Mapping[Register, tuple[Sig, Sig]]) -> Block:
-    """Drive `access.value` from what each register holds, and whether that is shown. Everything else reads 0."""
+def read_mux(word: In[Sig], values: In[Mapping[Register, tuple[Sig, Sig]]], value: Out[Sig]) -> Block:
+    """Give the `value` at a `word` address. `values` has what each register holds, and whether to show that or 0."""
     words = [vector(WORD) for _ in values]
-    candidates, total = gather(words), WORD * len(values)
+    candidates = gather(words)
+    total = len(candidates)
 
     @always_comb
     def merge() -> None:
         result = intbv(0)[WORD:]
         for low in range(0, total, WORD):
             result[:] = result | candidates[low + WORD : low]
-        access.value.next = result
+        value.next = result
 
-    windows = [_window(access.read_word, *values[each], words[k], each) for k, each in enumerate(values)]
+    windows = [_window(word, *values[each], words[k], each) for k, each in enumerate(values)]
     return merge, named(window=windows)
 
 
 @block
-def storage(aclk: Sig, aresetn: Sig, access: Access, locked: Sig, bump: Sig, value: Sig, register: Register) -> Block:
-    """Take the strobed bytes of a write to `register` unless `locked`, and otherwise count each `bump`. Reset to 0."""
-    first, bits, padded_bits = register.offset // 4, len(value), register.words * WORD
+def writable_register(
+    aclk: Sig,
+    aresetn: Sig,
+    access: In[Access],
+    locked: In[Sig],
+    increment: In[Sig],
+    value: Out[Sig],
+    register: Register,
+) -> Block:
+    """Take the strobed bytes of a write to `register` unless `locked`; else add `increment`. Reset to 0."""
+    first = register.offset // 4
+    bits = len(value)
+    padded_bits = register.words * WORD
     address_bits = len(access.write_word)
 
     @always(aclk.posedge)
@@ -110,7 +126,7 @@ def storage(aclk: Sig, aresetn: Sig, access: Access, locked: Sig, bump: Sig, val
         number = modbv(0)[address_bits:]
         padded[bits:] = value
         number[:] = first
-        if bump:
+        if increment:
             padded[:] = padded + 1
         for low in range(0, padded_bits, WORD):
             word[:] = padded[low + WORD : low]

@@ -1,50 +1,67 @@
 """The AXI4-Lite handshakes, turned into one-cycle accesses."""
 
-from myhdl import Signal, always, always_comb, concat, intbv
+from myhdl import always, always_comb
 
 from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import ADDRESS_BITS, OKAY, SLVERR
+from mvscn_hw.parts.interface import In, Interface, Out, port
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, named, unused, vector
 
 
-def _port(width: int) -> Sig:
-    return Signal(intbv(0)[width:])
+class AxiLite(Interface):
+    """An AXI4-Lite bus, from its master."""
 
-
-class AxiLite:
-    def __init__(self) -> None:
-        self.awvalid, self.awready, self.awaddr, self.awprot = bit(), bit(), _port(ADDRESS_BITS), _port(3)
-        self.wvalid, self.wready, self.wdata, self.wstrb = bit(), bit(), _port(WORD), _port(WORD // 8)
-        self.bvalid, self.bready, self.bresp = bit(), bit(), _port(2)
-        self.arvalid, self.arready, self.araddr, self.arprot = bit(), bit(), _port(ADDRESS_BITS), _port(3)
-        self.rvalid, self.rready, self.rdata, self.rresp = bit(), bit(), _port(WORD), _port(2)
-
-
-class Access:
-    """A write happens in the cycle in which `write` is high, if it is `allowed`. Reads have no effect."""
+    backward = ("awready", "wready", "bvalid", "bresp", "arready", "rvalid", "rdata", "rresp")
 
     def __init__(self) -> None:
-        self.write, self.write_word, self.data, self.strobes = (
-            bit(),
-            vector(ADDRESS_BITS - 2),
-            vector(WORD),
-            vector(WORD // 8),
-        )
+        self.awvalid = bit()
+        self.awready = bit()
+        self.awaddr = port(ADDRESS_BITS)
+        self.awprot = port(3)
+        self.wvalid = bit()
+        self.wready = bit()
+        self.wdata = port(WORD)
+        self.wstrb = port(WORD // 8)
+        self.bvalid = bit()
+        self.bready = bit()
+        self.bresp = port(2)
+        self.arvalid = bit()
+        self.arready = bit()
+        self.araddr = port(ADDRESS_BITS)
+        self.arprot = port(3)
+        self.rvalid = bit()
+        self.rready = bit()
+        self.rdata = port(WORD)
+        self.rresp = port(2)
+
+
+class Access(Interface):
+    """From the slave to the registers, which answer within the cycle. A read has no effect."""
+
+    backward = ("allowed", "value", "mapped")
+
+    def __init__(self) -> None:
+        self.write = bit()  # the write happens at the coming edge, if it is `allowed`
+        self.write_word = vector(ADDRESS_BITS - 2)
+        self.data = vector(WORD)
+        self.strobes = vector(WORD // 8)
         self.allowed = bit()
-        self.read_word, self.value, self.mapped = vector(ADDRESS_BITS - 2), vector(WORD), bit()
+        self.read_word = vector(ADDRESS_BITS - 2)
+        self.value = vector(WORD)
+        self.mapped = bit()  # `read_word` is an address that may be read
 
 
 @module
-def slave(aclk: Sig, aresetn: Sig, s_axi: AxiLite, access: Access) -> Block:
+def slave(aclk: Sig, aresetn: Sig, s_axi: In[AxiLite], access: Out[Access]) -> Block:
     """Take a write's address and data in either order, and a read at any time. Each is answered 2 cycles later."""
-    has_address, has_data, reading = bit(), bit(), bit()
-    unused_bits = vector(10)  # byte offsets and protection types mean nothing here
+    has_address = bit()
+    has_data = bit()
+    reading = bit()
 
     @always_comb
     def pair_up() -> None:
         access.write.next = has_address and has_data and not s_axi.bvalid
-        unused_bits.next = concat(s_axi.awaddr[2:], s_axi.araddr[2:], s_axi.awprot, s_axi.arprot)
 
     @always(aclk.posedge)
     def write() -> None:
@@ -81,4 +98,5 @@ def slave(aclk: Sig, aresetn: Sig, s_axi: AxiLite, access: Access) -> Block:
             else:
                 s_axi.rresp.next = SLVERR
 
-    return pair_up, write, read
+    # The byte within a word and the protection type mean nothing here.
+    return pair_up, write, read, named(ignored=unused(s_axi.awaddr, s_axi.araddr, s_axi.awprot, s_axi.arprot))

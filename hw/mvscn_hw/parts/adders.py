@@ -10,6 +10,8 @@ from mvscn_hw.parts.wiring import Block, Sig, constant, field, like, named
 
 @block
 def full_adder(a: Sig, b: Sig, c: Sig, total: Sig, carry: Sig = None) -> Block:
+    """Add three planes, lane by lane. Leave `carry` out where it is known to be 0."""
+
     @always_comb
     def add() -> None:
         total.next = a ^ b ^ c
@@ -18,10 +20,10 @@ def full_adder(a: Sig, b: Sig, c: Sig, total: Sig, carry: Sig = None) -> Block:
         return add
 
     @always_comb
-    def spill() -> None:
+    def carry_out() -> None:
         carry.next = (a & b) | (c & (a ^ b))
 
-    return add, spill
+    return add, carry_out
 
 
 @block

@@ -16,7 +16,8 @@ class module(block_decorator):  # type: ignore[misc]
     """Use `@module` in place of `@block` for a block that `mvscn_hw.verilog` is to convert by itself.
 
     Its ports are the signals that it uses among its arguments, which may be signals, and lists, dicts and bundles of
-    them. It must hand nothing back through an argument but what it drives. To MyHDL alone it is an ordinary block.
+    them. It is elaborated on copies of those, so it must not change an argument in Python, as by appending to a list.
+    To MyHDL alone it is an ordinary block.
     """
 
     calls: int

@@ -7,12 +7,15 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, named, vector
 
 @block
 def occupancy(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
-    """Count from 0 to len(level) as a thermometer, so that 'any' (the low bit) and 'full' (the top) need no logic."""
+    """Count from 0 to len(level) in thermometer code, so that 'any' (the low bit) and 'full' (the top) are wires."""
     depth = len(level)
 
     @always(aclk.posedge)
     def count() -> None:
-        framed = intbv(0)[depth + 2 :]
+        if __debug__:
+            assert not (aresetn and up and not down and level[depth - 1]), "counts up when full"
+            assert not (aresetn and down and not up and not level[0]), "counts down when empty"
+        framed = intbv(0)[depth + 2 :]  # its low bits are the level plus one, its high bits the level minus one
         framed[:] = concat("0", level, "1")
         if down:
             framed[:] = framed >> 2
@@ -26,7 +29,7 @@ def occupancy(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
 
 @block
 def pointer(aclk: Sig, aresetn: Sig, step: Sig, position: Sig, depth: int) -> Block:
-    """Go round 0 .. depth − 1."""
+    """Count each `step` from 0 to depth − 1, and then from 0 again."""
     last = depth - 1
 
     @always(aclk.posedge)
@@ -63,11 +66,16 @@ def lut_ram(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig
 def fifo(
     aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, waiting: Sig, depth: int, room: Sig = None
 ) -> Block:
-    """`oldest` is valid while `waiting`, from the cycle after its push. The caller never overfills or overdraws it.
+    """A first-word-fall-through queue of `depth` entries.
 
-    The free place is written in every cycle and `push` only keeps it, so `push` may settle late.
+    push, entry      in   only while there is `room`, even in a cycle with a `pop`
+    pop              in   only while `waiting`
+    oldest, waiting  out  the oldest entry and that there is one, from the cycle after its push
+    The free place is written in every cycle and `push` only moves the tail, so `push` may come late in the cycle.
     """
-    head, tail, level = vector(index_bits(depth)), vector(index_bits(depth)), vector(depth)
+    head = vector(index_bits(depth))
+    tail = vector(index_bits(depth))
+    level = vector(depth)
     room = bit() if room is None else room
 
     @always_comb

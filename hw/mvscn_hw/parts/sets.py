@@ -14,8 +14,10 @@ def bit_masks(nodes: int, value: int = 1) -> int:
 @block
 def encode(members: Sig, seen: Sig, value: int = 1) -> Block:
     """Set bit k of `seen` if a member's number has `value` in bit k. A lone member gives its number."""
-    size, bits = len(members), len(seen)
-    masks, masks_bits = bit_masks(size, value), size * bits
+    size = len(members)
+    bits = len(seen)
+    masks = bit_masks(size, value)
+    masks_bits = size * bits
 
     @always_comb
     def look() -> None:
@@ -37,12 +39,12 @@ def split_lowest(members: Sig, lowest: Sig, others: Sig) -> Block:
 
     @always_comb
     def split() -> None:
-        above = modbv(0)[size:]
-        far = modbv(1)[levels:]
+        above = modbv(0)[size:]  # becomes the nodes above the lowest member
+        span = modbv(1)[levels:]
         above[:] = members << 1
         for _level in range(levels):
-            above[:] = above | (above << far)
-            far[:] = far << 1
+            above[:] = above | (above << span)
+            span[:] = span << 1
         lowest.next = members & ~above
         others.next = members & above
 
@@ -51,30 +53,31 @@ def split_lowest(members: Sig, lowest: Sig, others: Sig) -> Block:
 
 @block
 def lowest_number(members: Sig, number: Sig) -> Block:
-    """Give the number of a set's lowest member, by a knock-out: in fewer levels than `split_lowest` and `encode`."""
-    size, bits = len(members), len(number)
+    """A priority encoder: the number of a set's lowest member. Each level of its tree joins two halves."""
+    size = len(members)
+    bits = len(number)
     total = size * bits
 
     @always_comb
-    def knock_out() -> None:
-        some = intbv(0)[size:]  # bit n speaks for the nodes from n up to n + far
-        planes = intbv(0)[total:]  # for each bit of the number of the lowest among them
+    def reduce() -> None:
+        some = intbv(0)[size:]  # bit n: there is a member among the `span` nodes from n on
+        planes = intbv(0)[total:]  # lane n: the offset of the lowest of those, a plane for each bit
         plane = intbv(0)[size:]
-        far = modbv(1)[bits:]
+        span = modbv(1)[bits:]
         result = intbv(0)[bits:]
         some[:] = members
         for top in range(0, total, size):
             for low in range(0, total, size):
                 plane[:] = planes[low + size : low]
-                planes[low + size : low] = (plane & some) | ((plane >> far) & ~some)
+                planes[low + size : low] = (plane & some) | ((plane >> span) & ~some)
             planes[top + size : top] = ~some
-            some[:] = some | (some >> far)
-            far[:] = far << 1
+            some[:] = some | (some >> span)
+            span[:] = span << 1
         for k in range(bits):
             result[k] = planes[k * size]
         number.next = result
 
-    return knock_out
+    return reduce
 
 
 @block
@@ -86,16 +89,16 @@ def at_least(members: Sig, enough: Sig, count: int) -> Block:
 
     @always_comb
     def fold() -> None:
-        one = intbv(0)[size:]
+        one = intbv(0)[size:]  # bit n: the `span` nodes from n on have at least so many members
         two = intbv(0)[size:]
         three = intbv(0)[size:]
-        far = modbv(1)[levels:]
+        span = modbv(1)[levels:]
         one[:] = members
         for _level in range(levels):
-            three[:] = three | (three >> far) | (two & (one >> far)) | (one & (two >> far))
-            two[:] = two | (two >> far) | (one & (one >> far))
-            one[:] = one | (one >> far)
-            far[:] = far << 1
+            three[:] = three | (three >> span) | (two & (one >> span)) | (one & (two >> span))
+            two[:] = two | (two >> span) | (one & (one >> span))
+            one[:] = one | (one >> span)
+            span[:] = span << 1
         if wants_three:
             enough.next = three[0]
         else:

@@ -29,6 +29,7 @@ def vector(width: int, value: int = 0) -> Sig:
 
 
 def like(signal: Sig) -> Sig:
+    """Return a new signal of the same type and width."""
     return bit() if isinstance(signal.val, bool) else vector(len(signal))
 
 
@@ -91,6 +92,8 @@ def register(aclk: Sig, d: Sig, q: Sig) -> Block:
 
 @block
 def flag(aclk: Sig, aresetn: Sig, d: Sig, q: Sig) -> Block:
+    """A register of one bit, which a reset clears."""
+
     @always(aclk.posedge)
     def hold() -> None:
         q.next = d and aresetn
@@ -112,7 +115,8 @@ def delay(aclk: Sig, source: Sig, late: Sig, cycles: int, aresetn: Sig = None) -
 @block
 def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
     """Drive `chosen` with page number `page` of `pages`, counted from the low end. Beyond the end it reads 0."""
-    width, given = len(chosen), len(pages)
+    width = len(chosen)
+    given = len(pages)
     padded_bits = -(-given // width) * width
     page_bits = len(page)
 

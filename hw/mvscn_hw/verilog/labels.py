@@ -26,7 +26,7 @@ class Label(NamedTuple):
 def _variables(function: Callable[..., Any]) -> dict[str, int]:
     """Return the line of each argument and variable of a block, in the source's order, but for those of a loop.
 
-    Such a name says nothing of one signal, and from Python 3.12 on the locals include those of comprehensions.
+    A loop's variable stands for many signals in turn, and only from Python 3.12 on do locals include a comprehension's.
     """
     source, first_line = inspect.getsourcelines(function)
     lines: dict[str, int] = {}

@@ -1,4 +1,4 @@
-"""The modules of a Verilog file that `convert_design` wrote, and how they are put together as one."""
+"""Work on the converted text: its modules, the memories' attributes and contents, and the file around them."""
 
 import re
 from collections import Counter
