@@ -144,8 +144,8 @@ def test_random_commands_under_stalls_draw_no_x_from_those_rams(core):
 
 
 def test_those_rams_expose_a_core_that_reads_a_word_as_it_is_written(tmp_path):
-    files = planted(folder_of("II", "stream"), r"bypassed <= .*", "bypassed <= 0;")
-    assert "x or z" in run_testbench(tmp_path, with_strict_rams(files)).stdout
+    files = planted(folder_of("II", "stream"), r"\.read\(\w+\)", ".read(1'b1)")
+    assert "read as it is written" in run_testbench(tmp_path, with_strict_rams(files)).stdout
 
 
 @pytest.mark.parametrize(

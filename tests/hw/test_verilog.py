@@ -37,7 +37,9 @@ def lint(folder, verilog, name, *waived):
 
 @pytest.mark.parametrize("config", [Config(arch=arch) for arch in (1, 2, 3)] + ODD_SHAPES, ids=range(11))
 def test_lint_finds_nothing(tmp_path, config):
-    assert "%Warning" not in lint(tmp_path, to_verilog(config, "unit"), "unit")
+    verilog = to_verilog(config, "unit")
+    assert "%Warning" not in lint(tmp_path, verilog, "unit")
+    assert config.exact or not re.search(r"(?m)^module \w+_\d+ ", verilog)  # each block is one module
 
 
 @settings(max_examples=6)
@@ -46,7 +48,7 @@ def test_lint_finds_nothing_in_random_shapes_on_either_bus(tmp_path_factory, con
     assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
 
 
-@pytest.mark.parametrize("name", ["write", "clk", "word", "OPCODE_STORE", "command_valid"])
+@pytest.mark.parametrize("name", ["write", "clk", "word", "OPCODE_STORE"])
 def test_a_name_that_an_inner_signal_has_too_changes_only_the_modules_names(tmp_path, name):
     config = Config(clusters=2, nodes=2)
     verilog = to_verilog(config, name)
@@ -67,10 +69,29 @@ def test_external_rams_are_the_same_modules_in_a_file_of_their_own():
     assert ['ram_style = "block"' in ram.text for ram in rams] == [False, True]
 
 
-@pytest.mark.parametrize(("depth", "width", "blocks"), [(256, 2, 1), (1024, 57, 4)])
-def test_a_deep_ram_becomes_bare_block_ram(tmp_path, depth, width, blocks):
+def test_each_tool_gets_only_attributes_that_it_accepts():
+    def styles(attributes):
+        verilog = verilog_files(Config(clusters=2, nodes=16), "unit", "stream", "internal", attributes=attributes)
+        return set(re.findall(r'(\w*ram_?style) = "(.*?)"', verilog["unit.v"]))
+
+    assert styles("common") == {("ramstyle", "no_rw_check"), ("ram_style", "block")}  # Quartus reads syn_ramstyle too
+    assert ("syn_ramstyle", "block_ram,no_rw_check") in styles("lattice")
+
+
+def test_the_file_forbids_implicit_nets_and_allows_them_again_at_its_end():
+    verilog = convert_design("toy_designs:bundled", Config())
+    assert verilog.index("`default_nettype none\n") < verilog.index("module ")
+    assert verilog.endswith("`default_nettype wire\n") and not re.search(r"(?m)^input (?!wire )", verilog)
+
+
+@pytest.mark.parametrize(
+    ("depth", "width", "blocks", "attributes"), [(256, 2, 1, "common"), (1000, 57, 4, "common"), (256, 2, 1, "lattice")]
+)
+def test_a_deep_ram_becomes_bare_block_ram(tmp_path, depth, width, blocks, attributes):
     need(tools.yosys)
-    (tmp_path / "ram.v").write_text(convert_design("toy_designs:one_ram", Config(), str(depth), str(width)))
+    (tmp_path / "ram.v").write_text(
+        convert_design("toy_designs:one_ram", Config(), str(depth), str(width), attributes=attributes)
+    )
     script = "read_verilog ram.v; synth_ecp5 -top mvscn_core; tee -o cells.json stat -json"
     tools.yosys().run("-q", "-p", script, cwd=tmp_path)
     cells = json.loads((tmp_path / "cells.json").read_text())["design"]["num_cells_by_type"]

@@ -75,7 +75,8 @@ def as_file(modules: Sequence[Module], name: str) -> str:
     """Return the text of `name`.v, with a waiver for each rule of Verilator's lint that the file must break."""
     text = "\n".join(module.text for module in sorted(modules, key=lambda module: module.name != name))
     waivers = ["DECLFILENAME"]  # it wants a file for each module
-    if re.search(rf"^\s*(?:input|output|reg|wire|integer|localparam|parameter) (?:\[.*?\] )?{name}\b", text, re.M):
+    declared = rf"^ *(?:input wire|reg|wire|integer|localparam|parameter) (?:\[.*?\] )?{name}\b"
+    if re.search(declared, text, re.MULTILINE):
         waivers.append("VARHIDDEN")  # a signal or a port is called as the top module is
     off = "".join(f"/* verilator lint_off {rule} */\n" for rule in waivers)
     on = "".join(f"/* verilator lint_on {rule} */\n" for rule in waivers)
