@@ -10,8 +10,8 @@ from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
+from mvscn.formats.columns import Columns
 from mvscn.formats.messages import read_messages
-from mvscn.formats.tables import Columns
 from mvscn_cosim.reports.tables import markdown
 
 DICTIONARY = Path("/usr/share/dict/words")  # Debian's wamerican

@@ -9,7 +9,8 @@ import tracemalloc
 import pytest
 
 from mvscn import InputError, Memory
-from mvscn.formats.files import MAX_UNPACKED, read_lines, replacing, write_text
+from mvscn.formats.files import MAX_UNPACKED, replacing, write_text
+from mvscn.formats.lines import read_lines
 from mvscn.formats.messages import read_messages
 
 CLEAN = "3 7 0 15\n1 2 3 4\n"
@@ -63,7 +64,7 @@ def test_a_gzip_past_the_limit_is_refused_before_a_line_is_read_and_in_little_me
     (tmp_path / "keys").write_bytes(gzip.compress(b"1 2\n" * 2**18) * 40 * (MAX_UNPACKED >> 20))
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match="unpacks to over 256 MiB"):
+        with pytest.raises(InputError, match="comes to over 256 MiB"):
             next(read_lines(tmp_path / "keys"))
         assert tracemalloc.get_traced_memory()[1] < 2**24
     finally:

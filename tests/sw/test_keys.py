@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import InputError
+from mvscn.formats.columns import Columns
 from mvscn.formats.messages import read_messages, read_probes
 from mvscn.formats.settings import select
-from mvscn.formats.tables import Columns
 
 IPV4 = "192.0.2.110\n192.0.21.10\n10.1.11.111\n10.11.1.111\n"
 IPV6 = "2001:db8::1:2\n2001:db8:1::2\n2001:db8::12\n"
@@ -67,9 +67,9 @@ def read(tmp_path):
         (OUI_CSV, {"column": "Assignment"}, ["02005e", "02005f"]),
         (OUI_CSV * 2, {"column": "assignment"}, ["02005e", "02005f"] * 2),
         (
-            'Keys,,\n\nk,x,v\n1a,,1\n,,\n2b,"a\n3c,",0x10\n1a,#3,7.0\n',
+            'Keys,,\n\nk,x,v\n1a,,1\n,,\n2b,"a\n3c,",0x10\n3d,#3,7.0\n',
             {"column": "k", "value": "v"},
-            ["1a=7", "2b=16", "1a=7"],
+            ["1a=1", "2b=16", "3d=7"],
         ),
         ("# k,v\n1a,1.700e+01\n", {"column": "k", "value": "v"}, ["1a=17"]),
         ("#\n" * 300 + "#k\tv\n1a\t2\n", {"column": "#k", "value": "v"}, ["1a=2"]),
@@ -105,7 +105,7 @@ def test_keys_are_read_without_a_warning(read, text, options, keys):
         ("Title\nde\n001b63\n", {"width": 6, "skip": True}, ["001b63"], "Skipped 2 invalid lines"),
         ("0,1,2,3\n3,7,0,15\n", {"codec": "numbers"}, ["0 1 2 3", "3 7 0 15"], "looks like a header"),
         ("plate\nAB12\n", {"codec": "text"}, ["plate", "ab12"], "looks like a header"),
-        ("plate,owner\nAB12,Ann\n", {"codec": "text", "column": "1"}, ["plate", "ab12"], "looks like a header"),
+        ("plate,owner\nAB12,Ann\n", {"codec": "text", "column": "1"}, ["ab12"], "taken for the header"),
         ("0,3,7\n1,4,4\n2,9,9\n", {"codec": "numbers"}, ["0 3 7", "1 4 4", "2 9 9"], "--column 2-3 drops it"),
         ("Polish\npolish\n", {"codec": "letters"}, ["polish"] * 2, "the same key as 'Polish'"),
         (OUI_CSV, {"column": "2"}, ["02005e", "02005f"], "keys:1 was taken for the header"),

@@ -1,6 +1,8 @@
 """What `workload`, `size` and `convert` share: the options for a user's keys and probes, and reading them."""
 
-import shlex
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import click
@@ -8,9 +10,10 @@ import click
 from mvscn.config import EXACT
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
-from mvscn.formats.messages import SHAPE, for_reading, read_messages, read_probes
+from mvscn.formats.columns import Columns
+from mvscn.formats.messages import SHAPE, Warn, for_reading, read_messages, read_probes
+from mvscn.formats.refusals import Advice, ReadError
 from mvscn.formats.settings import Settings, select
-from mvscn.formats.tables import Columns
 from mvscn_cosim.commands.options import F, given, warn
 
 
@@ -25,12 +28,15 @@ class Keys(NamedTuple):
         return max(self.payloads.values(), default=0).bit_length()
 
 
-def _once(_context: click.Context, option: click.Parameter, columns: tuple[str, ...]) -> str | None:
-    """Refuse a repeated option, of which click would keep only the last."""
-    flag = option.opts[0]
-    if len(columns) > 1:
-        raise InputError(f"{flag} is given twice; to join columns, give {flag} {shlex.quote(','.join(columns))}")
-    return columns[0] if columns else None
+def _list_option(flag: str, metavar: str, text: str) -> Callable[[F], F]:
+    """An option that takes a list with commas. Given twice, it is refused: click would drop the first."""
+
+    def once(_context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
+        if len(lists) > 1:
+            raise ReadError(f"{flag} is given twice", Advice("to join them, give {}", {flag[2:]: ",".join(lists)}))
+        return lists[0].strip() if lists else None
+
+    return click.option(flag, metavar=metavar, multiple=True, callback=once, help=text)
 
 
 def key_file_options(command: F) -> F:
@@ -39,13 +45,7 @@ def key_file_options(command: F) -> F:
         click.option("--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."),
         click.option("--value-row", is_flag=True, help="Exact: a key's value is its row among the keys, from 0."),
         click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
-        click.option(
-            "--column",
-            metavar="NAME|N",
-            multiple=True,
-            callback=_once,
-            help="Take the keys from this column of a table, counted from 1. A,B or 1-2 joins columns.",
-        ),
+        _list_option("--column", "NAME|N", "The table's column of the keys, counted from 1. A,B or 1-2 joins several."),
     ):
         command = option(command)
     return command
@@ -53,38 +53,77 @@ def key_file_options(command: F) -> F:
 
 def key_options(command: F) -> F:
     """Add the options that describe a file of keys and a file of probes."""
-    command = click.option("--probes", metavar="FILE", help="Retrieve this file's lines, in place of made-up probes.")(
-        command
-    )
+    for option in (
+        _list_option("--probe-cut", "LIST", "Take these characters of each probe, as cut -c does: 1-8,27-32."),
+        _list_option("--probe-column", "NAME|N", "As --column, for the file of probes."),
+        click.option("--probes", metavar="FILE", help="Retrieve this file's lines, in place of made-up probes."),
+    ):
+        command = option(command)
     return key_file_options(command)
 
 
 def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
     """Read what either set of options names. For the exact core, which holds a key once, repeats are dropped."""
-    column, value_column, probes, skip = (
-        values.get(name) for name in ("column", "value_column", "probes", "skip_invalid")
-    )
-    exact, warnings = settings.get("arch") == EXACT, list[str]()  # which wait, so that a refusal is the only line
-    if value_column is not None and column is None:
-        raise InputError("--value-column needs a --column that holds the keys")
-    if source == probes == "-":
-        raise InputError("the messages and --probes cannot both come from standard input")
-    if source is not None:
-        columns = None if column is None else Columns(column.strip(), value_column and value_column.strip())
-        codec, pool, payloads = read_messages(source, settings, bool(skip), columns, warnings.append, any_shape)
-        if values.get("value_row"):
-            payloads = {key: row for row, key in enumerate(pool)}
-        keys = Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
-    elif column is not None:
-        raise InputError("--column needs a table to take it from; give a file, or - for standard input")
-    elif (exact or any_shape) and "width" in settings:
-        keys = Keys(select(for_reading(settings)), None, {}, None)
-    else:
-        keys = Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
-    if probes is not None:
-        keys = keys._replace(probes=read_probes(probes, keys.codec, bool(skip), "width" in settings, warnings.append))
-        if unused := " and ".join(f"--{name}" for name in ("queries", "erase") if values.get(name)):
-            warnings.append(f"--probes takes the place of made-up probes, so nothing comes of {unused}")
+    _check_options(source, values)
+    warnings: list[str] = []  # they wait, so that a refusal is the only line
+    with _without_garbage_collection():
+        keys = _keys(source, settings, values, any_shape, warnings.append)
+        if values.get("probes") is not None:
+            keys = keys._replace(probes=_probes(keys, settings, values, warnings.append))
     for text in warnings:
         warn(text)
     return keys
+
+
+def _check_options(source: str | None, values: dict[str, Any]) -> None:
+    options = {name for name, value in values.items() if value is not None and value is not False}
+    if {"value_column", "value_row"} <= options:
+        raise InputError("a key has one value: give --value-row without --value-column, or the reverse")
+    if "value_column" in options and "column" not in options:
+        raise InputError("--value-column needs a --column that holds the keys")
+    if "column" in options and source is None:
+        raise InputError("--column needs a table to take it from; give a file, or - for standard input")
+    if "value_row" in options and source is None:
+        raise InputError("--value-row needs a file of keys; give one, or - for standard input")
+    if options & {"probe_column", "probe_cut"} and "probes" not in options:
+        raise InputError("--probe-column and --probe-cut need a file of probes; give --probes FILE")
+    if source == values.get("probes") == "-":
+        raise InputError("the messages and --probes cannot both come from standard input")
+
+
+def _keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool, warn: Warn) -> Keys:
+    exact = settings.get("arch") == EXACT
+    if source is None:
+        if (exact or any_shape) and "width" in settings:
+            return Keys(select(for_reading(settings)), None, {}, None)
+        return Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
+    column, value_column = values.get("column"), values.get("value_column")
+    columns = None if column is None else Columns(column, value_column and value_column.strip())
+    skip, value_row = bool(values.get("skip_invalid")), bool(values.get("value_row"))
+    codec, pool, payloads = read_messages(source, settings, skip, columns, warn, any_shape, value_row)
+    return Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
+
+
+def _probes(keys: Keys, settings: Settings, values: dict[str, Any], warn: Warn) -> list[tuple[int, int]]:
+    if unused := " and ".join(f"--{name}" for name in ("queries", "erase") if values.get(name)):
+        warn(f"--probes takes the place of made-up probes, so nothing comes of {unused}")
+    return read_probes(
+        values["probes"],
+        keys.codec,
+        skip_invalid=bool(values.get("skip_invalid")),
+        pad="width" in settings,
+        warn=warn,
+        column=values.get("probe_column"),
+        cut=values.get("probe_cut"),
+        keys=set(keys.pool or ()),
+    )
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A million keys make no garbage, and searching them for some would take as long as reading them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -12,7 +12,8 @@ from mvscn.config import EXACT, NOT_EXACT, ONLY_EXACT, Config, density_of
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.trials import Experiment
-from mvscn.formats.files import StrPath, read_lines
+from mvscn.formats.files import StrPath
+from mvscn.formats.lines import read_lines
 from mvscn.formats.settings import DEFAULTS
 from mvscn.sizing.shapes import exact_settings
 from mvscn.workloads.generator import Recipe

@@ -1,48 +1,28 @@
-"""Reading text as people save it, and writing files so that nothing is lost."""
+"""Opening input that may be packed or endless, and writing files so that nothing is lost."""
 
-import codecs
 import errno
 import gzip
 import io
 import os
-import re
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from mvscn.errors import InputError
 
 StrPath = str | os.PathLike[str]
-Line = tuple[int, str]  # its number and its text
 
-MAX_LINE = 10_000  # characters
+GZIP = b"\x1f\x8b"
 MAX_UNPACKED = 2**28  # bytes of a gzipped input
-_GZIP = b"\x1f\x8b"
-_PACKINGS = {
-    _GZIP: "gzipped twice",
-    b"PK\x03\x04": "a zip archive or a workbook (save its sheet as CSV)",
-    b"\xd0\xcf\x11\xe0": "a workbook (save its sheet as CSV)",
-    b"\xfd7zXZ": "packed with xz",
-    b"\x28\xb5\x2f\xfd": "packed with zstd",
-    b"BZh91AY&": "packed with bzip2",
-}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))  # marks of joined files, zero-width spaces, DOS's end mark
-_QUOTED_CELL = re.compile(r"""(?<![^\s,;])(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?![^\s,;])""")
-COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")  # a spreadsheet's error cell is no comment
-_SEPARATOR_HINT = re.compile(r"sep=.?", re.IGNORECASE)  # a spreadsheet's first line
+MAX_PIPED = 2**29  # bytes from a pipe, which may never end
+_CHUNK = 2**20
 
 
 def source_name(path: StrPath) -> str:
@@ -51,30 +31,12 @@ def source_name(path: StrPath) -> str:
     return "<stdin>" if name == "-" else name if name and name.isprintable() else repr(name)
 
 
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if len(head) >= 2 and head[:2].count(0) == 1:  # UTF-16 without its mark
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    return "utf-8"
+def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -> io.BufferedReader:
+    """Open a file until `stack` closes, and unpack it if it is gzipped. `-` is standard input, which stays open.
 
-
-def visible(line: str) -> str:
-    return line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE).replace("\xa0", " ")
-
-
-def bare(line: str) -> str:
-    """Return a line without its comment, its cells' quotes, its outer blanks and its trailing empty cells."""
-    if not line.isascii() or "\x1a" in line:
-        line = " ".join(visible(line).split())
-    if '"' in line or "'" in line or "“" in line:
-        line = _QUOTED_CELL.sub(lambda cell: cell[1] or cell[2] or cell[3] or "", line)
-    return (COMMENT.split(line, 1)[0] if "#" in line else line).rstrip(" \t\n\f\v,;").lstrip()
-
-
-def open_input(path: StrPath, stack: ExitStack) -> io.BufferedReader:
-    """Open a file until `stack` closes, and unpack it if it is gzipped. `-` is standard input, which stays open."""
+    A pipe or a gzipped file is first copied whole, which is quick, so that one past its limit is refused at once.
+    `most_lines` is a further limit, for text from a pipe.
+    """
     stream: Any
     if os.fspath(path) != "-":
         stream = stack.enter_context(open(path, "rb"))  # noqa: SIM115
@@ -83,51 +45,32 @@ def open_input(path: StrPath, stack: ExitStack) -> io.BufferedReader:
     else:
         stream = sys.stdin.buffer
     reader: io.BufferedReader = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
-    return _unpacked(reader, stack) if reader.peek(2).startswith(_GZIP) else reader
-
-
-def _unpacked(packed: IO[bytes], stack: ExitStack) -> Any:
-    """Unpack all of it into a temporary file, so that one that is too large or damaged is refused before it is read."""
-    plain = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    piped = not isinstance(reader.raw, io.FileIO) or not stat.S_ISREG(os.fstat(reader.fileno()).st_mode)
+    if not reader.peek(2).startswith(GZIP):
+        return _copy(reader, stack, MAX_PIPED, most_lines) if piped else reader
     try:
-        with gzip.GzipFile(fileobj=packed, mode="rb") as source:
-            while chunk := source.read(2**20):
-                plain.write(chunk)
-                if plain.tell() > MAX_UNPACKED:
-                    limit = f"{MAX_UNPACKED >> 20} MiB"
-                    raise OSError(errno.EFBIG, f"it unpacks to over {limit}, the limit for gzip; unpack it yourself")
+        return _copy(gzip.GzipFile(fileobj=reader), stack, MAX_UNPACKED, most_lines if piped else None)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         cause = "cut short" if isinstance(error, EOFError) else "damaged"
         raise OSError(errno.EIO, f"its gzip data is {cause}") from None
-    plain.seek(0)
-    return plain
 
 
-def raw_lines(path: StrPath) -> Iterator[Line]:
-    """Yield the number and the text of every line, with its end. `-` is standard input."""
-    name = source_name(path)
-    try:
-        with ExitStack() as stack:
-            stream = open_input(path, stack)
-            head = stream.peek(8)
-            if packing := next((packing for mark, packing in _PACKINGS.items() if head.startswith(mark)), None):
-                raise InputError(f"{name} is {packing}; expected text, plain or gzipped once")
-            text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
-            stack.callback(text.detach)
-            for number, line in enumerate(iter(partial(text.readline, MAX_LINE + 2), ""), 1):
-                if "\0" in line:
-                    raise InputError(f"{name}:{number}: this is binary data; expected text in UTF-8 or UTF-16")
-                if len(line) > MAX_LINE and len(line.rstrip("\n")) > MAX_LINE:
-                    raise InputError(f"{name}:{number}: the line is too long; expected at most {MAX_LINE} characters")
-                if number > 1 or not _SEPARATOR_HINT.fullmatch(bare(line)):
-                    yield number, line
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
-
-
-def read_lines(path: StrPath) -> Iterator[Line]:
-    """Yield the number and the bare text of each line that has any."""
-    return ((number, text) for number, line in raw_lines(path) if (text := bare(line)))
+def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lines: int | None) -> Any:
+    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    lines = 0
+    while chunk := source.read(_CHUNK):
+        copy.write(chunk)
+        if copy.tell() > most_bytes:
+            raise OSError(errno.EFBIG, f"it comes to over {most_bytes >> 20} MiB; more must be in a plain file")
+        if most_lines:
+            ends = chunk.count(b"\n") or chunk.count(b"\r")
+            lines += ends
+            if lines > most_lines:
+                raise OSError(errno.EFBIG, f"it has over {most_lines:,} lines; more must be in a plain file")
+            if not ends:
+                break  # this is the last line, or one that is refused for its length
+    copy.seek(0)
+    return copy
 
 
 @contextmanager

@@ -1,30 +1,29 @@
-"""Reading a file of keys or of probes, and choosing the shape that holds the keys."""
+"""Reading a file of keys or of probes: first its structure, then its keys, then what the user should know."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+import re
+from collections.abc import Callable, Container, Iterator
+from typing import NamedTuple
 
 from mvscn.config import EXACT, RANGES
 from mvscn.errors import InputError, quoted
-from mvscn.formats.advice import advise, reads
-from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Dna, Hex, Numbers, codec_class
-from mvscn.formats.entries import Entry, list_entries
-from mvscn.formats.files import Line, StrPath, bare, raw_lines, source_name
-from mvscn.formats.notations import Reading, read_value, reader_of
-from mvscn.formats.settings import Settings, select, spelling_of
-from mvscn.formats.tables import Columns, table_entries
+from mvscn.formats.advice import SKIP, Adviser
+from mvscn.formats.codecs import Codec, Hex, Numbers, codec_class
+from mvscn.formats.columns import Columns
+from mvscn.formats.decoding import Decoding
+from mvscn.formats.entries import Entry
+from mvscn.formats.files import StrPath
+from mvscn.formats.lines import MAX_LINE, MAX_PIPED_LINES
+from mvscn.formats.notations import read_value
+from mvscn.formats.refusals import Advice, ReadError
+from mvscn.formats.settings import Settings, spelling_of
+from mvscn.formats.structure import SAMPLE, Source, ignore
 
-T = TypeVar("T")
-U = TypeVar("U")
-
-SAMPLE = 200  # lines from which a table's layout, and any advice, are worked out
-ROOMY = 1024  # nodes with which the widest keys can be read
 Warn = Callable[[str], None]
 
+MAX_PIPED_KEY_LINES = 5_000_000  # the most keys of an exact core, as FASTQ records, and some to spare
+WIDEST_NODES = 1024  # with which the widest keys can be read
 SHAPE = ("codec", "width", "alphabet", "clusters", "nodes")
-_HEADINGS = ("code", "codes", "id", "key", "keys", "name", "names", "word", "words")
+_HEADING = re.compile(r"(code|id|key|name|word)s?", re.IGNORECASE)
 
 
 class Messages(NamedTuple):
@@ -33,159 +32,12 @@ class Messages(NamedTuple):
     payloads: dict[int, int]  # the last value given for a key
 
 
-def _unheard(_: str) -> None:
-    pass
-
-
-class _File:
-    """The entries of one file, and the lines that were refused or skipped."""
-
-    def __init__(self, path: StrPath, settings: Settings, skip: bool, columns: Columns | None, warn: Warn) -> None:
-        self.name, self.kind = source_name(path), codec_class(settings.get("codec", "numbers"))
-        self.settings, self.skip, self.columns, self.warn = settings, skip, columns, warn
-        self.skipped: dict[int, str] = {}
-        self._remarks: dict[str, list[Entry]] = {}
-        self._rest = raw_lines(path)
-        self._sample, filled = list[Line](), 0
-        for line in islice(self._rest, 50 * SAMPLE):  # comments and blank lines do not count
-            self._sample.append(line)
-            if (filled := filled + bool(bare(line[1]))) == SAMPLE:
-                break
-
-    def _entries(self, codec: str, rest: Iterable[Line] = (), warn: Warn = _unheard) -> Iterator[Entry]:
-        kind, valued = codec_class(codec), self.settings.get("arch") == EXACT
-        if self.columns is None:
-            return list_entries(chain(self._sample, rest), kind, valued)
-        readable = partial(reads, reader_of(codec, self.settings.get("alphabet")))
-        return table_entries(self.name, self._sample, rest, self.columns, kind, readable, warn)
-
-    def readings(self, check: Callable[[Entry, Reading], None]) -> list[tuple[Entry, Reading]]:
-        reader = reader_of(self.kind.name, self.settings.get("alphabet"))
-
-        def read(entry: Entry, _: None) -> Reading:
-            if entry.fault:
-                raise InputError(entry.fault)
-            check(entry, reading := reader(entry.text))
-            return reading
-
-        found = self.each(((entry, None) for entry in self._entries(self.kind.name, self._rest, self.warn)), read)
-        if all(reading.doubt for _, reading in found):
-            raise InputError(f"{self.name}:{found[0][0].line}: {found[0][1].doubt}")
-        forms = Counter(reading.groups for _, reading in found if len(reading.groups) > 1)
-        if any(len(set(form)) > 1 for form in forms):
-            found = self.each(found, partial(_in_form, forms.most_common(1)[0][0]))
-        return found
-
-    def each(self, items: Iterable[tuple[Entry, T]], read: Callable[[Entry, T], U]) -> list[tuple[Entry, U]]:
-        """Read each item. One that cannot be read is skipped or refused, and so is a file with nothing else."""
-        good = []
-        for entry, item in items:
-            try:
-                good.append((entry, read(entry, item)))
-            except InputError as error:
-                cause = getattr(error, "cause", str(error))
-                if not self.skip:
-                    advice = self.advice() or "; --skip-invalid skips such lines"
-                    settled = cause.endswith(("--codec ip", "as text"))
-                    raise InputError(f"{self.name}:{entry.line}: {cause}{'' if settled else advice}") from None
-                self.skipped[entry.line] = cause
-        if not good:
-            raise InputError(f"{self.name} holds no message{self.first_skipped() or '; expected one a line'}")
-        return good
-
-    def advice(self) -> str:
-        table = None if self.columns else self._sample
-        advice = advise(self.kind.name, self.settings.get("alphabet"), self._entries, table)
-        return advice and f"; {advice}"
-
-    def first_skipped(self) -> str:
-        line = min(self.skipped, default=None)
-        return "" if line is None else f" (line {line}: {self.skipped[line]}){self.advice()}"
-
-    def fitted(self, codec: Codec, entry: Entry, reading: Reading, pad_prefixed: bool) -> str:
-        """Return a reading's text, with the leading zeros that a number may have lost, and note its remark."""
-        text, remark = reading.text, reading.remark
-        if reading.number and reading.width < codec.width:
-            may_pad = pad_prefixed if reading.prefixed else "width" in self.settings and not self.skip
-            if reading.prefixed or text == "0" or text[0] not in "0?":
-                if not may_pad:
-                    raise InputError(
-                        f"expected {codec.width} {codec.unit_name}, found {reading.width}; "
-                        f"if it has lost leading zeros, give --width {codec.width}"
-                    )
-                text, remark = text.zfill(codec.width), f"was filled up to {codec.width} digits with leading zeros"
-        if remark:
-            self._remarks.setdefault(remark, []).append(entry)
-        return text
-
-    def report(self) -> None:
-        if count := len(self.skipped):
-            lines = "line" if count == 1 else "lines"
-            self.warn(f"Skipped {count} invalid {lines} of {self.name}, starting at line {min(self.skipped)}")
-        for remark, entries in self._remarks.items():
-            if kept := [entry for entry in entries if entry.line not in self.skipped]:
-                more = f" ({len(kept):,} lines in all)" if len(kept) > 1 else ""
-                self.warn(f"{self.name}:{kept[0].line}: {quoted(kept[0].text)} {remark}{more}")
-
-
-class _ProbeFile(_File):
-    def advice(self) -> str:
-        return ""  # the keys have settled the codec, and probes have no columns
-
-
-def _in_form(usual: tuple[int, ...], entry: Entry, reading: Reading) -> Reading:
-    """Where groups differ in length, only their places tell 1-23 from 12-3. So all lines must have them alike."""
-    if len(reading.groups) > 1 and reading.groups != usual and (len(set(usual)) > 1 or len(set(reading.groups)) > 1):
-        raise InputError(
-            f"{quoted(entry.text)} is not in groups of {'-'.join(map(str, usual))} digits as other lines are, "
-            "so two keys could read as one; write the leading zeros, or use --codec text with an --alphabet"
-        )
-    return reading
-
-
-def _check_key(kind: type[Codec], settings: Settings, entry: Entry, reading: Reading) -> None:
-    """Refuse a probe, and a key that no network could hold."""
-    if "?" in reading.text:
-        raise InputError(
-            f"{quoted(entry.text)} has an erased part, which only a probe may have; expected a whole message"
-        )
-    shortest, longest = RANGES["clusters"] if kind is Numbers else (1, RANGES["clusters"][1])
-    if issubclass(kind, Characters) and ("nodes" in settings or kind in (Bits, Dna)):
-        room = longest * (settings["nodes"] - 1).bit_length() if "nodes" in settings else MAX_WIDTH
-        longest = room // kind.character_bits(settings.get("alphabet"))
-    if not shortest <= reading.width <= longest:
-        raise InputError(
-            f"found {reading.width} {kind.unit_name}; expected {shortest} to {longest} "
-            "(the limit is 32 clusters; see --codec and --nodes)"
-        )
-    if reading.largest >= RANGES["nodes"][1]:
-        raise InputError(
-            f"symbol {reading.largest} is too large for any cluster; expected at most {RANGES['nodes'][1] - 1}"
-        )
-
-
-def _codec_for(kind: type[Codec], settings: Settings, readings: list[Reading], skip: bool) -> Codec:
-    """Return the codec of `settings`, with what they leave open of the shape taken from the keys."""
-    widths, shape = Counter(reading.width for reading in readings), dict(settings)
-    longest = kind.padded or (not skip and all(each.number and each.prefixed for each in readings))
-    usual = max(widths) if longest else widths.most_common(1)[0][0]
-    if kind is Numbers:
-        usual = shape.setdefault("clusters", shape.get("width", usual))
-        largest = max((reading.largest for reading in readings if reading.width == usual), default=0)
-        shape.setdefault("nodes", max(1 << largest.bit_length(), 2))
-    elif "width" not in shape and "clusters" not in shape:
-        shape["width"] = usual
-    elif "width" not in shape and not kind.padded:  # short words are padded to fill the clusters asked for
-        shape["width"] = min(usual, select(shape).width)
-    return select(shape)
-
-
 def for_reading(settings: Settings) -> Settings:
     """Return the settings with which keys are read before their shape is chosen."""
     kept = {name: settings[name] for name in SHAPE if name in settings}
     if codec_class(kept.get("codec", "numbers")) is Numbers or "nodes" in kept:
         return kept
-    return {name: value for name, value in kept.items() if name != "clusters"} | {"nodes": ROOMY}
+    return {name: value for name, value in kept.items() if name != "clusters"} | {"nodes": WIDEST_NODES}
 
 
 def read_messages(
@@ -193,74 +45,164 @@ def read_messages(
     settings: Settings,
     skip_invalid: bool = False,
     columns: Columns | None = None,
-    warn: Warn = _unheard,
+    warn: Warn = ignore,
     any_shape: bool = False,
+    value_row: bool = False,
 ) -> Messages:
     """Read keys. What `settings` leave open of the shape is taken from the file.
 
     With `any_shape`, as for the exact core, the shape is chosen later, and the codec only says how keys are written.
     """
-    file, exact = _File(path, settings, skip_invalid, columns, warn), settings.get("arch") == EXACT
-    if columns and columns.value is not None and not exact:
-        raise InputError("only the exact core keeps a value with each key; --value-column needs --arch exact")
-    shape, kind = for_reading(settings) if exact or any_shape else settings, file.kind
-    found = file.readings(partial(_check_key, kind, shape))
-    codec = _codec_for(kind, shape, [reading for _, reading in found], skip_invalid)
-    value_bits = settings.get("value_bits", RANGES["value_bits"][1])
-
-    def read(entry: Entry, reading: Reading) -> tuple[int, int | None]:
-        key = codec.message(file.fitted(codec, entry, reading, pad_prefixed="width" in settings))
-        return key, None if entry.value is None else read_value(entry.value, value_bits)
-
-    keys = file.each(found, read)
-    spare = 0 if kind is Hex else 3  # lines of a title and a header; but in prose, short words pass for hex digits
-    if len(file.skipped) > max(len(keys), spare) and not {"width", "clusters"} & set(settings):
+    keeps_values = settings.get("arch") == EXACT
+    if (value_row or (columns and columns.value is not None)) and not keeps_values:
         raise InputError(
-            f"{file.name}: {len(file.skipped):,} of its {len(file.skipped) + len(keys):,} lines are no keys, so the "
-            f"rest may be none either; say what a key is with --width or --clusters{file.first_skipped()}"
+            f"only the exact core keeps values; --value-{'row' if value_row else 'column'} needs --arch exact"
         )
-    file.report()
-    for doubt in _doubts(codec, [(entry, key) for entry, (key, _) in keys], columns):
-        warn(f"{file.name}:{doubt}")
-    payloads = {key: value or 0 for _, (key, value) in keys} if any(value for _, (_, value) in keys) else {}
-    return Messages(codec, [key for _, (key, _) in keys], payloads)
+    source = Source(path, MAX_PIPED_KEY_LINES)
+    entries = source.entries(columns, codec_class(settings.get("codec", "numbers")).numeric, warn)
+    entries = entries if keeps_values else _without_values(entries, "values need --arch exact")
+    decoding = Decoding(entries, for_reading(settings) if keeps_values or any_shape else settings, skip_invalid)
+    value_bits = settings.get("value_bits", RANGES["value_bits"][1])
+    bad_keys = len(decoding.faults)
+    values: list[int] = []
+    if not value_row and any(entry.value is not None for entry in entries):
+        valued = decoding.each(decoding.keys, lambda entry, key: (key, read_value(entry.value, value_bits)))
+        decoding.keys = [(entry, key) for entry, (key, _) in valued]
+        values = [value for _, (_, value) in valued]
+
+    def advise() -> Advice | None:
+        if bad_keys < len(decoding.keys) < len(decoding.faults) - bad_keys or not (bad_keys or decoding.keys):
+            wording = "for each key's row as its value, give {} in place of --value-column"
+            return Advice(wording, {"value_row": True, "value_column": None}) if columns else None
+        return Adviser(source, columns, entries, decoding).for_keys()
+
+    spare = 0 if decoding.kind is Hex else 3  # lines of a title and a header; but in prose, short words pass for hex
+    doubtful = len(decoding.faults) > max(len(decoding.keys), spare) and not {"width", "clusters"} & set(settings)
+    codec = _settle(source.name, decoding, advise, doubtful, warn)
+    keys = [key for _, (key, _) in decoding.keys]
+    if value_row:
+        values = list(range(len(keys)))
+        if (bits := values[-1].bit_length()) > value_bits:
+            cause = f"its {len(keys):,} rows do not fit values of {value_bits} bits"
+            raise ReadError(cause, Advice("give {}", {"value_bits": bits}), source.name)
+    for text in _doubts(codec, decoding, columns):
+        warn(f"{source.name}:{text}")
+    if len(set(keys)) < len(keys):
+        for text in _repeats(codec, decoding, values, keeps_values and bool(columns)):
+            warn(f"{source.name}:{text}")
+    return Messages(codec, keys, dict(zip(keys, values, strict=True)) if any(values) else {})
 
 
-def _doubts(codec: Codec, keys: list[tuple[Entry, int]], columns: Columns | None) -> Iterator[str]:
-    """Yield what may not be as the user means it, each with its line: a header, row numbers, keys spelled two ways."""
-    (top, first), others = keys[0], keys[1:]
+def _without_values(entries: list[Entry], why: str) -> list[Entry]:
+    return [each if each.value is None else each._replace(fault=f"the line has = VALUE; {why}") for each in entries]
+
+
+def _settle(name: str, decoding: Decoding, advise: Callable[[], Advice | None], doubtful: bool, warn: Warn) -> Codec:
+    """Refuse the file for its first fault, or say what was skipped. If it is `doubtful`, too much would be."""
+    if decoding.faults:
+        error, count = min((error for _, error in decoding.faults), key=lambda error: error.line), len(decoding.faults)
+        advice = advise()
+        if not decoding.skip or not decoding.keys:
+            advice = advice or (SKIP if decoding.keys and not doubtful else None)
+            raise type(error)(error.cause, advice, name, error.line)
+        if doubtful:
+            cause = f"{count:,} of its {count + len(decoding.keys):,} lines are no keys, so the rest may be none either"
+            advice = advice if advice and advice.options else Advice("say what a key is with --width or --clusters")
+            raise ReadError(f"{cause} (line {error.line}: {error.cause})", advice, name)
+        more = f"; {advice}" if advice and advice.options else ""
+        warn(f"Skipped {count} invalid line{'s' * (count > 1)} of {name}, starting at line {error.line}{more}")
+    if not decoding.codec:
+        raise InputError(f"{name} holds no message; expected one a line")
+    for remark, entries in decoding.remarks.items():
+        warn(f"{name}:{entries[0].line}: {quoted(entries[0].text)} {remark}{_in_all(len(entries), 'lines')}")
+    return decoding.codec
+
+
+def _in_all(count: int, what: str) -> str:
+    return f" ({count:,} {what} in all)" if count > 1 else ""
+
+
+def _doubts(codec: Codec, decoding: Decoding, columns: Columns | None) -> Iterator[str]:
+    """Yield what was read as keys, but may be a header or the numbers of the rows."""
+    (top, (first, _)), *others = decoding.keys[:SAMPLE]
     if isinstance(codec, Numbers):
         like_a_header = codec.units(first) == tuple(range(codec.width))
-        leading = [codec.units(key)[0] for _, key in keys[:SAMPLE]]
-        if (
-            not columns
-            and len(keys) > 2
-            and leading[0] < 2
-            and leading == [*range(leading[0], leading[0] + len(leading))]
-        ):
+        leading = [codec.units(key)[0] for _, (key, _) in decoding.keys[:SAMPLE]]
+        if not columns and len(leading) > 2 and leading in ([*range(len(leading))], [*range(1, len(leading) + 1)]):
             yield f"{top.line}: the first column counts the rows, yet is in the keys; --column 2-{codec.width} drops it"
     else:
-        coded = all(any(map(str.isdigit, entry.text)) for entry, _ in others[:SAMPLE])
-        like_a_header = codec.padded and (top.text.lower() in _HEADINGS or (top.text.isalpha() and coded))
+        coded = all(any(map(str.isdigit, entry.text)) for entry, _ in others)
+        like_a_header = codec.padded and bool(_HEADING.fullmatch(top.text) or (top.text.isalpha() and coded))
     if others and like_a_header and (not columns or columns.key.isdigit()):
         yield f"{top.line}: {quoted(top.text)} looks like a header, but was read as a key"
-    seen: dict[int, Entry] = {}
-    twins = [(seen[key], entry) for entry, key in keys if seen.setdefault(key, entry).text != entry.text]
-    if twins:
-        earlier, later = twins[0]
+
+
+def _repeats(codec: Codec, decoding: Decoding, values: list[int], from_table: bool) -> Iterator[str]:
+    """Yield what is lost where a key comes again: another spelling, another value, or a row of a table."""
+    seen: dict[int, int] = {}
+    again = [(seen[key], row) for row, (_, (key, _)) in enumerate(decoding.keys) if seen.setdefault(key, row) != row]
+    entries = [entry for entry, _ in decoding.keys]
+    if respelled := [(entries[old], entries[new]) for old, new in again if entries[old].text != entries[new].text]:
+        earlier, later = respelled[0]
+        same = f"{later.line}: {quoted(later.text)} is the same key as {quoted(earlier.text)} above"
         case = "; --codec text keeps case if its --alphabet has both" if codec.padded else ""
-        more = f" ({len(twins):,} such lines in all)" if len(twins) > 1 else ""
-        yield f"{later.line}: {quoted(later.text)} is the same key as {quoted(earlier.text)} above{more}{case}"
+        yield f"{same}{_in_all(len(respelled), 'such lines')}{case}"
+    if lost := [(old, new) for old, new in again if (values[old] != values[new] if values else from_table)]:
+        count, (old, new) = len(dict(lost)), lost[0]
+        example = f"{entries[new].line}: {quoted(entries[new].text)} is also on line {entries[old].line}"
+        keys = f"{count:,} repeated key{'s' * (count > 1)}"
+        yield (
+            f"{example}; {keys} lost another value, as the last counts" if values else f"{example}; {keys} stored once"
+        )
+
+
+def parse_cut(text: str) -> list[slice]:
+    """Return the ranges of a list as `cut -c` takes it: each character once, in the line's order."""
+    places: set[int] = set()
+    for item in text.replace(" ", "").split(","):
+        ends = re.fullmatch(r"(?=.*[0-9])([1-9][0-9]{0,3})?(-)?((?<=-)[1-9][0-9]{0,3})?", item)
+        first = int(ends[1] or 1) if ends else 1
+        last = 0 if not ends else int(ends[3] or MAX_LINE) if ends[2] else first
+        if last < first:
+            raise InputError(f"{quoted(text)} is no list of characters; expected rising ranges from 1, as in 1-8,27-32")
+        places.update(range(first - 1, last))
+    starts = sorted(place for place in places if place - 1 not in places)
+    stops = sorted(place + 1 for place in places if place + 1 not in places)
+    return list(map(slice, starts, stops))
 
 
 def read_probes(
-    path: StrPath, codec: Codec, skip_invalid: bool = False, pad: bool = False, warn: Warn = _unheard
+    path: StrPath,
+    codec: Codec,
+    skip_invalid: bool = False,
+    pad: bool = False,
+    warn: Warn = ignore,
+    column: str | None = None,
+    cut: str | None = None,
+    keys: Container[int] = (),
 ) -> list[tuple[int, int]]:
-    """Return the value and the mask of each probe. With `pad`, any number may lack its leading zeros."""
+    """Return the value and the mask of each probe. With `pad`, any number may lack its leading zeros.
+
+    `keys` only serve to find where in a long probe the key is, for advice.
+    """
+    ranges = None if cut is None else parse_cut(cut)
+    columns = None if column is None else Columns(column, option="probe_column")
+    source = Source(path, MAX_PIPED_LINES)
+    entries = _without_values(source.entries(columns, codec.numeric, warn), "a probe has none")
+    if ranges:
+        entries = [_cut(entry, ranges) for entry in entries]
     settings = {name: value for name, value in spelling_of(codec).items() if pad or name != "width"}
-    file = _ProbeFile(path, settings, skip_invalid, None, warn)
-    probes = file.each(
-        file.readings(lambda *_: None), lambda entry, reading: codec.parse(file.fitted(codec, entry, reading, True))
-    )
-    file.report()
-    return [probe for _, probe in probes]
+    decoding = Decoding(entries, settings, skip_invalid, codec)
+    if not entries:
+        raise InputError(f"{source.name} holds no probe; expected one a line")
+
+    def advise() -> Advice | None:
+        return Adviser(source, columns, entries, decoding).for_probes(keys, cut is not None)
+
+    _settle(source.name, decoding, advise, False, warn)
+    return [probe for _, probe in decoding.keys]
+
+
+def _cut(entry: Entry, ranges: list[slice]) -> Entry:
+    text = "".join(entry.cells) or entry.text
+    return entry._replace(text="".join(text[each] for each in ranges), cells=())

@@ -6,25 +6,28 @@ another column could pass for a part of the key.
 
 import re
 from collections.abc import Callable
-from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import Bits, Hex, Ip, Numbers, Text, codec_class
-from mvscn.formats.codecs import Decimal as Number
+from mvscn.formats.codecs import Bits, Decimal, Dna, Hex, Ip, Numbers, Text, codec_class
 from mvscn.formats.codecs.spelled import PAD, Spelled
 from mvscn.formats.settings import select
 
 _SPREADSHEET = "a spreadsheet has made numbers of the keys; save their column as text"
-_ADDRESS = "it looks like an IP address; give --codec ip"
+_ADDRESS = "it looks like an IP address"
 _ONE_KEY = "if the file is a table, give --column"
 _MIXED = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
 
+_RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16}
+_VERILOG_NUMBER = re.compile(r"([0-9]{0,3})'([bodh])(\S+)")
+_C_SUFFIX = re.compile(r"(?:u|u?ll?|ll?u)$")
+_INDEXED_BASES = re.compile(r"(.*?)(-[0-9]+)?")
 _PLAIN_HEX = re.compile(r"(0x)?([0-9a-f?]+)")
 _PLAIN_BYTES = re.compile(r"[0-9a-f]{2}([:-])(?:[0-9a-f]{2}\1)*[0-9a-f]{2}")
 _PREFIX = re.compile(r"(?<![0-9a-f?])0x")
-_FLOAT = re.compile(r"-?[0-9]+(?:[.,][0-9]+(?:e[+-][0-9]+)?|e\+[0-9]+)")
+FRACTION = re.compile(r"-?[0-9]+(?:[.,][0-9]+(?:e[+-][0-9]+)?|e\+[0-9]+)")
 _IPV4 = re.compile(r"(?:[0-9?]{1,3}\.){3}[0-9?]{1,3}")
 _DECIMAL_COMMAS = re.compile(r"[0-9]+(?:,[0-9]+|(?:,[0-9]{3})+)?")
 _THOUSANDS = re.compile(r"(?:^|[;\t])[1-9][0-9]?(?:[, ][0-9]{3})*[, ]0[0-9]{2}(?:[, ][0-9]{3})*(?:$|[;\t])")
@@ -36,7 +39,8 @@ class Reading(NamedTuple):
     largest: int = 0  # numbers: the largest symbol
     number: bool = False  # one run of digits, which may have lost its leading zeros
     prefixed: bool = False  # and it says that it is a number, as 0x does
-    groups: tuple[int, ...] = ()  # the lengths of its groups of digits
+    groups: tuple[int, ...] = ()  # the lengths of its groups of characters
+    suffix: str = ""  # what follows the key, and is dropped if it follows every key
     remark: str = ""  # what a user should know of how it was read
     doubt: str = ""  # why a file of nothing but such lines is refused
 
@@ -48,21 +52,31 @@ def reader_of(name: str, alphabet: str | None = None) -> Reader:
     kind = codec_class(name)
     if kind is Ip:
         return lambda text: Reading(text, Ip.read(text)[0])
-    if kind is Number:
-        return lambda text: Reading(text, Number.number(text).bit_length() or 1, number=False)
-    if kind in (Numbers, Hex):
-        return _numbers if kind is Numbers else _hex
+    if not issubclass(kind, Spelled) or kind is Hex:
+        return {Numbers.name: _numbers, Hex.name: _hex, Decimal.name: _decimal}[name]
     codec = select({"codec": name, "alphabet": alphabet} if kind is Text else {"codec": name})
     assert isinstance(codec, Spelled)
-    return partial(_bits if kind is Bits else _word, codec)
+    return partial(_bits if kind is Bits else _bases if kind is Dna else _word, codec)
 
 
-def read_value(text: str, bits: int) -> int:
+def read_joined(name: str, reader: Reader, cells: tuple[str, ...]) -> Reading:
+    """Read the key that several columns make together."""
+    c_bytes = name == Hex.name and all(re.fullmatch(r"0[xX].{1,2}", cell) for cell in cells)
+    if c_bytes or not issubclass(codec_class(name), Spelled):
+        return reader(("." if name == Ip.name else " ").join(cells))
+    words = [reader(cell).text for cell in cells]
+    word = "".join(words)
+    return Reading(word, len(word), groups=() if codec_class(name).padded else tuple(map(len, words)))
+
+
+def read_value(text: str | None, bits: int) -> int:
     """Return the value kept with a key: decimal, `0x…`, or a whole number as pandas or numpy save it."""
+    if text is None:
+        return 0
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,40}", text):
         value = int(text, 16)
     elif re.fullmatch(r"[0-9]{1,40}(\.00?)?", text) or _is_exact(text):
-        value = int(Decimal(text))
+        value = int(Fraction(text))
     else:
         found = f"the value {quoted(text)} is no whole number" if text else "the value is missing"
         raise InputError(f"{found}; expected one of 0 or more, decimal or 0x...")
@@ -74,14 +88,37 @@ def read_value(text: str, bits: int) -> int:
 def _is_exact(text: str) -> bool:
     """Whether this is a whole number with an exponent and all its digits: 1.7E+01, but not 1.23457E+09."""
     parts = re.fullmatch(r"[0-9](?:\.([0-9]{1,20}))?[eE]\+0([0-9])", text)
-    return bool(parts and len(parts[1] or "") >= int(parts[2]) and Decimal(text) % 1 == 0)
+    return bool(parts and len(parts[1] or "") >= int(parts[2]) and Fraction(text) % 1 == 0)
 
 
 def _word(codec: Spelled, text: str) -> Reading:
-    word = codec.word(text)
+    """In an alphabet of the four bases, N is an unknown one, as sequencers write it."""
+    bases = set(codec.spelling.upper()) <= set(f"ACGTU{PAD}") and len(codec.alphabet) == 4
+    word = codec.word(re.sub("[Nn]", "?", text) if bases else text)
     if word.endswith(PAD) and word.strip(PAD) and "?" not in word:
         raise InputError(f"{quoted(text)} ends in _, which is a pad, so it would be {quoted(text.rstrip(PAD))}")
     return Reading(word, len(word))
+
+
+def _bases(codec: Spelled, text: str) -> Reading:
+    """Two indexes may be joined by + or -, and a barcode may end in the number of its sample, as in -1."""
+    if text.isalpha():
+        return Reading(codec.word(text), len(text))
+    parts = _INDEXED_BASES.fullmatch(text)
+    groups = re.split(r"(?<=\w)[+-](?=\w)", parts[1] if parts else text, maxsplit=3)
+    if len(groups) > 2 and min(map(len, groups)) < 4:
+        groups = [text]  # the gaps of an alignment, which `word` refuses
+    word = "".join(map(codec.word, groups))
+    return Reading(word, len(word), groups=tuple(map(len, groups)), suffix=(parts and parts[2]) or "")
+
+
+def _decimal(text: str) -> Reading:
+    if text == "?":
+        return Reading(text, 1)
+    literal = _VERILOG_NUMBER.fullmatch(text.lower())
+    number = _value_of(literal) if literal else Decimal.number(re.sub(r"\.00?$", "", _C_SUFFIX.sub("", text.lower())))
+    remark = _converted(literal) if literal and literal[2] != "d" else ""
+    return Reading(str(number), number.bit_length() or 1, remark=remark)
 
 
 def _numbers(text: str) -> Reading:
@@ -97,12 +134,27 @@ def _numbers(text: str) -> Reading:
     return Reading(text, len(cells), max(map(Numbers.symbol, cells), default=0), remark=remark)
 
 
-def _without_literal(text: str, letter: str, bits: int) -> str:
-    """Turn a Verilog literal, such as 16'h1a, into one as C has it, with all its digits."""
-    if literal := re.fullmatch(rf"([0-9]{{0,3}})'{letter}(\S+)", text):
-        prefix = "0x" if letter == "h" else "0b"
-        return prefix + literal[2].replace("_", "").zfill(-(-int(literal[1] or 0) // bits))
-    return text
+def _value_of(literal: re.Match[str]) -> int:
+    try:
+        return int(literal[3].replace("_", ""), _RADIXES[literal[2]])
+    except ValueError:
+        raise InputError(f"{quoted(literal[0])} is no number of radix {_RADIXES[literal[2]]}") from None
+
+
+def _converted(literal: re.Match[str]) -> str:
+    return f"was converted from radix {_RADIXES[literal[2]]}"
+
+
+def _as_in_c(text: str, letter: str, bits: int) -> tuple[str, str]:
+    """Return a number of C or Verilog, such as 16'h1a, with all its digits of `bits` bits; and any remark."""
+    prefix = "0x" if letter == "h" else "0b"
+    literal = _VERILOG_NUMBER.fullmatch(text)
+    if not literal:
+        return _C_SUFFIX.sub("", text) if text.startswith(prefix) else text, ""
+    digits, remark = literal[3].replace("_", ""), ""
+    if literal[2] != letter:
+        digits, remark = format(_value_of(literal), prefix[1]), _converted(literal)
+    return prefix + digits.zfill(-(-int(literal[1] or 0) // bits)), remark
 
 
 def _side_by_side(text: str, groups: list[str], usual: int) -> Reading:
@@ -116,23 +168,24 @@ def _side_by_side(text: str, groups: list[str], usual: int) -> Reading:
 
 
 def _bits(codec: Spelled, text: str) -> Reading:
-    parts = _without_literal(text.lower(), "b", 1).split()
+    body, remark = _as_in_c(text.lower(), "b", 1)
+    parts = body.split()
     groups = [codec.word(part) for part in parts]
     if len(groups) > 1:
         return _side_by_side(text, groups, 4)
     word = "".join(groups)
-    return Reading(word, len(word), number=True, prefixed=any(part.startswith("0b") for part in parts))
+    return Reading(word, len(word), number=True, prefixed=body.startswith("0b"), remark=remark)
 
 
 def _hex(text: str) -> Reading:
     if usual := _PLAIN_BYTES.fullmatch(text.lower()):  # for speed alone
         word = usual[0].replace(usual[1], "")
         return Reading(word, len(word), groups=(2,) * (len(word) // 2))
-    body = _without_literal(text.lower().removeprefix("urn:uuid:"), "h", 4)
+    body, remark = _as_in_c(text.lower().removeprefix("urn:uuid:"), "h", 4)
     if braced := body[:1] + body[-1:] == "{}":
         body = body[1:-1].strip(" \t,")
     if plain := _PLAIN_HEX.fullmatch(body.replace("_", "")):
-        return Reading(plain[2], len(plain[2]), number=True, prefixed=bool(plain[1]))
+        return Reading(plain[2], len(plain[2]), number=True, prefixed=bool(plain[1]), remark=remark)
     doubt = _mistaken_for_hex(text, body)
     parts = re.split(r"\s*,\s*|\s+", re.sub(r"\s[:.-]\s", " ", body.replace("_", "").replace("\\x", " 0x").strip()))
     all_prefixed = all(group.startswith("0x") for part in parts for group in re.split(r"[:.-]", part))
@@ -160,7 +213,7 @@ def _hex(text: str) -> Reading:
 def _mistaken_for_hex(text: str, body: str) -> str:
     """Refuse a decimal fraction or an IP address. If it may as well be hex digits in groups, return the doubt."""
     lengths = {len(group) for group in re.split(r"[:.]", body)}
-    if _FLOAT.fullmatch(body) and ("," not in body or "e" in body or body.endswith(",0")):
+    if FRACTION.fullmatch(body) and ("," not in body or "e" in body or body.endswith(",0")):
         cause, certain = _SPREADSHEET, len(lengths) > 1 or "e" in body or "," in body
         if not certain and not re.search(r"\.0+$", body):
             return ""

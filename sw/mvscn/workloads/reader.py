@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
-from mvscn.formats.files import StrPath, read_lines, source_name
+from mvscn.formats.files import StrPath, source_name
 from mvscn.formats.image import Image
+from mvscn.formats.lines import read_lines
+from mvscn.formats.refusals import located
 from mvscn.formats.settings import Settings, override, select, settings_of
 from mvscn.workloads.operations import Operations
 from mvscn.workloads.statements import parse_network, parse_statements, split_keyword
@@ -32,16 +34,16 @@ def read_workload(path: StrPath, given: Settings | None = None, image: Image | N
     name, lines = source_name(path), read_lines(path)
     first = next(lines, None)
     declared: dict[str, Any] = {}
-    where = ""
+    line = 0
     try:
         if first and split_keyword(first[1])[0] == "network":
-            where = f"{name}:{first[0]}: "
+            line = first[0]
             declared = parse_network(split_keyword(first[1])[1])
         elif first:
             lines = chain([first], lines)
         codec = _settle(override(declared, given or {}), image)
     except InputError as error:
-        raise InputError(f"{where}{error}") from None
+        raise (located(error, name, line) if line else error) from None
     operations = Operations(parse_statements(lines, codec, f"{name}:"))
     if first is None and image is None:
         raise InputError(f"{name} is empty; expected statements such as 'store 3 7 0 15'")

@@ -25,6 +25,7 @@ class Codec(ABC):
     name: ClassVar[str]
     unit_name: ClassVar[str]
     padded: ClassVar[bool] = False  # messages may be short, and unit 0 then fills them up
+    numeric: ClassVar[bool] = False  # a message is one number, as source code may hold it
     erasable: ClassVar[bool] = True  # a probe may erase some units and keep others
     width: int
     unit_bits: int

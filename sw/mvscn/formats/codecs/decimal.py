@@ -15,6 +15,7 @@ class Decimal(Characters):
     unit_name = "bits"
     unit_bits = 1
     alphabet = range(2)
+    numeric = True
     erasable = False
     usual_width = 32
 

@@ -68,6 +68,7 @@ class Hex(Spelled):
     unit_bits = 4
     alphabet = range(16)
     spelling = "0123456789abcdef"
+    numeric = True
     takes_bytes = True
     _IGNORED = re.compile(r"(?<![0-9a-f?])0x|[\s:.-]")
     _STRAY = re.compile(r"[^0-9a-f?]")
@@ -86,6 +87,7 @@ class Bits(Spelled):
     unit_bits = 1
     alphabet = range(2)
     spelling = "01"
+    numeric = True
     _STRAY = re.compile(r"[^01?]")
 
     def word(self, text: str) -> str:

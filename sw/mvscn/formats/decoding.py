@@ -1,0 +1,152 @@
+"""Reading a file's entries with a codec, and choosing the shape that holds them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from mvscn.config import RANGES
+from mvscn.errors import InputError, quoted
+from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Numbers, codec_class
+from mvscn.formats.entries import Entry
+from mvscn.formats.notations import Reading, read_joined, reader_of
+from mvscn.formats.refusals import ReadError, located
+from mvscn.formats.settings import Settings, select
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+MOST_FAULTS = 1000  # after which reading stops, unless such lines are skipped
+
+
+class Decoding:
+    """One attempt to read entries: those that were read, with their keys, and the faults of the others.
+
+    `settings` say how keys are written, and what is fixed of their shape. Probes have the `codec` of their keys.
+    """
+
+    def __init__(self, entries: Sequence[Entry], settings: Settings, skip: bool, codec: Codec | None = None) -> None:
+        self.settings, self.skip, self.probing = settings, skip, codec is not None
+        self.kind = codec_class(settings.get("codec", "numbers"))
+        self.faults: list[tuple[Entry, ReadError]] = []
+        self.remarks: dict[str, list[Entry]] = {}
+        self.codec = codec
+        self.keys: list[tuple[Entry, tuple[int, int]]] = []  # each with its value and its erased bits
+        self._reader = reader_of(self.kind.name, settings.get("alphabet"))
+        self._widths = _widths(self.kind, settings)
+        found = self._in_one_form(self.each(((entry, None) for entry in entries), self._read))
+        if found:
+            self.codec = codec or self._codec_for([reading for _, reading in found])
+            self.keys = self.each(found, self._parse)
+        if self.kind is Decimal or (self.kind.padded and entries and entries[0].cells):
+            self._refuse_merged()
+
+    def each(self, items: Iterable[tuple[Entry, T]], read: Callable[[Entry, T], U]) -> list[tuple[Entry, U]]:
+        """Return what `read` makes of each item, and note the faults."""
+        good = []
+        for entry, item in items:
+            try:
+                good.append((entry, read(entry, item)))
+            except InputError as error:
+                self.faults.append((entry, located(error, "", entry.line)))
+                if len(self.faults) > MOST_FAULTS and not self.skip:
+                    break
+        return good
+
+    def _read(self, entry: Entry, _: None) -> Reading:
+        if entry.fault:
+            raise InputError(entry.fault)
+        if entry.hashed and self.kind.padded:
+            raise InputError("# is no character of a key; expected a blank before a comment")
+        reading = read_joined(self.kind.name, self._reader, entry.cells) if entry.cells else self._reader(entry.text)
+        if self.probing:
+            return reading
+        if "?" in reading.text:
+            cause = f"{quoted(entry.text)} has an erased part, which only a probe may have; expected a whole message"
+            raise InputError(cause)
+        if reading.width not in self._widths:
+            found, widths = f"{reading.width} {self.kind.unit_name}", f"{self._widths[0]} to {self._widths[-1]}"
+            raise InputError(f"found {found}; expected {widths}, which is what 32 clusters hold")
+        if reading.largest >= (nodes := RANGES["nodes"][1]):
+            raise InputError(f"symbol {reading.largest} is too large for any cluster; expected at most {nodes - 1}")
+        return reading
+
+    def _in_one_form(self, found: list[tuple[Entry, Reading]]) -> list[tuple[Entry, Reading]]:
+        """Only their places tell the groups 1-23 from 12-3, and only a suffix AC-1 from AC-2. So they may not vary."""
+        if all(reading.doubt for _, reading in found):
+            self.faults += [(entry, ReadError(reading.doubt, line=entry.line)) for entry, reading in found]
+            return []
+        forms = Counter(reading.groups for _, reading in found if len(reading.groups) > 1)
+        suffixes = Counter(reading.suffix for _, reading in found)
+        if len(suffixes) == 1 and (len(forms) < 2 or all(len(set(form)) == 1 for form in forms)):
+            return found
+        usual, suffix = max(forms, key=forms.__getitem__, default=()), max(suffixes, key=suffixes.__getitem__)
+
+        def check(entry: Entry, reading: Reading) -> Reading:
+            uneven = len(set(usual)) > 1 or len(set(reading.groups)) > 1
+            if len(reading.groups) > 1 and reading.groups != usual and uneven:
+                difference = f"is not in groups of {'-'.join(map(str, usual))} {self.kind.unit_name}"
+            elif reading.suffix != suffix:
+                difference = "does not end"
+            else:
+                return reading
+            raise InputError(f"{quoted(entry.text)} {difference} like the other lines, so two keys could read as one")
+
+        return self.each(found, check)
+
+    def _codec_for(self, readings: list[Reading]) -> Codec:
+        """Return the codec of the settings, with what they leave open of the shape taken from the keys."""
+        widths, shape = Counter(reading.width for reading in readings), dict(self.settings)
+        any_length = self.kind.padded or self.kind is Decimal
+        longest = any_length or (not self.skip and all(each.number and each.prefixed for each in readings))
+        usual = max(widths) if longest else widths.most_common(1)[0][0]
+        if self.kind is Numbers:
+            usual = shape.setdefault("clusters", shape.get("width", usual))
+            largest = max((reading.largest for reading in readings if reading.width == usual), default=0)
+            shape.setdefault("nodes", max(1 << largest.bit_length(), 2))
+        elif "width" not in shape and "clusters" not in shape:
+            shape["width"] = usual
+        elif "width" not in shape and not any_length:  # short words are padded to fill the clusters asked for
+            shape["width"] = min(usual, select(shape).width)
+        return select(shape)
+
+    def _parse(self, entry: Entry, reading: Reading) -> tuple[int, int]:
+        """A number that is short has lost its leading zeros, if the width is given or the keys have settled it."""
+        assert self.codec
+        text, remark, width = reading.text, reading.remark, self.codec.width
+        if reading.number and reading.width < width:
+            stated = "width" in self.settings
+            unpadded = text == "0" or text[0] not in "0?"
+            if (stated or self.probing) if reading.prefixed else (stated and unpadded and not self.skip):
+                text, remark = text.zfill(width), f"was filled up to {width} digits with leading zeros"
+        parsed = self.codec.parse(text)
+        if parsed[1] and not self.probing:
+            self.codec.message(text)  # which says why it is no key
+        if remark:
+            self.remarks.setdefault(remark, []).append(entry)
+        return parsed
+
+    def _refuse_merged(self) -> None:
+        """Refuse 007 beside 7, and the cells ab, c beside a, bc."""
+        seen: dict[tuple[int, int], Entry] = {}
+
+        def lengths(entry: Entry) -> list[int]:
+            return [
+                len(cell.partition(".")[0] if self.kind is Decimal else cell) for cell in entry.cells or [entry.text]
+            ]
+
+        def check(entry: Entry, key: tuple[int, int]) -> tuple[int, int]:
+            first = seen.setdefault(key, entry)
+            if first is not entry and lengths(first) != lengths(entry) and not self.probing:
+                raise InputError(f"{quoted(entry.text)} and {quoted(first.text)} on line {first.line} would be one key")
+            return key
+
+        self.keys = self.each(self.keys, check)
+
+
+def _widths(kind: type[Codec], settings: Settings) -> range:
+    """Return the widths of the keys that some network could hold."""
+    fewest, most = RANGES["clusters"]
+    if issubclass(kind, Characters) and ("nodes" in settings or kind in (Bits, Dna, Decimal)):
+        room = most * (settings["nodes"] - 1).bit_length() if "nodes" in settings else MAX_WIDTH
+        most = room // kind.character_bits(settings.get("alphabet"))
+    return range(fewest if kind is Numbers else 1, most + 1)

@@ -1,0 +1,127 @@
+"""Deciding from a file's first lines what it is: a memory's contents, sequences, a table or a list."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+
+from mvscn.formats.columns import Columns, table_entries
+from mvscn.formats.entries import Entry, entry_of
+from mvscn.formats.files import StrPath, source_name
+from mvscn.formats.lines import Line, bare, raw_lines, visible
+from mvscn.formats.memory_files import is_memory_file, memory_entries
+from mvscn.formats.refusals import Advice, ReadError, located
+
+SAMPLE = 500  # lines, besides comments and blank ones, from which the structure is decided
+
+_SEQUENCE = re.compile(r"[A-Za-z?]{4,}|[ACGTUNacgtun?]{2,}")
+_SOURCE_COMMENT = re.compile(r"//.*|/\*.*?(?:\*/|(?P<open>\Z))|#.*", re.DOTALL)
+_ADDRESS = re.compile(r"^\s*@[0-9a-fA-F_]+(?!\S)")
+
+
+def ignore(_: str) -> None:
+    pass
+
+
+class Source:
+    """A file of keys or probes. `records` reads it if it has a format of its own, which is then no list or table."""
+
+    def __init__(self, path: StrPath, most_piped: int) -> None:
+        self.name = source_name(path)
+        self._rest = raw_lines(path, most_piped)
+        self.sample: list[Line] = []
+        filled: list[str] = []
+        for line in islice(self._rest, 20 * SAMPLE):
+            self.sample.append(line)
+            filled += filter(None, [bare(line[1])])
+            if len(filled) == SAMPLE:
+                break
+        self.records: Callable[[Iterable[Line]], Iterator[Entry]] | None = None
+        first, second, third = [*filled, "", "", ""][:3]
+        if first.startswith(">") and _SEQUENCE.fullmatch(second):
+            self.records = _fasta
+        elif first.startswith("@") and _SEQUENCE.fullmatch(second) and third in ("+", f"+{first[1:]}"):
+            self.records = _fastq
+        elif is_memory_file(_whole_text(self.sample)):
+            self.records = _memory
+            self.sample += self._rest  # a part of it would lack its end
+
+    def entries(
+        self, columns: Columns | None, numeric: bool, warn: Callable[[str], None] = ignore, whole: bool = True
+    ) -> list[Entry]:
+        """Return the entries of the whole file, which can be done once, or of its sample.
+
+        `numeric` keys have no / or @, so a list of them may have the comments and addresses of a `$readmemh` file.
+        """
+        lines = chain(self.sample, self._rest if whole else ())
+        try:
+            if self.records and columns:
+                advice = Advice(f"leave out {columns.flag}", {columns.option: None, "value_column": None})
+                raise ReadError("it is no table, and is read without columns", advice)
+            if self.records:
+                return list(self.records(lines))
+            if columns:
+                return list(table_entries(self.sample, lines, columns, lambda text: warn(f"{self.name}{text}")))
+            return list(_list(_without_comments(lines) if numeric else lines))
+        except ReadError as error:
+            raise located(error, self.name, error.line) from None
+
+
+def _whole_text(lines: Iterable[Line]) -> str:
+    return "".join(visible(line) for _, line in lines)
+
+
+def _memory(lines: Iterable[Line]) -> Iterator[Entry]:
+    return memory_entries(_whole_text(lines))
+
+
+def _list(lines: Iterable[Line]) -> Iterator[Entry]:
+    """A line may end in `= VALUE`, as `run --export` writes it."""
+    for number, line in lines:
+        if (word := line.strip()).isalnum():  # nearly every line of a large file
+            yield Entry(number, word)
+        elif "=" in (entry := entry_of(number, line)).text:
+            text, _, value = entry.text.partition("=")
+            yield entry._replace(text=text.strip(), value=value.strip())
+        elif entry.text:
+            yield entry
+
+
+def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
+    opened = 0  # the line on which a comment began that has not ended
+    for number, line in lines:
+        if opened or "/" in line:
+            line = "/*" + line if opened else line
+            still_open = any(comment["open"] is not None for comment in _SOURCE_COMMENT.finditer(line))
+            opened = (opened or number) if still_open else 0
+            line = _SOURCE_COMMENT.sub(lambda comment: comment[0] if comment[0][0] == "#" else " ", line)
+        yield number, _ADDRESS.sub("", visible(line)) if "@" in line else line
+    if opened:
+        raise ReadError("a comment opens here and never ends; expected */", line=opened)
+
+
+def _fasta(lines: Iterable[Line]) -> Iterator[Entry]:
+    start, parts = 0, list[str]()
+    for number, line in chain(lines, [(0, ">")]):
+        if (text := bare(line)).startswith(">"):
+            if sequence := "".join(parts):
+                yield Entry(start, sequence)
+            start, parts = number + 1, []
+        else:
+            parts.append(text)
+
+
+def _fastq(lines: Iterable[Line]) -> Iterator[Entry]:
+    """A line of qualities may begin with any character, so only its place in the record tells what a line is."""
+    rest = iter(lines)
+    for number, title in rest:
+        if not bare(title):
+            continue
+        body = (line for line in rest if line[1].strip())
+        if (sequence := next(body, (0, "+")))[1].strip() == "+":  # a read that was trimmed to nothing
+            record = sequence[0] and (number + 1, "")
+        else:
+            ends = [line for _, line in islice(body, 2)]
+            record = len(ends) == 2 and bare(ends[0]).startswith("+") and sequence
+        if not record or not bare(title).startswith("@"):
+            raise ReadError("this is no whole FASTQ record; expected @name, bases, + and qualities", line=number)
+        yield Entry(record[0], bare(record[1]), fault="" if record[1] else "the read is empty")
