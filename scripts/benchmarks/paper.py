@@ -21,15 +21,14 @@ def findings(reading: str) -> list[Finding]:
 
 def _claims() -> None:
     found = dict(run_tasks(findings, list(READINGS)))
-    rows = [
-        (
-            claim.figure,
-            claim.text,
-            *(f"{'yes' if found[name][k][1] else '**no**'}: {found[name][k][0]}" for name in READINGS),
-        )
-        for k, claim in enumerate(CLAIMS)
-    ]
+    rows = []
+    for index, claim in enumerate(CLAIMS):
+        verdicts = [found[reading][index][1] for reading in READINGS]
+        rows.append((claim.figure, claim.text, *("yes" if holds else "**no**" for holds in verdicts)))
     print(markdown(("Figure", "Claim", *READINGS), rows), end="\n\n")
+    for claim, (measured, holds) in zip(CLAIMS, found["defaults"], strict=True):
+        if not holds:
+            print(f"At the defaults, against {claim.text!r}: {measured}\n")
 
 
 def _rates(case: tuple[int, str]) -> tuple[float, float]:
@@ -37,12 +36,12 @@ def _rates(case: tuple[int, str]) -> tuple[float, float]:
 
 
 def _headline() -> None:
-    found = dict(run_tasks(_rates, [(nodes, ties) for nodes in (23, 22) for ties in ("error", "random")]))
-    pairs = {nodes: [found[nodes, ties] for ties in ("error", "random")] for nodes in (23, 22)}
-    ratios = [
-        (f"l = {nodes}", *(f"{a / b:.1f}× ({a:.3g} / {b:.3g})" for a, b in each)) for nodes, each in pairs.items()
-    ]
-    print(markdown(("Binary network", "Ties are errors", "A tie is broken at random"), ratios), end="\n\n")
+    cases = [(nodes, ties) for nodes in (23, 22) for ties in ("error", "random")]
+    found, rows = dict(run_tasks(_rates, cases)), []
+    for case in cases:
+        binary, counted = found[case]
+        rows.append((*case, f"{binary:.3g}", f"{counted:.3g}", f"{binary / counted:.1f}"))
+    print(markdown(("Nodes of the binary network", "Ties", "Its MER", "MER at wMAX = 3", "Ratio"), rows), end="\n\n")
 
 
 def _reference() -> None:
@@ -79,13 +78,16 @@ def _outside() -> None:
     found, rows = dict(run_tasks(run_experiment, list(points.values()))), []
     for count, octave in OCTAVE.items():
         four, one = (
-            f"{each.mer:.3g} ± {each.standard_error:.1g}" for each in (found[points[count, limit]] for limit in (4, 1))
+            (f"{each.mer:.3g}", f"{each.standard_error:.1g}")
+            for each in (found[points[count, limit]] for limit in (4, 1))
         )
         formulas = (
             f"{1 - (1 - chance) ** (4 * 255):.3g}" for chance in (density_of(count, 256) ** 4, four_links(count))
         )
-        rows.append((f"{count:,}", four, octave, one, *formulas))
-    print(markdown(("Messages", "Four iterations", "gbnn-matlab", "One iteration", "Formula", "Refined"), rows))
+        rows.append((f"{count:,}", *four, octave, *one, *formulas))
+    print(
+        markdown(("Messages", "Four iterations", "±", "gbnn-matlab", "One iteration", "±", "Formula", "Refined"), rows)
+    )
 
 
 def main(_folder: Path) -> None:

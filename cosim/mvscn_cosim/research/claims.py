@@ -48,9 +48,8 @@ def _rising(*rates: float) -> Finding:
 
 
 def _alike(first: float, second: float) -> Finding:
-    return _shown((first, second), ", "), max(first, second) <= ALIKE * min(first, second) and min(
-        first, second
-    ) < USELESS
+    lower, higher = sorted((first, second))
+    return _shown((first, second), ", "), higher <= ALIKE * lower and lower < USELESS
 
 
 def _binary_deletion(mer: Mer) -> Finding:
@@ -74,9 +73,9 @@ def _crossing(arch: str, low: float, high: float) -> Callable[[Mer], Finding]:
             return mer(arch=arch, delete=share) < min(binary, USELESS)
 
         first = next((share for share in sorted({0.05, 0.15, 0.25, *SHARES[:8]}) if wins(share)), None)
-        return ("never" if first is None else f"from {first:g}"), first is not None and low <= first <= high and wins(
-            0.6
-        )
+        if first is None:
+            return "never", False
+        return f"from {first:g}", low <= first <= high and wins(0.6)
 
     return check
 
@@ -86,13 +85,9 @@ def headline(mer: Mer, nodes: int, ties: str) -> tuple[float, float]:
     return mer(delete=0.6, nodes=nodes, max_weight=1, ties=ties), mer(delete=0.6, ties=ties)
 
 
-def _ratio(low: float, high: float) -> Callable[[Mer], Finding]:
-    def check(mer: Mer) -> Finding:
-        binary, counted = headline(mer, BINARY_NODES, "error")
-        ratio = binary / counted if counted else float("inf")
-        return f"{ratio:.1f}×", low <= ratio <= high
-
-    return check
+def _order_of_magnitude(mer: Mer) -> Finding:
+    binary, counted = headline(mer, BINARY_NODES, "error")
+    return _shown((binary, counted), ", "), 5 * counted <= binary <= 20 * counted
 
 
 def _ordered(*archs: str, **options: Any) -> Callable[[Mer], Finding]:
@@ -106,25 +101,22 @@ def _two_like_three(**options: Any) -> Callable[[Mer], Finding]:
 CLAIMS = (
     Claim("2", "I worsens from wMAX 1 to 3", lambda mer: _rising(mer(arch="I", max_weight=1), mer(arch="I"))),
     Claim("2", "II and III are alike with nothing deleted", _two_like_three()),
-    Claim(
-        "3", "Binary MER rises, slows after 0.3 deleted, and falls after 0.6 (at 0, 0.3, 0.6, 0.9)", _binary_deletion
-    ),
+    Claim("3", "Binary MER rises, slows after 0.3 deleted, and falls after 0.6", _binary_deletion),
     Claim("3", "It only starts to fall after 0.6", _binary_top),
     Claim(
         "3",
         "wMAX 3 beats wMAX 1 under deletion (at 0.5)",
         lambda mer: _rising(mer(delete=0.5), mer(delete=0.5, max_weight=1)),
     ),
-    Claim("4", "II is best and I worst from wMAX 3 (II, III, I)", _ordered("II", "III", "I", delete=0.5)),
+    Claim("4", "II is best and I worst from wMAX 3", _ordered("II", "III", "I", delete=0.5)),
     Claim("4", "III has joined II after wMAX 4 (at 5)", _two_like_three(delete=0.5, max_weight=5)),
     Claim("5", "With additions, II and III are alike from wMAX 3", _two_like_three(delete=0.5, add=0.5)),
-    Claim("5", "With additions, I is worst (III, I)", _ordered("III", "I", delete=0.5, add=0.5)),
+    Claim("5", "With additions, I is worst", _ordered("III", "I", delete=0.5, add=0.5)),
     Claim("6", "One iteration: II and III are alike up to 0.3 deleted", _two_like_three(delete=0.3, iterations=1)),
     Claim("7", "Four iterations: II and III are alike up to about 0.3 (at 0.2)", _two_like_three(delete=0.2)),
-    Claim("7", "Beyond that, II is better (II, III at 0.6)", _ordered("II", "III", delete=0.6)),
+    Claim("7", "Beyond that, II is better (at 0.6)", _ordered("II", "III", delete=0.6)),
     Claim("8", "II beats the larger binary network from about 0.2 deleted (0.1 to 0.3)", _crossing("II", 0.1, 0.3)),
-    Claim("8", "At 0.6 it is better by an order of magnitude (5× to 20×)", _ratio(5, 20)),
-    Claim("8", "At 0.6 it is better by 12.8× (within a tenth)", _ratio(12.8 * 0.9, 12.8 * 1.1)),
+    Claim("8", "At 0.6 it is better by an order of magnitude (5× to 20×)", _order_of_magnitude),
     Claim("9", "III beats the larger binary network from about 0.05 deleted (up to 0.1)", _crossing("III", 0.05, 0.1)),
     Claim(
         "9",

@@ -22,7 +22,7 @@ AXIS_LABELS = {
     "messages": "Stored (messages)",
     "delete": "Deleted (share of messages)",
     "add": "Added (share of messages)",
-    "churn": "Churn (updates for each stored message)",
+    "churn": "Churn (updates a message)",
     "corrupt": "Wrong (symbols)",
     "erase": "Erased (symbols)",
     "max_weight": "wMAX (largest weight)",
