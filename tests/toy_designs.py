@@ -142,7 +142,13 @@ def bad_source(clk: In[Sig], d: In[Sig], out: Out[Handshake]):
 @module
 def bad_sink(clk: In[Sig], given: In[Handshake], q: Out[Sig]):
     floating = bit()
-    return register(clk, floating, given.data), register(clk, given.valid, q)
+
+    @always_comb
+    def copy():
+        union = bool(given.valid)
+        q.next = union
+
+    return register(clk, floating, given.data), copy
 
 
 @block

@@ -155,6 +155,7 @@ def test_faults_of_wiring_are_refused_with_their_files_and_lines():
         "nothing reads dangling": "dangling = bit",
         "nothing reads link_ready": "link = Handshake",
         "nothing reads link_data": "link = Handshake",
+        "union is a keyword of Verilog or SystemVerilog": "union = bool",
         "nothing reads idle": "def bad_pair",
     }
 

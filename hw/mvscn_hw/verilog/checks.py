@@ -10,7 +10,8 @@ from myhdl import ConcatSignal, Constant
 from mvscn_hw.parts.wiring import Block, Sig
 from mvscn_hw.verilog.bundles import backward_members, members
 from mvscn_hw.verilog.labels import labels, place_of, walk
-from mvscn_hw.verilog.netlist import Netlist
+from mvscn_hw.verilog.names import KEYWORDS
+from mvscn_hw.verilog.netlist import Netlist, processes
 
 UNUSED = "unused_bits"  # the wire of `parts.wiring.unused`, which nothing is meant to read
 
@@ -65,9 +66,16 @@ def _wrong_directions(part: Block, netlist: Netlist) -> Iterator[str]:
                 yield f"{place_of(part.func, argument)}: {part.func.__name__} does not drive its output {name}"
 
 
+def _keywords(netlist: Netlist) -> Iterator[str]:
+    """A signal gets another name if it must, but MyHDL writes a process's variable as it is."""
+    for _, process in processes(netlist.design):
+        for name in sorted(KEYWORDS.intersection(process.func.__code__.co_varnames)):
+            yield f"{place_of(process.func, name)}: {name} is a keyword of Verilog or SystemVerilog"
+
+
 def wiring_faults(netlist: Netlist, ports: Sequence[Sig]) -> list[str]:
     """Return what is wrong inside one module."""
-    faults = list(_loose_signals(netlist, ports))
+    faults = [*_loose_signals(netlist, ports), *_keywords(netlist)]
     for _, part in walk(netlist.design):
         faults += _wrong_directions(part, netlist)
     return faults

@@ -25,15 +25,15 @@ def row_union(aclk: Sig, first: In[Sig], reading: In[Sig], silent: In[Sig], row:
     @always(aclk.posedge)
     def collect() -> None:
         ring = intbv(0)[ring_bits:]
-        union = intbv(0)[lanes:]
+        linked = intbv(0)[lanes:]
         ring[nodes:] = reached
         if not first:
-            union[:] = ring[lanes:]
+            linked[:] = ring[lanes:]
         if reading:
-            union[:] = union | row
+            linked[:] = linked | row
         if silent:
-            union[:] = intbv(every_lane)[lanes:]
-        ring[ring_bits:nodes] = union
+            linked[:] = intbv(every_lane)[lanes:]
+        ring[ring_bits:nodes] = linked
         reached.next = ring[ring_bits:lanes]
 
     return collect
