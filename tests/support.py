@@ -69,11 +69,14 @@ def configs(draw, nodes=(2, 4, 8), most_clusters=5):
 
 @st.composite
 def exact_configs(draw, nodes=(2, 4, 8, 32), most_clusters=6):
-    clusters = draw(st.integers(2, most_clusters))
+    clusters, size = draw(st.integers(2, most_clusters)), draw(st.sampled_from(nodes))
     return Config(
         arch="exact",
         clusters=clusters,
-        nodes=draw(st.sampled_from(nodes)),
+        nodes=size,
+        unit=draw(st.sampled_from(["cluster", "bit"])),
+        block=draw(st.sampled_from([None, 1, 4, 32])),
+        fold=draw(st.sampled_from([1, 32, 512])),
         max_weight=draw(st.sampled_from([3, 1, 2, 5, 255])),
         capacity=draw(st.sampled_from([60, 1, 5, 51, 64, 200])),
         value_bits=draw(st.sampled_from([0, 1, 7, 32])),

@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from mvscn.config import Config
 from mvscn_hw.exact.core import exact_core
-from mvscn_hw.front.front_end import front_end
 from mvscn_hw.front.ports import Stream
-from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.paper.core import paper_core
 from mvscn_hw.paper.geometry import Geometry
@@ -32,9 +30,4 @@ def core(
     geometry = geometry_of(config)
     if isinstance(geometry, Geometry):
         return named(paper=paper_core(aclk, aresetn, s_axis, m_axis, geometry))
-    terms = geometry.terms
-    command, traffic, outcome, recalled = Command(terms), Traffic(), Outcome(terms), Recalled(terms)
-    return named(
-        front=front_end(aclk, aresetn, s_axis, m_axis, command, traffic, outcome, recalled, terms),
-        memory=exact_core(aclk, aresetn, command, traffic, outcome, recalled, geometry),
-    )
+    return named(exact=exact_core(aclk, aresetn, s_axis, m_axis, geometry, contents))

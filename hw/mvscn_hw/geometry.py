@@ -8,7 +8,10 @@ from mvscn_hw.paper.geometry import Geometry
 
 
 def geometry_of(config: Config) -> Geometry | ExactGeometry:
-    """Both have `layout`, `terms`, `memories` and `clear_cycles`. A shape that cannot be built raises `InputError`."""
+    """Return the sizes of a core. A shape that cannot be built raises `InputError`.
+
+    Both kinds have `layout`, `memories`, `clear_cycles`, `most_pending` and `most_owed`.
+    """
     return ExactGeometry(config) if config.exact else Geometry(config)
 
 
@@ -18,5 +21,5 @@ def patience(geometry: Geometry | ExactGeometry, limit: int) -> int:
     `limit` is the highest iteration limit of a retrieval, which the exact core has none of.
     """
     if isinstance(geometry, ExactGeometry):
-        return exact_timing.patience(geometry)
+        return exact_timing.timeout(geometry)
     return paper_timing.timeout(geometry, limit)

@@ -15,9 +15,9 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
 from mvscn_cosim.backends.verilator import VerilatorSimulator
+from mvscn_cosim.traffic import traffic
 from soaking.corners import RESET_IN_BATCH, monitored, seen_in, with_monitors
 from soaking.shapes import shape
-from soaking.traffic import traffic
 
 STRETCH = 5000  # commands between resets
 

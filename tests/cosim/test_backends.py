@@ -21,7 +21,7 @@ from mvscn_cosim.backends import BACKENDS, SIMULATORS
 from mvscn_cosim.backends.builds import build_library, cached_verilog
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
-from soaking.traffic import traffic
+from mvscn_cosim.traffic import traffic
 from support import ROOT, VECTORS, configs, mvscn, need
 
 SMALL = Config(clusters=3, nodes=4)

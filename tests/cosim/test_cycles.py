@@ -16,10 +16,10 @@ from mvscn_cosim import simulate, tools
 from mvscn_cosim.backends.builds import cached_verilog
 from mvscn_cosim.deliver.datasheet import datasheet
 from mvscn_cosim.reports.bench import Point, measure
+from mvscn_cosim.traffic import traffic
 from mvscn_hw.paper import timing
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.verilog.names import DEFAULT_NAME
-from soaking.traffic import traffic
 from support import need
 
 SHAPES = [

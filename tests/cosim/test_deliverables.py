@@ -25,9 +25,9 @@ from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
 from mvscn_cosim.deliver.families import family_of
 from mvscn_cosim.deliver.scenarios import full_scenario
+from mvscn_cosim.traffic import traffic
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.text import modules_of
-from soaking.traffic import traffic
 from support import DATA, TOOL_PATH, missing, mvscn, need
 
 BUSES = ["stream", "axi-lite"]

@@ -11,8 +11,8 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.commands import main
+from mvscn_cosim.traffic import traffic
 from mvscn_hw import to_verilog
-from soaking.traffic import traffic
 from support import mvscn, need
 
 

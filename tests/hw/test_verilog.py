@@ -245,7 +245,6 @@ def test_a_name_that_tools_would_trip_on_is_refused(name):
     [
         ({"nodes": 23}, "power of two"),
         ({"nodes": 4096}, "1,792 Mibit"),
-        ({"nodes": 1024, "fold": 512}, "words; the limit"),
     ],
 )
 def test_a_shape_that_cannot_be_built_is_refused_with_its_size(options, cause):

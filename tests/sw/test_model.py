@@ -8,7 +8,7 @@ from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.model.network import Network
 from mvscn.wire.protocol import Command, Layout, Opcode
-from soaking.traffic import traffic
+from mvscn_cosim.traffic import traffic
 from support import configs
 
 

@@ -74,7 +74,7 @@ def mailbox(
     submitted = bit()
     released = bit()
     refused = bit()
-    owed = vector((2 * geometry_of(config).terms.queue_depth).bit_length())  # the core holds a few more than its queue
+    owed = vector(geometry_of(config).most_owed.bit_length())
     never = Constant(False)
     ever = Constant(True)
 

@@ -1,1 +1,1 @@
-"""The exact core: it searches the links for cliques, and confirms each in a table of the keys."""
+"""The exact core: a table of keys in blocks, and a network that says which blocks to compare. See docs/exact.md."""

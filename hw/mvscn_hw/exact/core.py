@@ -1,40 +1,115 @@
-"""The exact core, behind the front end."""
+"""The blocks of the exact core, wired together."""
 
-from mvscn_hw.exact.banks import link_banks
+from myhdl import block
+
+from mvscn_hw.exact.candidates import Group, group_picker, row_picker
+from mvscn_hw.exact.compare import comparison
+from mvscn_hw.exact.contents import Preload
+from mvscn_hw.exact.controller import controller, power_on_reset
+from mvscn_hw.exact.free_slots import free_slots
 from mvscn_hw.exact.geometry import ExactGeometry
-from mvscn_hw.exact.keeper import keeper
-from mvscn_hw.exact.launcher import launcher
-from mvscn_hw.exact.learner import learner
-from mvscn_hw.exact.matches import matches
-from mvscn_hw.exact.ring import search_ring
-from mvscn_hw.exact.signals import Candidate, Errand, Lesson, Question, Retry, Round, Scan, Search, Verdict
-from mvscn_hw.exact.table import key_table
-from mvscn_hw.front.signals import Command, Outcome, Recalled, Traffic
-from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, named, vector
+from mvscn_hw.exact.intake import intake
+from mvscn_hw.exact.key_table import key_table
+from mvscn_hw.exact.link_editor import link_editor
+from mvscn_hw.exact.links import link_banks
+from mvscn_hw.exact.merge import merge
+from mvscn_hw.exact.planner import planner
+from mvscn_hw.exact.responder import responder
+from mvscn_hw.exact.sequencer import sequencer
+from mvscn_hw.exact.signals import (
+    Change,
+    Command,
+    FreeSlot,
+    KeyRow,
+    LinkRead,
+    LinkWrite,
+    Matches,
+    Plan,
+    Result,
+    RowRead,
+    Step,
+    Sweep,
+    Turn,
+    value_signals,
+)
+from mvscn_hw.exact.value_table import value_table
+from mvscn_hw.exact.vote import vote
+from mvscn_hw.front.ports import Stream
+from mvscn_hw.parts.wiring import Block, Sig, bit, named, unused, vector
 
 
-@module
+@block
 def exact_core(
-    aclk: Sig,
-    aresetn: Sig,
-    command: Command,
-    traffic: Traffic,
-    outcome: Outcome,
-    recalled: Recalled,
-    geometry: ExactGeometry,
+    aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, geometry: ExactGeometry, preload: Preload = None
 ) -> Block:
-    """Keep keys in a table and their links in a network. The links shortlist what fits a probe; the table confirms."""
-    search, scan, retry = Search(geometry), Scan(geometry), Retry(geometry)
-    question, linked = Question(geometry), vector(geometry.nodes)
-    candidate, verdict = Candidate(geometry), Verdict(geometry)
-    errand, lesson, rewrite = Errand(geometry), Lesson(geometry), Round(geometry)
-    return named(
-        launcher=launcher(aclk, aresetn, command, traffic, lesson, retry, search, scan, geometry),
-        ring=search_ring(aclk, aresetn, search, question, linked, candidate, geometry),
-        banks=link_banks(aclk, aresetn, question, linked, rewrite, lesson, geometry),
-        keys=key_table(aclk, aresetn, candidate, scan, errand, verdict, geometry),
-        matches=matches(aclk, aresetn, verdict, retry, traffic, recalled, geometry),
-        keeper=keeper(aclk, aresetn, command, traffic, errand, verdict, lesson, outcome, geometry),
-        learner=learner(aclk, aresetn, lesson, rewrite, geometry),
+    """Keep keys in a table of blocks. The clusters of a probe vote for blocks, and the table confirms.
+
+    The blocks that write have a reset of their own, `resetn`. In a preloaded core it acts only at power-up, so that
+    the keys outlast a reset, and a change that has begun to write finishes.
+    """
+    preloaded, lanes = preload is not None, geometry.shape.lanes
+    resetn = bit() if preloaded else aresetn
+
+    command = Command(geometry)
+    planned = Command(geometry)
+    plan = Plan(geometry)
+    job = Command(geometry)
+    probe_read = LinkRead(geometry)
+    step = Step()
+    turn = Turn(geometry)
+    rows = [vector(lanes) for _ in range(geometry.clusters)]
+    candidates = vector(lanes)
+    voted = Turn(geometry)
+    group = Group(geometry)
+    beat = RowRead(geometry)
+    row = KeyRow(geometry)
+    matches = Matches(geometry)
+    result = Result(geometry)
+    values = value_signals(geometry)
+    dispatched, turn_refunds, job_refund, response_refund = bit(), [bit(), bit()], bit(), bit()
+
+    change = Change(geometry)
+    sweep = Sweep(geometry)
+    free = FreeSlot(geometry)
+    edit_read = LinkRead(geometry)
+    link_write = LinkWrite(geometry)
+    missed = vector(lanes)
+    absent, editing, room, idle = bit(), bit(), bit(), bit()
+
+    parts = named(
+        intake=intake(aclk, aresetn, s_axis, idle, dispatched, command, geometry),
+        planner=planner(aclk, aresetn, command, planned, plan, geometry),
+        sequencer=sequencer(
+            aclk,
+            aresetn,
+            planned,
+            plan,
+            idle,
+            turn_refunds,
+            job_refund,
+            dispatched,
+            job,
+            probe_read,
+            step,
+            turn,
+            geometry,
+        ),
+        links=link_banks(aclk, resetn, probe_read, edit_read, link_write, sweep, rows, geometry, preload),
+        vote=vote(aclk, aresetn, rows, step, turn, missed, candidates, voted, geometry),
+        groups=group_picker(aclk, aresetn, candidates, voted, turn_refunds, absent, group, geometry),
+        rows=row_picker(aclk, aresetn, group, job, response_refund, job_refund, beat, geometry),
+        keys=key_table(aclk, aresetn, resetn, beat, change, sweep, row, geometry, preload),
+        comparison=comparison(aclk, row, matches, geometry),
+        merge=merge(aclk, aresetn, beat, matches, result, geometry),
+        responder=responder(aclk, aresetn, result, values, room, sweep.valid, response_refund, m_axis, geometry),
+        controller=controller(
+            aclk, aresetn, resetn, job, absent, result, free, editing, change, sweep, room, idle, geometry, preloaded
+        ),
+        editor=link_editor(aclk, resetn, change, sweep.valid, missed, edit_read, link_write, editing, geometry),
+        free_slots=free_slots(aclk, resetn, change, sweep, free, geometry, preload),
+        spare=unused(job.searches),
     )
+    parts += named(values=[value_table(aclk, resetn, result, change, value, geometry, preload) for value in values])
+    if preloaded:
+        parts += named(power_on=power_on_reset(aclk, aresetn, resetn))
+    return parts

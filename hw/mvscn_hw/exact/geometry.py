@@ -1,16 +1,38 @@
-"""The sizes of the exact core for one configuration."""
+"""The sizes of the exact core for one configuration, and the stages that a command passes."""
 
-from collections import Counter
+from dataclasses import replace
 
+from mvscn.blocks import BLOCK_SIZES, BlockShape
 from mvscn.config import Config
-from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import WORD, Layout
-from mvscn_hw.front import codes
-from mvscn_hw.front.signals import Kind, Terms
-from mvscn_hw.limits import MAX_MEMORY_WORDS, Memories, check_buildable
+from mvscn.wire.protocol import Layout
+from mvscn_hw.limits import MAX_MEMORY_BITS, Memories, check_buildable, total_bits
+from mvscn_hw.parts.counting import registered_levels
+from mvscn_hw.parts.flow import PICKER, QUEUE_DEPTH
+from mvscn_hw.parts.pipeline import Pipeline
+from mvscn_hw.parts.wiring import index_bits
 
-COUNTER_DEPTH = 8192  # of a memory of counters, at most; beyond it, a word holds several
-MOST_MOVES = 127  # keys that one store may displace before it puts them all back
+GROUP_LANES = 16  # a candidate is picked in two steps: a group of lanes, then a lane
+FREE_INDEX_BITS = 4  # a word of the free-slot tree has 2**4 bits
+FREE_CYCLES_A_LEVEL = 5  # of that tree, going down; going up takes one fewer
+RESTART_CYCLES = 5  # after a sweep, beside those of the tree: for the controller and the port
+
+
+def _slot_bits(shape: BlockShape) -> int:
+    return max(shape.capacity.bit_length(), index_bits(shape.blocks * shape.block), FREE_INDEX_BITS)
+
+
+def _free_words(shape: BlockShape) -> int:
+    return (1 << _slot_bits(shape) | shape.capacity) // 2**FREE_INDEX_BITS + 1
+
+
+def memories_of(shape: BlockShape, value_bits: int) -> tuple[Memories, ...]:
+    values = [Memories("values", 1, shape.capacity, value_bits)] if value_bits else []
+    return (
+        Memories("links", shape.clusters, shape.turns * shape.nodes, shape.lanes),
+        Memories("keys", shape.row_keys, shape.table_rows, shape.key_bits + 1),
+        *values,
+        Memories("free slots", 1, _free_words(shape), 2**FREE_INDEX_BITS),
+    )
 
 
 class ExactGeometry:
@@ -18,49 +40,104 @@ class ExactGeometry:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.layout = layout = Layout(config)
-        self.clusters, self.nodes = clusters, nodes = config.clusters, config.nodes
-        self.ways, self.rows = layout.ways, layout.rows
-        self.record_bits = config.message_bits + config.value_bits  # a key, and above it its value
-        self.budget = max(self.rows // 2, 2 * clusters)  # reads of the banks, after which a search gives way to a scan
+        self.layout = Layout(config)
+        self.shape = shape = config.block_shape
+        self.clusters = config.clusters
+        self.key_bits = config.message_bits
 
-        # Learning pairs the clusters off as a round-robin tournament does. A lane is one board of it.
-        self.rounds = clusters - 1 + clusters % 2
-        self.lanes = clusters // 2 if config.max_weight > 1 else 0
-        depth = COUNTER_DEPTH
-        while len(config.pairs) * min(nodes**2, depth) > MAX_MEMORY_WORDS // 2:
-            depth //= 2
-        self.word_counters = max(nodes**2 // depth, 1)
-        self.round_words = nodes**2 // self.word_counters
-        lane_words = self.rounds * self.round_words
-        self.pieces = [min(lane_words - low, depth) for low in range(0, lane_words, depth)]
+        self.link_rows = shape.turns * config.nodes
+        self.turn_bits = index_bits(shape.turns)
+        self.base_bits = index_bits((shape.turns - 1) * shape.lanes + 1)  # of the first block of a turn
+        self.group_lanes = min(2 ** index_bits(shape.lanes), GROUP_LANES)
+        self.groups = max(-(-shape.lanes // self.group_lanes), 2)
+        self.row_bits = index_bits(shape.table_rows)
+        self.slot_bits = _slot_bits(shape)
+        self.free_levels = self.slot_bits // FREE_INDEX_BITS + 1
+        self.free_words = _free_words(shape)
 
-        counter_bits = self.word_counters * config.weight_bits
-        self.memories = (
-            Memories("links", clusters, clusters * nodes, nodes),
-            *(
-                Memories("counters", count * self.lanes, depth, counter_bits)
-                for depth, count in Counter(self.pieces if self.lanes else []).items()
-            ),
-            Memories("keys", self.ways, self.rows, self.record_bits + 1),
+        self.planes = config.wrong + 1  # of a count of misses or wrong units, which need only reach W + 1
+        self.limit_bits = index_bits(self.planes)
+        self.units = self.key_bits // config.unit_bits if config.wrong else self.clusters
+        self.classes = max(len(shape.gain_limits), 1)  # of partly erased clusters: with 1, 2, ... erased bits
+        # As many levels of a counting tree share a cycle as fit in two or three LUTs.
+        self.miss_levels = 2 if self.planes <= 2 else 1
+        self.wrong_levels = max(4 - self.planes, 1)
+        self.pipeline = self._pipeline()
+
+        # To take a probe in every cycle, a queue needs a place for each cycle that its credit is away.
+        every_cycle = shape.turns * shape.block_rows == 1
+        slow_refund = self.pipeline.cycles("block_number") + 2 > QUEUE_DEPTH
+        self.most_pending = 2 * config.in_flight + 4  # the C driver's: commands taken while no response is collected
+        self.job_depth = 2 * QUEUE_DEPTH if every_cycle else QUEUE_DEPTH
+        deep = (every_cycle and slow_refund) or self.most_pending > 2 * QUEUE_DEPTH
+        self.response_depth = 2 * QUEUE_DEPTH if deep else QUEUE_DEPTH
+        self.most_owed = QUEUE_DEPTH + self.job_depth + self.response_depth + self.pipeline.latency
+
+        self.memories = memories_of(shape, config.value_bits)
+        check_buildable(config, self.memories, self._smaller)
+        self.sweep_cycles = max(self.link_rows, shape.table_rows, self.free_words)  # values need no clearing
+        self.clear_cycles = self.sweep_cycles + self.free_levels * FREE_CYCLES_A_LEVEL + RESTART_CYCLES
+
+    def _smaller(self) -> str:
+        """Return the options of a core like this one that has few enough bits: a larger block, or else fewer keys."""
+        shape = self.shape
+        while total_bits(memories_of(shape, self.config.value_bits)) > MAX_MEMORY_BITS:
+            if shape.block < BLOCK_SIZES[-1]:
+                shape = replace(shape, block=2 * shape.block)
+            else:
+                shape = replace(shape, capacity=shape.capacity * 9 // 10)
+        return f"--block {shape.block}" + (
+            f" --capacity {shape.capacity}" if shape.capacity < self.shape.capacity else ""
         )
-        check_buildable(config, self.memories)
-        self.clear_cycles = max(each.depth for each in self.memories) + 2  # the table's addresses lag by as much
-        self.sweep_bits = self.clear_cycles.bit_length()
 
-        changes = Kind(changes=True, two_pass=True)
-        kinds = {
-            **dict.fromkeys((codes.STORE, codes.DELETE, codes.DISCARD, codes.CLEAR, codes.REBUILD), changes),
-            codes.CONTAINS: Kind(retrieves=True),
-            codes.RETRIEVE: Kind(retrieves=True, arguments=config.wrong + 2),
-            codes.IDENTIFY: Kind(arguments=PAGES),
-            codes.READ_SLOT: Kind(changes=True, two_pass=True, arguments=self.ways),
-        }
-        self.terms = Terms(
-            config=config,
-            kinds=kinds,
-            extra_bits=max(config.message_bits, self.rows.bit_length() - 1),
-            answer_bits=max(config.message_bits, WORD),
-            slots=2 * config.in_flight,
-            queue_depth=max(2 * config.in_flight, 16),
+    def _pipeline(self) -> Pipeline:
+        """Return the way of a command that finds one candidate row and meets no other command, block by block."""
+        return Pipeline(
+            # intake and planner
+            accept=1,
+            decode=1,
+            classify=1,
+            weigh=1,
+            decide=1,
+            # sequencer
+            command_queue=1,
+            dispatch=1,
+            # link banks
+            link_address=1,
+            link_read=1,
+            link_capture=1,
+            link_mask=1,
+            # vote
+            miss_count=len(registered_levels(self.clusters, self.miss_levels)),
+            step_total=1,
+            turn_total=1,
+            # candidate queue
+            group_mask=1,
+            group_pick=PICKER.latency,
+            group_fetch=1,
+            group_select=1,
+            lane_pick=PICKER.latency,
+            block_number=1,
+            # key table
+            row_address=1,
+            key_read=1,
+            key_capture=1,
+            key_hold=1,
+            # comparison
+            compare=1,
+            wrong_count=len(registered_levels(self.units, self.wrong_levels)),
+            within=1,
+            row_best=int(self.planes > 1),
+            best=int(self.planes > 1),
+            choose=int(self.planes > 1),
+            # merge
+            merge_mask=1,
+            merge_groups=1,
+            merge_rows=1,
+            # value table and responder
+            value_read=int(self.config.value_bits > 0),
+            value_capture=int(self.config.value_bits > 0),
+            value_mask=int(self.config.value_bits > 0),
+            response_queue=1,
+            respond=1,
         )

@@ -1,114 +1,183 @@
-"""What passes between the blocks of the exact core.
+"""The interfaces between the blocks of the exact core. Unless said otherwise, members count only while `valid`."""
 
-A retrieval is made of *passes*. A pass searches the links with some clusters taken to be wrong, or scans the table.
-"""
-
+from mvscn.wire.identity import PAGES
 from mvscn_hw.exact.geometry import ExactGeometry
-from mvscn_hw.parts.wiring import bit, index_bits, vector
+from mvscn_hw.parts.interface import Interface
+from mvscn_hw.parts.wiring import Sig, bit, index_bits, vector
 
 
-class Ticket:
-    """Goes with a pass from its start to its end, and tells what must follow it."""
+def value_signals(geometry: ExactGeometry) -> list[Sig]:
+    """Return a list with a signal for a value; an empty one if keys have no values."""
+    return [vector(geometry.config.value_bits)] if geometry.config.value_bits else []
+
+
+class Header(Interface):
+    """What the response needs to know of its command."""
+
+    def __init__(self) -> None:
+        self.valid = bit()
+        self.opcode = vector(8)
+        self.tag = vector(8)
+        self.tlast = bit()
+        self.legal = bit()  # else the answer is `invalid`
+        self.changes = bit()  # store, delete, discard or clear: later commands wait for it
+        self.page = vector(index_bits(PAGES))  # identify
+
+    def header(self) -> list[Sig]:
+        return [self.opcode, self.tag, self.tlast, self.legal, self.changes, self.page]
+
+
+class Job(Header):
+    """A command, as the comparison needs it. Every command passes all stages as a job, which keeps their order."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.slot = vector(index_bits(geometry.terms.slots))  # where the retrieval's probe and matches are kept
-        self.level = vector(2)  # how many clusters are taken to be wrong
-        self.suspects = vector(geometry.clusters)  # and which
-        self.closing = bit()  # with this pass, every key that is wrong in so many has been met
-        self.highest = bit()  # the probe allows no higher level
-        self.reads = vector(geometry.budget.bit_length() + 1)  # counts up; the top bit says that the budget is spent
-        self.fields = (self.slot, self.level, self.suspects, self.closing, self.highest, self.reads)
+        super().__init__()
+        self.key = vector(geometry.key_bits)
+        self.erased = vector(geometry.key_bits)
+        self.limit = vector(geometry.limit_bits)  # the wrong units allowed
+        self.direct = bit()  # read_slot: the match is whatever `slot` holds
+        self.slot = vector(geometry.slot_bits)
+
+    def job(self) -> list[Sig]:
+        return [*self.header(), self.key, self.erased, self.limit, self.direct, self.slot]
 
 
-class Probe:
-    """A pass that waits for the search ring, or for the table if it is a scan."""
+class Command(Job):
+    """A decoded command."""
 
-    def __init__(self, geometry: ExactGeometry) -> None:
-        self.valid, self.ready = bit(), bit()
-        self.key, self.erased = vector(geometry.config.message_bits), vector(geometry.config.message_bits)
-        self.ticket = Ticket(geometry)
-
-
-class Search(Probe):
     def __init__(self, geometry: ExactGeometry) -> None:
         super().__init__(geometry)
-        self.open = vector(geometry.clusters)  # the clusters with an erased bit
-        self.first = bit()  # no pass of this retrieval came before
+        self.searches = bit()  # it looks for a key; any other job has no candidates
+        self.values = value_signals(geometry)
 
 
-class Scan(Probe):
+class Plan(Interface):
+    """The clusters that vote for a command, a bit for each. Bit i is the cluster in the i-th lowest bits of a key."""
+
     def __init__(self, geometry: ExactGeometry) -> None:
-        super().__init__(geometry)
-        self.row, self.final = vector(index_bits(geometry.rows)), bit()
+        self.whole = vector(geometry.clusters)  # with no erased bit
+        self.partial = vector(geometry.clusters)  # partly erased, and worth reading
+        self.only_whole = bit()  # `partial` is empty
+        self.classes = [vector(geometry.clusters) for _ in range(geometry.classes)]  # with 1, 2, ... erased bits
 
 
-class Question:
-    """To the link banks: which nodes of cluster `target` are linked to the symbols of `key` that are decided?"""
+class LinkRead(Interface):
+    """A read of the link banks: of each bank in `banks`, the row of its node of `key` in this turn."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
-        self.key, self.undecided = vector(geometry.config.message_bits), vector(geometry.clusters)
-        self.target = vector(index_bits(geometry.clusters))
+        self.banks = vector(geometry.clusters)
+        self.turn = vector(geometry.turn_bits)
+        self.key = vector(geometry.key_bits)
 
 
-class Candidate:
-    """From the search ring to the table: a clique, the end of a pass, or both."""
-
-    def __init__(self, geometry: ExactGeometry) -> None:
-        self.clique, self.final = bit(), bit()
-        self.first = bit()  # nothing of this retrieval came before
-        self.key = vector(geometry.config.message_bits)
-        self.ticket = Ticket(geometry)
-
-
-class Verdict:
-    """What the table holds of a candidate, or of one row of a scan."""
+class LinkWrite(Interface):
+    """A write of one row in each bank of `banks`. It counts in every cycle; `row` follows a cycle after the rest."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.valid, self.first, self.final = bit(), bit(), bit()
-        self.ones = vector(geometry.record_bits)  # the bits that are 1 in some match, the value's above the key's
-        self.zeros = vector(geometry.config.message_bits)  # the bits that are 0 in some match
-        self.ticket = Ticket(geometry)
+        self.banks = vector(geometry.clusters)
+        self.address = vector(index_bits(geometry.link_rows))
+        self.row = vector(geometry.shape.lanes)
 
 
-class Retry:
-    """A pass has ended, and its retrieval needs another."""
+class Turn(Interface):
+    """What travels beside the votes of one turn. `valid` marks the turn's last read."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
-        self.ticket = Ticket(geometry)
+        self.base = vector(geometry.base_bits)  # the block in lane 0
+        self.final = bit()  # the job's last turn
+        self.searches = bit()
+        self.changes = bit()
 
 
-class Errand:
-    """The keeper's use of the table, which has it alone while `active`. It holds a request until the answer settles."""
+class Step(Interface):
+    """The place of a read in its turn. A step is the one read of all whole clusters, or the reads of one other."""
 
-    def __init__(self, geometry: ExactGeometry) -> None:
-        self.active = bit()
-        self.key = vector(geometry.config.message_bits)  # look in the slot of each way that this key hashes to ...
-        self.direct, self.row = bit(), vector(index_bits(geometry.rows))  # ... or in this row
-        self.pick = vector(geometry.ways)  # the way whose record comes back in `Verdict.ones`
-        self.holding, self.used = (
-            vector(geometry.ways),
-            vector(geometry.ways),
-        )  # back: the ways that hold this key; any key
-        self.write = vector(geometry.ways)  # the ways whose slot, as just looked in, becomes ...
-        self.record, self.occupies = vector(geometry.record_bits), bit()  # ... this record, or free
+    def __init__(self) -> None:
+        self.first = bit()  # the step of the whole clusters
+        self.continues = bit()  # this is not the step's first read; it counts in every cycle
+        self.ends = bit()  # this is its last
+        self.exact = bit()  # the job allows no wrong unit
 
 
-class Lesson:
-    """From the keeper to the learner: raise or lower a key's links, or wipe them all."""
+class RowRead(Job):
+    """A row of the key table to compare with a job's probe. A job has one such beat at least."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.start, self.key = bit(), vector(geometry.config.message_bits)
-        self.lowers = bit()  # it holds until the next `start`
-        self.busy = bit()  # back, from the cycle after `start`
-        self.wipe, self.sweep = bit(), vector(geometry.sweep_bits)  # the address to wipe in every memory
+        super().__init__(geometry)
+        self.row = vector(geometry.row_bits)
+        self.empty = bit()  # there is no row: the beat only ends the job
+        self.first = bit()  # no beat of this job came before; it counts between beats too
+        self.ends_block = bit()
+        self.ends_job = bit()
 
 
-class Round:
-    """From the learner to the link banks: each is to rewrite one link of `key`, toward its partner in this round."""
+class KeyRow(Interface):
+    """A row of the table, and its probe. It counts in every cycle: between rows, no key is present."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
-        self.valid, self.key = bit(), vector(geometry.config.message_bits)
-        self.partners = vector(geometry.clusters * index_bits(geometry.clusters))
-        self.linked = vector(geometry.clusters)  # the new links, 2 cycles later
+        self.keys = [vector(geometry.key_bits) for _ in range(geometry.shape.row_keys)]
+        self.present = [bit() for _ in self.keys]
+        self.number = vector(geometry.row_bits)
+        self.probe = vector(geometry.key_bits)
+        self.erased = vector(geometry.key_bits)
+        self.limit = vector(geometry.limit_bits)
+        self.first = bit()  # no row of this job came before
+
+
+class Matches(Interface):
+    """The keys of one row, and those among them that are as near as the nearest so far. It counts in every cycle."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        keys = geometry.shape.row_keys
+        self.keys = [vector(geometry.key_bits) for _ in range(keys)]
+        self.differing = [vector(geometry.clusters) for _ in range(keys)]  # clusters; all, if the slot is free
+        self.number = vector(geometry.row_bits)
+        self.chosen = vector(keys)
+        self.wrong = vector(geometry.limit_bits)  # their wrong units
+        self.restart = bit()  # earlier matches are void: a new job, or nearer keys
+
+
+class Result(Header):
+    """All that the table says about one job."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        super().__init__()
+        self.found = bit()  # one match or more
+        self.several = bit()
+        self.wrong = vector(geometry.limit_bits)
+        self.all_ones = vector(geometry.key_bits)  # the bits that are 1 in every match
+        self.any_ones = vector(geometry.key_bits)  # and in some match
+        self.slot = vector(geometry.slot_bits)  # of a lone match
+        self.unshared = vector(geometry.clusters)  # where no other key of that match's block has its node
+
+
+class Change(Interface):
+    """A store or delete that is being carried out. The members hold from the first pulse until the work is done."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.write = bit()  # pulse: write the slot
+        self.relink = bit()  # pulse: the slot gains or loses its key, so links and free slots change
+        self.stores = bit()  # else it deletes
+        self.slot = vector(geometry.slot_bits)
+        self.key = vector(geometry.key_bits)
+        self.values = value_signals(geometry)
+        self.clusters = vector(geometry.clusters)  # whose link changes
+
+
+class FreeSlot(Interface):
+    """The lowest free slot."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.valid = bit()
+        self.slot = vector(geometry.slot_bits)
+        self.room = bit()  # it is below the capacity; this follows a cycle after `valid`
+
+
+class Sweep(Interface):
+    """A clear: one address of every memory in each cycle."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.valid = bit()
+        self.address = vector(geometry.sweep_cycles.bit_length())

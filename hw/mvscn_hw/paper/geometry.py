@@ -33,7 +33,7 @@ class Geometry:
         self.nodes = config.nodes
         # Commands of any kind that it takes while no response is collected: the intake and the responder hold two each.
         self.most_pending = min(config.in_flight, self.queue_depth) + 4
-        self.terms, self.slots = self, config.in_flight  # TEMPORARY: goes with exact/keeper.py
+        self.most_owed = 2 * self.queue_depth  # at least as many as the core can hold: a few more than its queue
         pairs = len(config.pairs)
 
         self.lanes = config.nodes // config.fold  # nodes of a cluster in one slice of a row

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from myhdl import block
+from myhdl import always_comb, block
 
 from mvscn_hw.parts.wiring import Block, Sig, delay, gather, named, scatter, vector
 
@@ -15,6 +15,15 @@ def carry(aclk: Sig, sources: Sequence[Sig], targets: Sequence[Sig], cycles: int
         return named(unpack=scatter(packed, targets))
     late = vector(len(packed))
     return named(delay=delay(aclk, packed, late, cycles), unpack=scatter(late, targets))
+
+
+@block
+def _wire(source: Sig, target: Sig) -> Block:
+    @always_comb
+    def connect() -> None:
+        target.next = source
+
+    return connect
 
 
 class Pipeline:
@@ -51,4 +60,5 @@ class Pipeline:
         self, aclk: Sig, aresetn: Sig, source: Sig, target: Sig, first: str | None = None, last: str | None = None
     ) -> Block:
         """The same for one valid bit, which a reset clears in every stage."""
-        return named(line=delay(aclk, source, target, self.cycles(first, last), aresetn))
+        cycles = self.cycles(first, last)
+        return named(line=delay(aclk, source, target, cycles, aresetn) if cycles else _wire(source, target))

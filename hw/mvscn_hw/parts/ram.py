@@ -1,9 +1,7 @@
 """The one memory that all weights and keys live in."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from myhdl import always, always_comb, block
 
@@ -47,13 +45,11 @@ def ram(
     No address may be read at the edge that writes it.
     """
     words = _Words(depth, len(write_data), contents.words if contents else ())
-    caller = Path(sys._getframe(3).f_code.co_filename)  # TEMPORARY: goes with exact/keeper.py
-    old_exact = caller.with_name("keeper.py").exists()
 
     @always(clk.posedge)
     def access() -> None:
         if __debug__:
-            assert old_exact or not (write and read and write_address == read_address), "read as it is written"
+            assert not (write and read and write_address == read_address), "read as it is written"
         if write:
             words[write_address].next = write_data
         if read:

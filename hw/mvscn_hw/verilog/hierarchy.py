@@ -4,7 +4,6 @@ import inspect
 import unicodedata
 from collections.abc import Callable
 from itertools import count
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from myhdl import SignalType, block
@@ -61,8 +60,7 @@ class _Library:
     def convert(self, netlist: Netlist, signals: list[tuple[str, Sig]]) -> tuple[list[Port], str]:
         """Check and convert one module. After a fault only the ports count, so that its parent can be checked too."""
         faults = wiring_faults(netlist, [signal for _, signal in signals])
-        if not _old_exact(netlist):
-            self.faults += faults
+        self.faults += faults
         if self.faults:
             return [Port(name, signal, id(signal) in netlist.driven) for name, signal in signals], ""
         ports, text = ModuleWriter(netlist).write(signals)
@@ -96,16 +94,6 @@ class _Library:
             choices = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
             self.names[text] = next(choice for choice in choices if choice not in self.names.values())
         return _Definition(self.names[text], dict(zip(used, ports, strict=True)))
-
-
-def _old_exact(netlist: Netlist) -> bool:  # TEMPORARY: goes with exact/keeper.py
-    import sys
-    import warnings
-
-    old = (Path(__file__).parents[1] / "exact" / "keeper.py").exists() and '"exact"' in sys.argv[1]
-    if old := old and not sys.argv[2].startswith("benchmarks"):
-        warnings.simplefilter("ignore")
-    return old
 
 
 def convert_hierarchy(design: Block) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from mvscn.config import ARCHITECTURES, EXACT, Config
 from mvscn.errors import CoreError
 
-MAGIC = int.from_bytes(b"MVSC")
+MAGIC = int.from_bytes(b"MVSC", "big")
 PAGES = 5
 
 

@@ -22,7 +22,7 @@ from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import STATUSES, Opcode
-from soaking.traffic import traffic
+from mvscn_cosim.traffic import traffic
 
 CONFIG = Config(**json.loads(os.environ["CONFIG"]))
 # From the data sheet, not from the generator.

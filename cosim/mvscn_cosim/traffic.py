@@ -8,7 +8,7 @@ from mvscn.config import Config
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, Layout, Opcode
 from mvscn.wire.rows import as_words
-from soaking.keys import FAIR, as_bits, key_set, random_keys
+from mvscn_cosim.hard_keys import KINDS, as_bits, key_set, random_keys
 
 Numbers = NDArray[np.int64]
 
@@ -39,7 +39,7 @@ def traffic(config: Config, seed: int, count: int, keys: str | None = None) -> l
     size = (
         (config.capacity or 0) * 3 // 2 + 2 if config.exact else int(rng.choice([4, 10, 10, config.nodes**2 // 2 + 2]))
     )
-    pool = key_set(config, keys or FAIR[seed % len(FAIR)], min(size, count), rng)
+    pool = key_set(config, keys or KINDS[seed % len(KINDS)], min(size, count), rng)
     opcodes = _opcodes(config, count, max(_PHASE, 6 * len(pool)), rng)
     retrieves = opcodes == Opcode.RETRIEVE
 

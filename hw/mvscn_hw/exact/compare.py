@@ -1,0 +1,155 @@
+"""Compares a row of keys with the probe, and chooses the nearest."""
+
+from collections.abc import Sequence
+
+from myhdl import always, always_comb, block, intbv, modbv
+
+from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.exact.signals import KeyRow, Matches
+from mvscn_hw.parts.counting import count_flags
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.sets import encode, split_lowest
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, gather, like, named, scatter, unused, vector
+from mvscn_hw.parts.words import any_in_groups
+
+
+@module
+def key_comparator(
+    aclk: Sig,
+    key: In[Sig],
+    present: In[Sig],
+    probe: In[Sig],
+    erased: In[Sig],
+    within: Out[list[Sig]],
+    late_key: Out[Sig],
+    differing: Out[Sig],
+    geometry: ExactGeometry,
+) -> Block:
+    """Count the wrong units of one key. A free slot has all of them wrong, which is more than W.
+
+    within     out  after that stage, bit j says that at most j units are wrong
+    late_key   out  after the stage choose, the key
+    differing  out  and the clusters in which it differs
+    """
+    pipeline, units = geometry.pipeline, geometry.units
+    every_unit = constant(2**units - 1, units)
+    wrong_bits, wrong_now, wrong_units, clusters = like(key), vector(units), vector(units), like(differing)
+    counted = [vector(1) for _ in within]
+    count = gather(counted)
+    at_most = like(count)
+
+    @always_comb
+    def subtract() -> None:
+        wrong_bits.next = (key ^ probe) & ~erased
+
+    @always(aclk.posedge)
+    def hold() -> None:
+        if present:
+            wrong_units.next = wrong_now
+        else:
+            wrong_units.next = every_unit
+        at_most.next = ~count
+
+    return (
+        subtract,
+        hold,
+        named(
+            units=any_in_groups(wrong_bits, wrong_now),
+            count=count_flags(aclk, wrong_units, counted, geometry.wrong_levels),
+            within=scatter(at_most, within),
+            clusters=any_in_groups(wrong_units, clusters),
+            differing=pipeline.carry(aclk, [clusters], [differing], "wrong_count", "choose"),
+            key=pipeline.carry(aclk, [key], [late_key], "compare", "choose"),
+        ),
+    )
+
+
+key_comparator.title = lambda **_: "key_comparator"
+
+
+@block
+def nearest(
+    aclk: Sig, within: Sequence[Sig], limit: Sig, first: Sig, matches: Matches, geometry: ExactGeometry
+) -> Block:
+    """Follow the fewest wrong units in a job's rows so far, and choose the keys that have just so many.
+
+    `within[j]` marks the keys with at most j wrong units. Stages: row_best, best, choose.
+    """
+    pipeline, planes, keys = geometry.pipeline, len(within), len(within[0])
+    limit_bits, total = len(limit), planes * keys
+    packed = gather(within)
+    late, late_first, improved = like(packed), bit(), bit()
+    in_row, seen, fewest, others, best = (vector(planes) for _ in range(5))  # bit j: a key with j wrong units
+    wrong = like(matches.wrong)
+
+    @always(aclk.posedge)
+    def search_row() -> None:
+        result = intbv(0)[planes:]
+        allowed = modbv(0)[planes:]
+        allowed[:] = ~allowed
+        allowed[:] = ~(allowed << 1 << limit[limit_bits:])
+        for low in range(0, total, keys):
+            result[low // keys] = packed[low + keys : low] != 0
+        in_row.next = result & allowed
+
+    @always_comb
+    def add_row() -> None:
+        if late_first:
+            seen.next = in_row
+        else:
+            seen.next = in_row | best
+
+    @always(aclk.posedge)
+    def choose() -> None:
+        best.next = fewest
+        improved.next = late_first or fewest != best
+        chosen = intbv(0)[keys:]
+        for low in range(0, total, keys):
+            if best[low // keys]:
+                chosen[:] = chosen | late[low + keys : low]
+        matches.chosen.next = chosen
+        matches.wrong.next = wrong
+        matches.restart.next = improved
+
+    return (
+        search_row,
+        add_row,
+        choose,
+        named(
+            first=pipeline.carry(aclk, [first], [late_first], "row_best", "row_best"),
+            late=pipeline.carry(aclk, [packed], [late], "row_best", "best"),
+            fewest=split_lowest(seen, fewest, others),
+            others=unused(others),
+            wrong=encode(best, wrong),
+        ),
+    )
+
+
+@module
+def comparison(aclk: Sig, row: In[KeyRow], matches: Out[Matches], geometry: ExactGeometry) -> Block:
+    """Compare all keys of a row at once.
+
+    Stages: compare, wrong_count, within; and if W > 0, row_best, best, choose. It takes a row every cycle.
+    """
+    pipeline = geometry.pipeline
+    by_key = [[vector(1) for _ in range(geometry.planes)] for _ in row.keys]
+    within = [gather(plane) for plane in zip(*by_key, strict=True)]
+    limit, first = like(row.limit), bit()
+    comparators = [
+        key_comparator(
+            aclk, key, row.present[k], row.probe, row.erased, by_key[k], matches.keys[k], matches.differing[k], geometry
+        )
+        for k, key in enumerate(row.keys)
+    ]
+    parts = named(
+        key=comparators,
+        beside=pipeline.carry(aclk, [row.limit, row.first], [limit, first], "compare", "within"),
+        number=pipeline.carry(aclk, [row.number], [matches.number], "compare", "choose"),
+    )
+    if geometry.planes > 1:
+        return parts + named(nearest=nearest(aclk, within, limit, first, matches, geometry))
+    # At W = 0 every match is as near as any other, and its count of wrong units is the limit: 0.
+    return parts + named(
+        exact=scatter(gather([within[0], limit, first]), [matches.chosen, matches.wrong, matches.restart])
+    )

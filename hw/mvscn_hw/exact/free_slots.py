@@ -1,0 +1,132 @@
+"""Finds the lowest free slot, so that keys that are stored in order share blocks with their like.
+
+A tree of 16-bit words has a bit for each slot, and above those a bit for each word: 1 if it is in use, or full. A bit's
+*position* is its word's address followed by its index. Slot s has the position 2**slot_bits + s, and the bit for the
+word at address a has the position a. So word 0 is the root, and a memory of zeros means that all slots are free.
+
+The tree reaches one slot past the capacity. That one is never taken: when it is the lowest free one, the table is full.
+"""
+
+from myhdl import always, always_comb, concat, intbv
+
+from mvscn_hw.exact.contents import Preload, contents_of
+from mvscn_hw.exact.geometry import FREE_INDEX_BITS, ExactGeometry
+from mvscn_hw.exact.signals import Change, FreeSlot, Sweep
+from mvscn_hw.exact.write_port import write_port
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.ram import ram
+from mvscn_hw.parts.sets import lowest_number
+from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, field, index_bits, like, named, vector
+from mvscn_hw.parts.words import one_hot
+
+START = NamedInt(0, "START")
+READ = NamedInt(1, "READ")
+CAPTURE = NamedInt(2, "CAPTURE")
+EDIT = NamedInt(3, "EDIT")
+WRITE = NamedInt(4, "WRITE")
+PICK = NamedInt(5, "PICK")
+DESCEND = NamedInt(6, "DESCEND")
+READY = NamedInt(7, "READY")
+WORD_BITS = 2**FREE_INDEX_BITS
+FULL_WORD = 2**WORD_BITS - 1
+
+
+@module
+def free_slots(
+    aclk: Sig,
+    resetn: Sig,
+    change: In[Change],
+    sweep: In[Sweep],
+    free: Out[FreeSlot],
+    geometry: ExactGeometry,
+    preload: Preload,
+) -> Block:
+    """At `change.relink`, mark the slot, and go up the tree while words become full or stop being so.
+
+    After a store, go down again from the first word that is not full. After a delete, the lower of two slots wins.
+    """
+    slot_bits, capacity, depth = geometry.slot_bits, geometry.shape.capacity, geometry.free_words
+    unreal = 2 ** (2 ** (slot_bits % FREE_INDEX_BITS)) - 1  # the root's bits that lead to no slot
+    state, position, rising, was_full = vector(3), vector(slot_bits + 1), bit(), bit()
+    word, stored, marked, vacant = (vector(WORD_BITS) for _ in range(4))
+    address, lowest = vector(index_bits(depth)), vector(FREE_INDEX_BITS)
+    reads, writes, ram_write, write_address = bit(), vector(1), vector(1), like(address)
+    contents = contents_of(preload, "free")
+
+    @always(aclk.posedge)
+    def walk() -> None:
+        edited = intbv(0)[WORD_BITS:]
+        if state == READY:
+            position.next = concat("1", change.slot)
+            rising.next = True
+            if change.relink:
+                state.next = READ
+                if change.slot < free.slot:
+                    free.slot.next = change.slot
+        elif state == START:
+            state.next = READ
+        elif state == READ:
+            state.next = CAPTURE
+        elif state == CAPTURE:
+            word.next = stored
+            state.next = EDIT
+        elif state == EDIT:
+            edited[:] = word
+            if address == 0:
+                edited[:] = edited | unreal
+            was_full.next = word == FULL_WORD
+            if not rising:
+                word.next = edited
+                state.next = PICK
+            elif change.stores:
+                word.next = edited | marked
+                state.next = WRITE
+            else:
+                word.next = edited & ~marked
+                state.next = WRITE
+        elif state == WRITE:
+            if was_full or word == FULL_WORD:
+                position.next = position >> FREE_INDEX_BITS
+                state.next = READ
+            elif change.stores:
+                state.next = PICK
+            else:
+                state.next = READY
+        elif state == PICK:
+            if __debug__:
+                assert word != FULL_WORD or not resetn, "the tree led to a full word"
+            position.next[FREE_INDEX_BITS:] = lowest
+            rising.next = False
+            state.next = DESCEND
+        elif position[slot_bits]:
+            free.slot.next = position[slot_bits:]
+            state.next = READY
+        else:
+            position.next = position << FREE_INDEX_BITS
+            state.next = READ
+        free.room.next = free.slot < capacity
+        if sweep.valid or not resetn:
+            state.next = START
+            position.next = 0
+            rising.next = False
+            word.next = 0
+
+    @always_comb
+    def access() -> None:
+        reads.next = state == READ
+        writes.next = state == WRITE
+        vacant.next = ~word
+        free.valid.next = state == READY
+
+    return (
+        walk,
+        access,
+        named(
+            address=field(position, address, FREE_INDEX_BITS),
+            marked=one_hot(position, marked),
+            lowest=lowest_number(vacant, lowest),
+            port=write_port(aclk, resetn, sweep, writes, address, ram_write, write_address, depth),
+            ram=ram(aclk, ram_write, write_address, word, reads, address, stored, depth, contents),
+        ),
+    )

@@ -1,0 +1,82 @@
+"""The link banks. Bank i has a row for each turn and each node of cluster i, with a bit for each block of that turn."""
+
+from myhdl import always, block
+
+from mvscn_hw.exact.contents import Preload, contents_of
+from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.exact.signals import LinkRead, LinkWrite, Sweep
+from mvscn_hw.exact.write_port import write_port
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.ram import Contents, ram
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, vector
+from mvscn_hw.parts.words import join, masked_register
+
+
+@block
+def bank(
+    aclk: Sig, number: int, read: LinkRead, heard: Sig, write: LinkWrite, row: Sig, depth: int, words: Contents | None
+) -> Block:
+    """One bank. `heard` is `read.banks`, delayed until the row is there."""
+    symbol_bits = len(read.key) // len(read.banks)
+    reads, writes, node, address = bit(), bit(), vector(symbol_bits), like(write.address)
+    stored, captured = like(row), like(row)
+
+    @always(aclk.posedge)
+    def capture() -> None:
+        captured.next = stored  # a block RAM's output is slow, so nothing but a register may follow it
+
+    return capture, named(
+        reads=field(read.banks, reads, number),
+        writes=field(write.banks, writes, number),
+        node=field(read.key, node, number * symbol_bits),
+        address=join(read.turn, node, symbol_bits, address),
+        ram=ram(aclk, writes, write.address, write.row, reads, address, stored, depth, words),
+        mask=masked_register(aclk, captured, heard, number, row, 2 ** len(row) - 1),
+    )
+
+
+@module
+def link_banks(
+    aclk: Sig,
+    resetn: Sig,
+    probe_read: In[LinkRead],
+    edit_read: In[LinkRead],
+    write: In[LinkWrite],
+    sweep: In[Sweep],
+    rows: Out[list[Sig]],
+    geometry: ExactGeometry,
+    preload: Preload,
+) -> Block:
+    """Read a row of some banks in every cycle, for the sequencer or for the link editor; they never ask at once.
+
+    rows  out  a row of each bank; all ones from a bank that was not read, as a silent cluster excludes no block
+    Stages: link_address, link_read, link_capture, link_mask.
+    """
+    read, port, heard = LinkRead(geometry), LinkWrite(geometry), vector(geometry.clusters)
+    port.row = write.row
+    depth = geometry.link_rows
+
+    @always(aclk.posedge)
+    def choose_read() -> None:
+        if __debug__:
+            assert not (probe_read.valid and edit_read.valid), "a vote met a change of the links"
+        if probe_read.valid:
+            read.banks.next = probe_read.banks
+            read.turn.next = probe_read.turn
+            read.key.next = probe_read.key
+        else:
+            read.banks.next = 0
+            if edit_read.valid:
+                read.banks.next = edit_read.banks
+            read.turn.next = edit_read.turn
+            read.key.next = edit_read.key
+
+    return choose_read, named(
+        heard=geometry.pipeline.carry(aclk, [read.banks], [heard], "link_read", "link_capture"),
+        port=write_port(aclk, resetn, sweep, write.banks, write.address, port.banks, port.address, depth),
+        bank=[
+            bank(aclk, number, read, heard, port, row, depth, contents_of(preload, f"links{number}"))
+            for number, row in enumerate(rows)
+        ],
+    )

@@ -1,0 +1,183 @@
+"""Turns each command into reads of the link banks."""
+
+from myhdl import always, always_comb, block, intbv, modbv
+
+from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.exact.signals import Command, LinkRead, Plan, Step, Turn
+from mvscn_hw.parts.flow import QUEUE_DEPTH, credits
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.queues import fifo
+from mvscn_hw.parts.sets import at_least, split_lowest
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector
+
+
+@block
+def node_counter(aclk: Sig, load: Sig, key: Sig, erased: Sig, nodes: Sig, symbol_bits: int) -> Block:
+    """Load `key`, and then count in the erased bits of every cluster.
+
+    Any 2**e cycles in a row so show all nodes of a cluster with e erased bits, wherever the count begins.
+    """
+    key_bits = len(key)
+
+    @always(aclk.posedge)
+    def count() -> None:
+        toggles = intbv(0)[key_bits:]
+        for low in range(0, key_bits, symbol_bits):
+            carries = True
+            for place in range(symbol_bits):
+                toggles[low + place] = carries and erased[low + place]
+                carries = carries and (nodes[low + place] or not erased[low + place])
+        if load:
+            nodes.next = key
+        else:
+            nodes.next = nodes ^ toggles
+
+    return count
+
+
+@block
+def stepper(
+    aclk: Sig,
+    load: Sig,
+    advance: Sig,
+    upcoming: Plan,
+    searches: Sig,
+    plan: Plan,
+    read: LinkRead,
+    step: Step,
+    turn: Turn,
+    final_step: Sig,
+    geometry: ExactGeometry,
+) -> Block:
+    """Go through the reads of one command: in each turn the whole clusters, then each partly erased one that votes.
+
+    At `load`, it begins the `upcoming` plan, which then holds as `plan`. At `advance`, it goes to the next read.
+    """
+    clusters, count, turns = geometry.clusters, geometry.classes, geometry.shape.turns
+    lanes = geometry.shape.lanes if turns > 1 else 0
+    one_turn, last_but_one = turns == 1, max(turns - 2, 0)
+    classes, reads = gather(plan.classes), vector(count + 1)
+    left, next_bank, others, several_left = vector(clusters), vector(clusters), vector(clusters), bit()
+
+    @always(aclk.posedge)
+    def go() -> None:
+        ends_next = False
+        last_but_one_read = modbv(0)[count + 1 :]
+        for low in range(0, count * clusters, clusters):
+            if (classes[low + clusters : low] & read.banks) != 0 and reads == last_but_one_read:
+                ends_next = True
+            last_but_one_read[:] = (last_but_one_read << 1) | 2
+
+        if load:
+            read.turn.next = 0
+            turn.base.next = 0
+            turn.final.next = one_turn or not searches
+            read.banks.next = upcoming.whole
+            left.next = upcoming.partial
+            final_step.next = upcoming.only_whole
+            step.first.next = True
+            step.continues.next = False
+            step.ends.next = True
+        elif advance:
+            step.continues.next = not step.ends
+            reads.next = reads + 1
+            if not step.ends:
+                step.ends.next = ends_next
+            elif not final_step:
+                read.banks.next = next_bank
+                left.next = others
+                final_step.next = not several_left
+                step.first.next = False
+                step.ends.next = False
+                reads.next = 0
+            elif not one_turn:
+                read.turn.next = read.turn + 1
+                turn.base.next = turn.base + lanes
+                turn.final.next = read.turn == last_but_one
+                read.banks.next = plan.whole
+                left.next = plan.partial
+                final_step.next = plan.only_whole
+                step.first.next = True
+
+    return go, named(split=split_lowest(left, next_bank, others), several=at_least(left, several_left, 2))
+
+
+@module
+def sequencer(
+    aclk: Sig,
+    aresetn: Sig,
+    command: In[Command],
+    plan: In[Plan],
+    idle: In[Sig],
+    turn_refunds: In[list[Sig]],
+    job_refund: In[Sig],
+    dispatched: Out[Sig],
+    job: Out[Command],
+    read: Out[LinkRead],
+    step: Out[Step],
+    turn: Out[Turn],
+    geometry: ExactGeometry,
+) -> Block:
+    """Queue the commands, and read the link banks for each in turn, a read a cycle.
+
+    idle          in   no change is under way. After a change, nothing is dispatched until this is high again
+    turn_refunds  in   the candidate queue has a place for one more turn
+    job_refund    in   and for one more job
+    dispatched    out  a command leaves the queue
+    job           out  that command, valid for one cycle
+    Stages: command_queue, dispatch.
+    """
+    upcoming, upcoming_plan, held_plan = Command(geometry), Plan(geometry), Plan(geometry)
+    entry = gather([*command.payload(), *plan.payload()])
+    oldest, held = like(entry), like(entry)
+    upcoming_members = [*upcoming.payload(), *upcoming_plan.payload()]
+    next_up = gather(upcoming_members)
+    free, advance, begins_turn, final_step = bit(), bit(), bit(), bit()
+    turn_place, job_place, blocked = bit(), bit(), bit()
+
+    @always_comb
+    def pace() -> None:
+        reads = bool(turn_place or not step.first)
+        ends_turn = bool(reads and step.ends and final_step)
+        is_free = bool(not read.valid or (ends_turn and turn.final))
+        advance.next = reads
+        begins_turn.next = read.valid and step.first and turn_place
+        turn.valid.next = read.valid and ends_turn
+        free.next = is_free
+        dispatched.next = is_free and upcoming.valid and job_place and not blocked
+
+    @always(aclk.posedge)
+    def dispatch() -> None:
+        if free:
+            read.valid.next = dispatched
+            held.next = next_up
+        job.valid.next = dispatched
+        blocked.next = (dispatched and upcoming.changes) or (job.valid and job.changes) or not idle
+        if not aresetn:
+            read.valid.next = False
+            job.valid.next = False
+            blocked.next = True
+
+    @always_comb
+    def describe() -> None:
+        step.exact.next = job.limit == 0
+        turn.searches.next = job.searches
+        turn.changes.next = job.changes
+
+    return (
+        pace,
+        dispatch,
+        describe,
+        named(
+            queue=fifo(aclk, aresetn, command.valid, entry, dispatched, oldest, upcoming.valid, QUEUE_DEPTH),
+            upcoming=scatter(oldest, upcoming_members),
+            held=scatter(held, [*job.payload(), *held_plan.payload()]),
+            turns=credits(aclk, aresetn, begins_turn, turn_refunds, turn_place, QUEUE_DEPTH),
+            jobs=credits(aclk, aresetn, dispatched, [job_refund], job_place, geometry.job_depth),
+            nodes=node_counter(aclk, free, upcoming.key, job.erased, read.key, geometry.config.symbol_bits),
+            stepper=stepper(
+                aclk, free, advance, upcoming_plan, upcoming.searches, held_plan, read, step, turn, final_step, geometry
+            ),
+        ),
+    )

@@ -1,0 +1,126 @@
+"""Flow control by credits: a block sends only what its receiver has room for, so no wide register ever stalls."""
+
+from collections.abc import Sequence
+
+from myhdl import always, always_comb, block, modbv
+
+from mvscn_hw.parts.interface import Interface, Out
+from mvscn_hw.parts.pipeline import Pipeline, carry
+from mvscn_hw.parts.queues import fifo, lut_ram, occupancy, pointer
+from mvscn_hw.parts.sets import at_least, split_lowest
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, scatter, unused, vector
+
+QUEUE_DEPTH = 16  # of one LUT RAM
+PICKER = Pipeline(arrive=1, queue=1, hold=1)
+
+
+@block
+def credits(aclk: Sig, aresetn: Sig, take: Sig, refunds: Sequence[Sig], available: Sig, count: int) -> Block:
+    """Lend out `count` credits. `take` uses one, and needs `available`; each bit of `refunds` gives one back."""
+    lent, refunded, sources = vector(count), gather(refunds), len(refunds)
+
+    @always(aclk.posedge)
+    def keep_count() -> None:
+        level = modbv(0)[count:]  # a thermometer, as in `occupancy`
+        level[:] = lent
+        for source in range(sources):
+            if refunded[source]:
+                level[:] = level >> 1
+        if take:
+            level[:] = (level << 1) | 1
+        lent.next = level
+        if not aresetn:
+            lent.next = 0
+
+    @always_comb
+    def report() -> None:
+        available.next = not lent[count - 1]
+
+    @always(aclk.posedge)
+    def check() -> None:
+        assert available or not take or not aresetn, "a credit was taken that is not there"
+
+    counter = keep_count if sources > 1 else named(lent=occupancy(aclk, aresetn, take, refunded, lent))
+    return counter, report, check
+
+
+@block
+def ring_buffer(aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, depth: int) -> Block:
+    """A FIFO without flags, for a user that knows by other means how full it is."""
+    head, tail = vector(index_bits(depth)), vector(index_bits(depth))
+    return named(
+        store=lut_ram(aclk, push, tail, entry, head, oldest, depth),
+        head=pointer(aclk, aresetn, pop, head, depth),
+        tail=pointer(aclk, aresetn, push, tail, depth),
+    )
+
+
+class Picks(Interface):
+    """A set whose members are being picked: the lowest of `remaining` goes at each edge at which `ready` is high."""
+
+    backward = ("ready",)
+
+    def __init__(self, size: int) -> None:
+        self.valid = bit()
+        self.remaining = vector(size)
+        self.final = bit()  # this is the set's last pick; an empty set has one pick too
+        self.ready = bit()
+
+
+@block
+def picker(
+    aclk: Sig,
+    aresetn: Sig,
+    push: Sig,
+    members: Sig,
+    tags: Sequence[Sig],
+    picks: Out[Picks],
+    picked_tags: Sequence[Sig],
+    dequeued: Sig = None,
+) -> Block:
+    """Queue up to QUEUE_DEPTH sets of two or more bits, and offer the members of each in turn, one a cycle.
+
+    `picked_tags` are the `tags` that came with the set on offer. `dequeued` is high when a place in the queue frees up.
+    Latency: PICKER. Whether a pick is the last is known a cycle ahead, so no cycle is lost between sets.
+    """
+    dequeued = bit() if dequeued is None else dequeued
+    several, three_remain, pushed, waiting, free = bit(), bit(), bit(), bit(), bit()
+    arriving = [members, several, *tags]
+    entry, oldest = like(gather(arriving)), like(gather(arriving))
+    next_members, next_several, next_tags = like(members), bit(), like(gather(tags))
+    held_tags, lowest, others = like(next_tags), like(members), like(members)
+
+    @always_comb
+    def pace() -> None:
+        moves_on = bool(not picks.valid or (picks.final and picks.ready))
+        free.next = moves_on
+        dequeued.next = moves_on and waiting
+
+    @always(aclk.posedge)
+    def pick() -> None:
+        if free:
+            picks.valid.next = waiting
+            picks.remaining.next = next_members
+            picks.final.next = not next_several
+            held_tags.next = next_tags
+        elif picks.ready:
+            picks.remaining.next = others
+            picks.final.next = not three_remain
+        if not aresetn:
+            picks.valid.next = False
+
+    return (
+        pace,
+        pick,
+        named(
+            several=at_least(members, several, 2),
+            arrive=PICKER.carry(aclk, arriving, [entry], "arrive", "arrive"),
+            push=PICKER.carry_valid(aclk, aresetn, push, pushed, "arrive", "arrive"),
+            queue=fifo(aclk, aresetn, pushed, entry, dequeued, oldest, waiting, QUEUE_DEPTH),
+            unpack=scatter(oldest, [next_members, next_several, next_tags]),
+            split=split_lowest(picks.remaining, lowest, others),
+            lowest=unused(lowest),
+            three=at_least(picks.remaining, three_remain, 3),
+            tags=carry(aclk, [held_tags], picked_tags, 0),
+        ),
+    )
