@@ -44,8 +44,9 @@ def main(folder: Path) -> None:
         ("figures", "-o", folder / "figures"),
         ("bench", "-o", folder / "bench"),
     ]
-    costs = [
-        (" ".join(str(word) for word in command if word != "-o" and not isinstance(word, Path)), mvscn(*command))
-        for command in commands
-    ]
-    print("\n" + markdown(("mvscn", "Time and memory"), costs))
+    costs = []
+    for command in commands:
+        cost = mvscn(*command)
+        words = [str(word) for word in command if word != "-o" and not isinstance(word, Path)]
+        costs.append((f"`{' '.join(words)}`", f"{cost.seconds:.1f}", f"{cost.megabytes:,.0f}"))
+    print("\n" + markdown(("mvscn", "Seconds", "MB"), costs))

@@ -63,9 +63,9 @@ def main(folder: Path) -> None:
     for point in (each for each in points if each.faults == CONFIRMED):
         found = on_the_verilog(shorter := replace(point, trials=10_000))
         marks.append(table_row(shorter, found))
-        cells = (f"{each.mer:.2g} ({each.low:.2g} to {each.high:.2g})" for each in (modelled[point], found))
-        rows.append((point.config.arch, *cells))
-    print(markdown((f"MER, {CONFIRMED:.0%} flipped", "Model", "Verilog"), rows))
+        for source, estimate in (("model", modelled[point]), ("Verilog", found)):
+            rows.append((point.config.arch, source, *(f"{rate:.2g}" for rate in estimate[:3])))
+    print(markdown(("Arch", "Measured on", "MER", "Low", "High"), rows))
     bits = points[0].config.message_bits
     print(f"\nIn a table without protection, {damaged_keys(CONFIRMED, bits):.0%} of {bits}-bit keys would be damaged.")
     title = f"Flipped link bits (l = {NODES}, {MESSAGES} messages, four of eight symbols erased)"

@@ -33,9 +33,10 @@ def exact_matches(checks: int, probes: int) -> tuple[int, int]:
 def main(_folder: Path) -> None:
     experiments = grid({"resolve": [False, True], "delete": [0, 0.3, 0.6], "trials": [40_000]})
     estimates = measure_batch(Batch(experiments[0].config, "verilator", experiments))
-    cells = [f"{each.mer:.2g} ({each.low:.2g} to {each.high:.2g})" for each in estimates]
-    print(
-        markdown(("MER, share deleted", "0", "0.3", "0.6"), [("II", *cells[:3]), ("--resolve", *cells[3:])]), end="\n\n"
-    )
+    rates = [
+        (point.recipe.delete, "--resolve" if point.resolve else "II", *(f"{rate:.2g}" for rate in estimate[:3]))
+        for point, estimate in zip(experiments, estimates, strict=True)
+    ]
+    print(markdown(("Share deleted", "Decoder", "MER", "Low", "High"), rates), end="\n\n")
     rows = [(checks, *(f"{number:,}" for number in exact_matches(checks, 2000))) for checks in (0, 2, 4)]
     print(markdown(("Checks", "Exact matches of 2,000", "Cycles for all"), rows))

@@ -23,10 +23,9 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
-from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.scenarios import full_scenario
 from mvscn_cosim.traffic import traffic
-from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.text import modules_of
 from support import DATA, TOOL_PATH, missing, mvscn, need
 
@@ -152,7 +151,7 @@ def test_those_rams_expose_a_core_that_reads_a_word_as_it_is_written(tmp_path):
     ("core", "statuses"), [("II", set(STATUSES) - {"full"}), ("exact", set(STATUSES) - {"overflow", "underflow"})]
 )
 def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, statuses):
-    model, family = Emulator(CORES[core]), family_of(CORES[core])
+    model, family = Emulator(CORES[core]), facts_of(CORES[core])
     commands = full_scenario(model.config, family.own_tests)
     replies = model.exchange([model.layout.pack_command(command) for command in commands])
     responses = [model.layout.unpack_response(reply.tdata) for reply in replies]
@@ -160,7 +159,7 @@ def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, st
     described = {(opcode, status) for opcode, command in family.commands.items() for status in command.statuses}
     assert {(opcode, status) for opcode, status in drawn if status != "invalid"} <= described
     assert {status for _, status in drawn} == set(family.statuses.values()) == statuses
-    assert {opcode for opcode, _ in drawn} > set(family.commands) == set(geometry_of(model.config).terms.kinds)
+    assert {opcode for opcode, _ in drawn} > set(family.commands) == model.layout.family.opcodes
 
 
 @pytest.mark.parametrize("bus", BUSES)

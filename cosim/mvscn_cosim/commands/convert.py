@@ -1,5 +1,7 @@
 """`mvscn convert`."""
 
+import re
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +9,10 @@ import click
 
 from mvscn.config import EXACT
 from mvscn.errors import InputError
+from mvscn.formats.codecs import Codec
 from mvscn.formats.files import check_directory, make_directory, source_name, write_text
 from mvscn.formats.image import read_image
-from mvscn.formats.settings import NAMES, Settings, override, select, settings_of
+from mvscn.formats.settings import NAMES, Settings, override, select, settings_of, spelling_of
 from mvscn.sizing import Load, choose_core
 from mvscn.workloads.generator import Recipe
 from mvscn_cosim.commands.keys import key_options, load_keys
@@ -17,7 +20,7 @@ from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, opti
 from mvscn_cosim.deliver import deliverables
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_hw.geometry import geometry_of
-from mvscn_hw.verilog.conversion import BUSES, RAMS
+from mvscn_hw.verilog.conversion import ATTRIBUTES, BUSES, RAMS
 from mvscn_hw.verilog.names import DEFAULT_NAME, check_name
 
 bus_option = click.option(
@@ -46,10 +49,20 @@ bus_option = click.option(
     show_default=True,
     help="Keep the memories in NAME.v, or put them in NAME_rams.v, to be replaced with SRAM macros.",
 )
+@click.option(
+    "--ram-attributes",
+    "attributes",
+    type=click.Choice(ATTRIBUTES, case_sensitive=False),
+    default=ATTRIBUTES[0],
+    show_default=True,
+    help="The memories' attributes: common suits Yosys, Vivado and Quartus, and lattice Diamond and Radiant.",
+)
 @click.option("--load", metavar="IMAGE", help="Start with the keys of an image that `run --save` wrote.")
 @key_options
 @options("erase", "corrupt", *DECODING, *HARDWARE, *CODING)
-def convert(source: str | None, output: str, name: str, bus: str, rams: str, load: str | None, **values: Any) -> None:
+def convert(
+    source: str | None, output: str, name: str, bus: str, rams: str, attributes: str, load: str | None, **values: Any
+) -> None:
     """Write NAME.v, its data sheet, a self-checking test bench and a FuseSoC core; for axi-lite, a C driver too.
 
     Given KEYS, a list or a table of them, the exact core holds these keys at power-up. They also set its capacity,
@@ -73,7 +86,7 @@ def convert(source: str | None, output: str, name: str, bus: str, rams: str, loa
     elif load is not None:
         table = _from_image(load, given(values))
     codec = table.codec if table else select(given(values))
-    files = deliverables(codec.config, name, bus, rams, table)
+    files = deliverables(codec.config, name, bus, rams, attributes, table)
     for file in files:
         spare_input(source or load, output=str(Path(output, file)))
     folder = make_directory(output)
@@ -100,7 +113,21 @@ def _from_file(source: str, values: dict[str, Any]) -> KeyTable:
         )
     recipe = Recipe(queries=0, **given(values, ("erase", "corrupt")))
     codec = choose_core(Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe), geometry_of, warn)
-    return KeyTable(codec, {key: keys.payloads.get(key, 0) for key in pool})
+    return KeyTable(codec, {key: keys.payloads.get(key, 0) for key in pool}, _arguments(source, codec, values))
+
+
+def _shell_word(text: str) -> str:
+    """Verilog's tools take only printable ASCII safely, even in a comment."""
+    return shlex.quote(re.sub(r"[^ -~]", "?", text))
+
+
+def _arguments(source: str, codec: Codec, values: dict[str, Any]) -> str:
+    """Return the arguments that read the same keys again."""
+    reading = spelling_of(codec) | given(values, ("column", "value_column"))
+    words = [_shell_word(Path(source).name)]
+    words += [f"--{option.replace('_', '-')} {_shell_word(str(value))}" for option, value in reading.items()]
+    words += [f"--{option.replace('_', '-')}" for option in ("value_row", "skip_invalid") if values[option]]
+    return " ".join(words)
 
 
 def _from_image(path: str, settings: Settings) -> KeyTable:
@@ -113,4 +140,4 @@ def _from_image(path: str, settings: Settings) -> KeyTable:
     codec = select(override(settings_of(image.codec), settings))
     contents = image.contents_for(codec)
     assert isinstance(contents, dict)
-    return KeyTable(codec, contents)
+    return KeyTable(codec, contents, f"--load {_shell_word(Path(path).name)}")

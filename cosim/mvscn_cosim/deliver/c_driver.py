@@ -4,15 +4,12 @@ from mvscn.config import Config
 from mvscn.errors import InputError
 from mvscn.wire import checks, protocol
 from mvscn.wire.identity import identity_pages
-from mvscn.wire.protocol import STATUSES, WORD, Opcode
+from mvscn.wire.protocol import STATUSES, WORD
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.rendering import render
 from mvscn_hw.geometry import geometry_of, patience
-
-# Besides its slots for retrievals, a core holds two commands in its intake and two responses on their way out.
-_BUFFERED = 4
 
 # Those of ISO C, and those that <stdint.h> itself includes in the common C libraries.
 _LIBRARY_HEADERS = """
@@ -33,7 +30,7 @@ def check_c_name(name: str) -> None:
 def c_driver(config: Config, name: str, table: KeyTable | None = None, preloaded: bool = False) -> dict[str, str]:
     """Return the header, the source, the example and, given a `table`, the call that sends it, by their file names."""
     check_c_name(name)
-    geometry, family = geometry_of(config), family_of(config)
+    geometry, family = geometry_of(config), facts_of(config)
     key_bits = config.clusters * config.symbol_bits
     timeout = max(4 * patience(geometry, 255), family.least_timeout(config))
     values = {
@@ -47,10 +44,9 @@ def c_driver(config: Config, name: str, table: KeyTable | None = None, preloaded
         "key_bits": key_bits,
         "key_words": -(-key_bits // WORD),
         "spare_bits": -1 << (key_bits % WORD or WORD),
-        "max_pending": family.pending_per_flight * config.in_flight + _BUFFERED,
+        "max_pending": geometry.most_pending,
         "timeout": min(timeout, 2**WORD - 1),
         "registers": register_map(config).values(),
-        "retrieve_arguments": geometry.terms.kinds[Opcode.RETRIEVE].arguments,
         # A later status would break programs that switch on all of them, under -Wall -Werror.
         "statuses": STATUSES[: max(family.statuses) + 1],
         "identity": identity_pages(config),

@@ -8,14 +8,14 @@ from mvscn.config import Config, messages_at
 from mvscn.formats.settings import as_flags
 from mvscn.wire.identity import identity_fields, identity_pages
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.key_table import KeyTable
+from mvscn_cosim.deliver.ram_costs import block_ram_counts, queues_in
 from mvscn_cosim.deliver.rendering import render
 from mvscn_cosim.reports.tables import markdown
 from mvscn_hw.bus.slave import AxiLite
 from mvscn_hw.front.ports import stream_ports
 from mvscn_hw.geometry import geometry_of
-from mvscn_hw.verilog.conversion import convert_command
 from mvscn_hw.verilog.text import Module, modules_of
 
 _LITE_OUTPUTS = ("awready", "wready", "bvalid", "bresp", "arready", "rvalid", "rdata", "rresp")
@@ -71,13 +71,13 @@ def datasheet(
     config: Config,
     name: str,
     bus: str,
-    rams: str,
+    command: str,
     sources: Mapping[str, str],
     table: KeyTable | None = None,
     contents: Sequence[str] = (),
 ) -> str:
     """`sources` has the text of each Verilog file, by its name. `contents` names the files that preload `table`."""
-    geometry, family, pages = geometry_of(config), family_of(config), identity_pages(config)
+    geometry, family, pages = geometry_of(config), facts_of(config), identity_pages(config)
     modules = {module.name: module for text in sources.values() for module in modules_of(text)}
     layout = geometry.layout
     return render(
@@ -90,7 +90,7 @@ def datasheet(
         family=family,
         timing=family.timing,
         messages_at=messages_at,
-        command=convert_command(config, name, bus, rams),
+        command=command,
         options=config.options(),
         flags=as_flags(config.options()),
         sources=list(sources),
@@ -103,5 +103,7 @@ def datasheet(
         first_field=f"{layout.second_field - 1}:{layout.first_field}",
         second_field=f"{layout.value_field - 1}:{layout.second_field}",
         identity=[(field, (pages[field.page] >> field.low) % 2**field.bits) for field in identity_fields(config)],
+        block_rams=block_ram_counts,
+        queues=queues_in(modules, name),
         hierarchy="\n".join(_hierarchy(modules, Counter([name]))),
     )

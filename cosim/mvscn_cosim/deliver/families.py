@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from mvscn.config import Config
-from mvscn.wire.protocol import STATUSES, Command, Opcode
+from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, STATUSES, Command, Opcode, family_of
 from mvscn_cosim.deliver.scenarios import Script, on_keys, on_weights
 from mvscn_hw.exact import timing as exact_timing
 from mvscn_hw.paper import timing as paper_timing
@@ -21,13 +21,12 @@ class Description(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Family:
+class FamilyFacts:
     name: str
     commands: Mapping[Opcode, Description]
     timing: ModuleType  # for the data sheet
     own_tests: Callable[[Script], list[Command]]  # for the test bench
-    count_field: str  # the C driver's name for bits 15:8 of a retrieval's response
-    pending_per_flight: int  # the commands that the C driver may leave pending for each of `Config.in_flight`
+    single_port: bool  # no memory is read and written in one cycle
     least_timeout: Callable[[Config], int]  # of the C driver, in polls
 
     @property
@@ -39,7 +38,7 @@ class Family:
 
 _IDENTIFY = Description("Give a page of the core's identity")
 
-_PAPER = Family(
+_PAPER = FamilyFacts(
     name="paper",
     commands={
         Opcode.STORE: Description("Each link +1, stopping at wMAX", ("ok", "overflow")),
@@ -54,12 +53,11 @@ _PAPER = Family(
     },
     timing=paper_timing,
     own_tests=on_weights,
-    count_field="iterations",
-    pending_per_flight=1,
+    single_port=False,
     least_timeout=lambda config: 0,
 )
 
-_EXACT = Family(
+_EXACT = FamilyFacts(
     name="exact",
     commands={
         Opcode.STORE: Description("Add the key; if it is there (`found`), replace its value", ("ok", "found", "full")),
@@ -74,12 +72,11 @@ _EXACT = Family(
     },
     timing=exact_timing,
     own_tests=on_keys,
-    count_field="wrong",
-    pending_per_flight=2,
+    single_port=True,
     # A core from an earlier release has the same identity and slower commands, and the driver must wait for it too.
     least_timeout=lambda config: 2**17 + 512 * (config.capacity or 0),
 )
 
 
-def family_of(config: Config) -> Family:
-    return _EXACT if config.exact else _PAPER
+def facts_of(config: Config) -> FamilyFacts:
+    return {PAPER_FAMILY: _PAPER, EXACT_FAMILY: _EXACT}[family_of(config)]

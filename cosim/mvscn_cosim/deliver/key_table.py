@@ -6,6 +6,7 @@ from typing import NamedTuple
 from mvscn.formats.codecs import Codec
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import Command, Layout, Opcode
+from mvscn_hw.verilog.text import hex_file
 
 
 class Example(NamedTuple):
@@ -21,10 +22,14 @@ class Example(NamedTuple):
 
 
 class KeyTable:
-    """Keys and their values, lowest first: keys that are alike then share blocks, which makes retrieval quicker."""
+    """Keys and their values, lowest first: keys that are alike then share blocks, which makes retrieval quicker.
 
-    def __init__(self, codec: Codec, values: Mapping[int, int]) -> None:
+    `arguments` are those of `mvscn convert` that read these keys.
+    """
+
+    def __init__(self, codec: Codec, values: Mapping[int, int], arguments: str = "KEYS") -> None:
         self.codec = codec
+        self.arguments = arguments
         self.layout = Layout(codec.config)
         self.values = dict(sorted(values.items()))
 
@@ -39,8 +44,7 @@ class KeyTable:
         return [self.layout.pack_command(Command(Opcode.STORE, key, value=value)) for key, value in self.values.items()]
 
     def hex_file(self) -> str:
-        digits = self.layout.data_bits // 4
-        return "".join(f"{word:0{digits}x}\n" for word in self.stores())
+        return hex_file(self.stores(), len(self.values), self.layout.data_bits)
 
     def example(self) -> Example:
         codec = self.codec

@@ -6,7 +6,7 @@ from mvscn.config import Config
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import STATUSES, WORD
 from mvscn.wire.registers import register_map
-from mvscn_cosim.deliver.families import family_of
+from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.rendering import render
 from mvscn_cosim.deliver.scenarios import full_scenario, keys_scenario
@@ -23,7 +23,7 @@ def testbench(
     model, registers = Emulator(config), register_map(config)
     layout, words = model.layout, []
     if table is None:
-        commands = full_scenario(config, family_of(config).own_tests)
+        commands = full_scenario(config, facts_of(config).own_tests)
     else:
         tested = table.sample(TESTED_KEYS)
         commands = keys_scenario(config, list(tested.values))
@@ -33,14 +33,13 @@ def testbench(
             words = tested.stores()
     words += [layout.pack_command(command._replace(tag=index % 256)) for index, command in enumerate(commands)]
     replies = list(model.exchange(words))
-    user_bits = config.total_nodes if "ACTIVE" in registers else 0
-    accesses = 2 * layout.used_words + user_bits // WORD + 16
+    accesses = 2 * layout.used_words + layout.user_bits // WORD + 16
     return render(
         f"testbench_{bus}.v",
         name=name,
         sources=sources,
         data=layout.data_bits,
-        user=user_bits,
+        user=layout.user_bits,
         vectors=list(zip(words, replies, strict=True)),
         statuses=[STATUSES[layout.unpack_response(reply.tdata).status] for reply in replies],
         registers=registers,

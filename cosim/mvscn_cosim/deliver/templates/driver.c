@@ -223,7 +223,7 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
             status = {{NAME}}_FOUND; /* only check clusters are in doubt */
         }
         answer->value = {{NAME}}_MAX_VALUE != 0 && found ? get(device, direct, {{NAME}}_REG_RESPONSE, 1u + 2u * FIELD) : 0;
-        answer->{{family.count_field}} = (uint8_t)(head >> ARGUMENT_LOW);
+        answer->{{layout.family.argument}} = (uint8_t)(head >> ARGUMENT_LOW);
     }
 {% block read_active %}{% endblock %}
     put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_RELEASE);
@@ -394,7 +394,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 {
     if (RARELY(device->pending >= {{NAME}}_MAX_PENDING))
         return {{NAME}}_BAD_ARGUMENT;
-    if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {{retrieve_arguments}}u)
+    if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {% block retrieve_arguments %}256{% endblock %}u)
         return ask(device, 0, command, key, erased, 0, 0, 0);
     if (command >= {{NAME}}_OP_STORE && command <= {{NAME}}_OP_CONTAINS)
         return ask(device, 0, command, key, 0, value, 0, 0);
@@ -469,7 +469,7 @@ static {{name}}_status recall({{name}}_device *device, uint32_t head, const uint
     {{name}}_split(answer.key, result->symbols);
     {{name}}_split(answer.unsure, result->unsure);
 {% block result_value %}{% endblock %}
-    result->{{family.count_field}} = answer.{{family.count_field}};
+    result->{{layout.family.argument}} = answer.{{layout.family.argument}};
     return status;
 }
 

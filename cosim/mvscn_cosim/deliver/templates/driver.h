@@ -69,14 +69,14 @@ typedef struct {
     uint16_t symbols[{{NAME}}_CLUSTERS]; /* the message if FOUND; else the bits that all candidates have set */
     uint16_t unsure[{{NAME}}_CLUSTERS]; /* the bits on which the candidates disagree */
 {% block result_value %}{% endblock %}
-    uint8_t {{family.count_field}};
+    uint8_t {{layout.family.argument}};
 } {{name}}_result;
 
 typedef struct {
     uint32_t key[{{NAME}}_KEY_WORDS];
     uint32_t unsure[{{NAME}}_KEY_WORDS];
     uint32_t value;
-    uint8_t {{family.count_field}};
+    uint8_t {{layout.family.argument}};
 } {{name}}_answer;
 
 /* Check the core's identity and configuration, and drop any responses left over, pending ones too. The contents stay.

@@ -131,3 +131,5 @@ static void try_one({{name}}_search *search)
 {% block result_value %}
     result->value = answer.value;
 {% endblock %}
+
+{% block retrieve_arguments %}{{config.wrong + 2}}{% endblock %}
