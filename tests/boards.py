@@ -10,4 +10,4 @@ STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-O2"]
 
 def write_files(folder, files):
     for name, text in files.items():
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, encoding="utf-8")

@@ -15,7 +15,7 @@ struct step {
     uint32_t model_key[WORDS], model_unsure[WORDS], model_value;
 };
 
-#include <generated/workload.h> /* `steps`: stores, then deletes, then retrievals */
+#include <generated/workload.h> /* `steps`: stores, then deletes, then retrievals; and `first_steps` */
 
 #define STEPS (sizeof steps / sizeof *steps)
 
@@ -172,6 +172,24 @@ static int agrees(const struct step *step, int status, const assoc_answer *answe
     return status == step->model_status && answer->value == step->model_value;
 }
 
+/* Retrieves keys that the core has held since power-up, and returns how many answers were not the model's. */
+static unsigned check_loaded_keys(void)
+{
+    unsigned wrong = 0;
+#ifdef PRELOADED
+    const unsigned count = sizeof first_steps / sizeof *first_steps;
+    const struct step *step;
+    assoc_answer answer;
+    for (step = first_steps; step < first_steps + count; step++)
+        wrong += !agrees(step, assoc_retrieve_key(&device, step->key, 0, &answer), &answer);
+    print_number(count - wrong, 1);
+    print(" of ");
+    print_number(count, 1);
+    print(" damaged tags were found\r\n");
+#endif
+    return wrong;
+}
+
 /* Takes all steps one way on an empty memory, prints their row, and returns how many answers were not the model's. */
 static unsigned trial(const char *title, int (*way)(const struct step *, assoc_answer *))
 {
@@ -236,9 +254,10 @@ int main(void)
         print("FAIL: this is not the core that the driver was made for\r\n");
         return 1;
     }
+    wrong = check_loaded_keys();
     calibrate();
     print("CPU cycles a call      store    delete  retrieve     wrong\r\n");
-    wrong = trial("bare accesses     ", bare);
+    wrong += trial("bare accesses     ", bare);
     wrong += trial("on keys           ", on_keys);
     wrong += trial("submit and collect", in_flight);
     wrong += trial("on symbols        ", on_symbols);
@@ -246,8 +265,13 @@ int main(void)
         print(wrong ? "FAIL: answers differ from the model's\r\n" : "FAIL: the interrupt brought no right answer\r\n");
         return 1;
     }
-    print("PASS: ");
-    print_number(4 * STEPS + 1, 1);
-    print(" answers equal the model's\r\n");
+#ifdef PRELOADED
+    /* The trials have cleared the core, and a reset does not bring its keys back. */
+    if (assoc_clear(&device) != ASSOC_OK || assoc_load_keys(&device) != ASSOC_OK || check_loaded_keys()) {
+        print("FAIL: the keys could not be loaded again\r\n");
+        return 1;
+    }
+#endif
+    print("PASS: all answers equal the model's\r\n");
     return 0;
 }

@@ -11,21 +11,22 @@ from pathlib import Path
 
 import click
 from command import launch, output_option
-from firmware import build_firmware
+from firmware import build_firmware, tags
 from litex.build.generic_platform import Pins, Subsignal
 from litex.build.sim import SimPlatform
 from litex.build.sim.config import SimConfig
 from litex.build.sim.verilator import core_directory
 from migen.genlib.io import CRG
-from soc import CONFIG, MemorySoC
+from soc import MemorySoC
 
 from mvscn import Config, CoreError
+from mvscn.config import EXACT, architecture
 from mvscn.formats.files import make_directory
 from mvscn_cosim import tools
 
 HERTZ = 1_000_000
 MODULES = ("clocker", "serial2console")  # the only ones built and loaded, so the simulator opens no socket
-PATIENCE = 900  # seconds
+TIMEOUT = 900  # seconds
 
 
 def _platform() -> SimPlatform:
@@ -75,7 +76,7 @@ def _run(folder: Path) -> None:
     """Show the console up to the firmware's verdict."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([folder / "Vsim"], cwd=folder, text=True, errors="replace", **pipes) as process:
-        watchdog = threading.Timer(PATIENCE, process.kill)
+        watchdog = threading.Timer(TIMEOUT, process.kill)
         watchdog.start()
         try:
             for line in process.stdout:
@@ -87,7 +88,7 @@ def _run(folder: Path) -> None:
         finally:
             watchdog.cancel()
             process.kill()
-    raise CoreError(f"the simulator ended, or ran for {PATIENCE} s, before the firmware gave its verdict")
+    raise CoreError(f"the simulator ended, or ran for {TIMEOUT} s, before the firmware gave its verdict")
 
 
 @click.command()
@@ -95,14 +96,15 @@ def _run(folder: Path) -> None:
 @output_option
 def main(arch: str, output: str) -> None:
     """Simulate the SoC. Its firmware checks its answers against the model's, and prints the CPU cycles of its calls."""
-    config = CONFIG if Config(arch=arch).exact else Config(arch=arch)
+    table = tags() if architecture(arch) == EXACT else None
+    config = table.codec.config if table else Config(arch=arch)
     folder = make_directory(Path(output, f"sim-{config.arch}")).absolute()
     platform, modules = _platform(), SimConfig()
     soc = MemorySoC(platform, HERTZ, uart="sim")
     soc.crg = CRG(platform.request("sys_clk"))
     modules.add_clocker("sys_clk", freq_hz=HERTZ)
     modules.add_module("serial2console", "serial")
-    build_firmware(soc, config, folder)
+    build_firmware(soc, config, folder, table)
     _compile(folder, soc.write_gateware(folder, "sim", sim_config=modules))
     _run(folder)
 

@@ -11,10 +11,7 @@ from litex.soc.interconnect.axi import AXILiteInterface
 from litex.soc.interconnect.csr_eventmanager import EventManager, EventSourceLevel
 from migen import ClockSignal, Instance, ResetSignal
 
-from mvscn import Config
-
 NAME = "assoc"  # of the Verilog module, and the prefix of its driver
-CONFIG = Config(arch="exact", value_bits=16)
 BASE, WINDOW = 0x8000_0000, 0x1000  # VexRiscv does not cache addresses from here on
 
 
@@ -57,7 +54,7 @@ class MemorySoC(SoCCore):
     """Whoever makes one gives it a `crg`."""
 
     def __init__(self, platform: Any, hertz: int, uart: str) -> None:
-        sizes = {"integrated_rom_size": 0x8000, "integrated_sram_size": 0x4000}
+        sizes = {"integrated_rom_size": 0x10000, "integrated_sram_size": 0x4000}
         super().__init__(platform, hertz, cpu_type="vexriscv", uart_name=uart, timer_uptime=True, **sizes)
         self.assoc = AssociativeMemory()
         self.bus.add_slave(NAME, self.assoc.bus, SoCRegion(origin=BASE, size=WINDOW, cached=False))

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import click
 from command import launch, output_option
-from firmware import build_firmware
+from firmware import build_firmware, tags
 from litex.gen import LiteXModule
 from litex.soc.cores.clock import ECP5PLL
 from litex_boards.platforms.radiona_ulx3s import Platform
 from migen import ClockDomain
-from soc import CONFIG, MemorySoC
+from soc import MemorySoC
 
 from mvscn.formats.files import make_directory
 from mvscn_cosim import tools
@@ -38,7 +38,8 @@ def main(output: str) -> None:
     folder, platform = make_directory(Path(output, "ulx3s")).absolute(), Platform(device="LFE5U-85F")
     soc = MemorySoC(platform, HERTZ, uart="serial")
     soc.crg = Clocks(platform)
-    build_firmware(soc, CONFIG, folder)
+    table = tags()
+    build_firmware(soc, table.codec.config, folder, table)
     sources = " ".join(soc.write_gateware(folder, "ulx3s"))
 
     click.echo("Synthesising with Yosys", err=True)

@@ -78,10 +78,11 @@ def convert(
     check_name(name)
     if source is not None and load is not None:
         raise InputError("give either a file of keys or --load, not both")
+    told = [option for option, value in values.items() if value is not None and value is not False]
     table: KeyTable | None = None
     if source is not None:
         table = _from_file(source, values)
-    elif stray := [option for option in values if option not in NAMES and values[option] not in (None, False)]:
+    elif stray := [option for option in told if option not in NAMES]:
         raise InputError(f"--{stray[0].replace('_', '-')} needs a file of keys; give one, or leave the option out")
     elif load is not None:
         table = _from_image(load, given(values))
