@@ -47,6 +47,7 @@ def test_json_has_the_documented_fields_and_the_summary_goes_to_standard_error()
             "line": 3,
             "op": "retrieve",
             "status": "found",
+            "probe": "3 ? 0 ?",
             "message": "3 1 0 2",
             "active": [[3], [1], [0], [2]],
             "iterations": 2,
@@ -115,6 +116,7 @@ def test_the_exact_core_reports_values_and_saves_and_exports_them(tmp_path):
     assert all(each.pop("latency") > 0 and each.pop("line") for each in report["results"])
     assert report["results"][-1].pop("extra_cycles") == report["summary"]["extra_cycles"] > 0
     assert [each["status"] for each in report["results"][:5]] == ["ok", "ok", "full", "not_found", "ok"]
+    assert [each.pop("probe", None) for each in report["results"][5:]] == ["0 2 3", "1 ? ?", None, "1 ? ?"]
     assert report["results"][5:] == [
         {"status": "found", "message": "1 2 3", "value": 10, "wrong": 1, **unseen},
         {"status": "ambiguous", "message": None, "value": None, "wrong": 0, **unseen},
@@ -181,6 +183,8 @@ def test_stray_deletes_and_skipped_lines_are_reported():
         ("run --json out --save ./out", "cannot both"),
         ("run in.txt --json ./in.txt", "would write over the input"),
         ("run - --load a.img --export a.img", "would write over the input"),
+        ("run --json - --csv -", "cannot both"),
+        ("run in.txt --csv in.txt", "would write over the input"),
         ("run --json out/", "expected the name of a file"),
         (f"run {WORDS}", "mvscn workload makes statements"),
         ("size --messages 9 --width 8 --nodes 2048", "too large for hardware"),

@@ -13,16 +13,19 @@ from mvscn.errors import CoreError, InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.files import check_writable, replacing, source_name
 from mvscn.formats.image import Image, image_bytes, read_image
-from mvscn.formats.settings import select
+from mvscn.formats.settings import select, settings_of
 from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
+from mvscn.wire.protocol import family_of
 from mvscn.wire.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
 from mvscn.workloads.operations import Operations, Result
 from mvscn.workloads.reader import Workload, read_workload
+from mvscn.workloads.statements import format_statement, written_probe
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Simulator
+from mvscn_cosim.commands import slow_runs
 from mvscn_cosim.commands.options import (
     CODING,
     DECODING,
@@ -34,6 +37,7 @@ from mvscn_cosim.commands.options import (
     progress,
     spare_input,
 )
+from mvscn_cosim.reports.run_files import CsvResults, JsonResults
 from mvscn_cosim.reports.run_report import RunReport, spelled_messages
 from mvscn_cosim.reports.style import plot_format
 from mvscn_hw.geometry import geometry_of
@@ -58,6 +62,7 @@ WARNINGS_SHOWN = 5
 @click.option("--save", metavar="FILE", help="Save the weights, or the exact core's keys, at the end.")
 @click.option("--export", metavar="FILE", help="Write the messages of the last list or match, one a line.")
 @click.option("--json", "json_file", metavar="FILE", help="Write every result as JSON.")
+@click.option("--csv", "csv_file", metavar="FILE", help="Write a row for each retrieval: its probe and its answer.")
 @click.option("--vcd", metavar="FILE", help="Write the waveform.")
 @click.option("--plot", metavar="FILE", help="Plot latency and throughput.")
 @click.option("--all", "everything", is_flag=True, help="Print every answer, not just the first 20.")
@@ -73,6 +78,7 @@ def run(
     save: str | None,
     export: str | None,
     json_file: str | None,
+    csv_file: str | None,
     vcd: str | None,
     plot: str | None,
     everything: bool,
@@ -89,53 +95,81 @@ def run(
       mvscn run --arch exact --backend verilator
       mvscn workload --delete 0.6 --queries 10000 | mvscn run - --backend verilator
     """
-    stdout_taken = one_standard_output(json=json_file, vcd=vcd, plot=plot, save=save, export=export)
-    spare_input(source, json=json_file, vcd=vcd, plot=plot, save=save, export=export)
-    spare_input(load, json=json_file, vcd=vcd, plot=plot, export=export)
-    for path in (json_file, save, export):
-        if path is not None:
-            check_writable(path)
-    if plot is not None:
-        plot_format(plot)
-        if backend == "model":
-            raise InputError("the model counts no cycles; --plot needs the myhdl, verilator or icarus back end")
-    if source == load == "-":
-        raise InputError("the workload and --load cannot both come from standard input")
+    outputs = {"json": json_file, "csv": csv_file, "vcd": vcd, "plot": plot, "save": save, "export": export}
+    stdout_taken = _check_files(source, load, outputs)
+    if plot is not None and backend == "model":
+        raise InputError("the model counts no cycles; --plot needs the myhdl, verilator or icarus back end")
     image = None if load is None else read_image(load)
-    workload = _workload(source, given(settings), image, seed or 0, backend)
-    contents = None if image is None else image.contents_for(workload.codec)
-    if export is not None and workload.operations.kinds.isdisjoint(("list", "match")):
-        raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
 
     with ExitStack() as stack:
+        probes = None if json_file is None and csv_file is None else _scratch(stack)
+        workload = _workload(source, given(settings), image, seed or 0, backend, probes)
+        codec = workload.codec
+        contents = None if image is None else image.contents_for(codec)
+        if export is not None and workload.operations.kinds.isdisjoint(("list", "match")):
+            raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
+
         drafts = stack.enter_context(ExitStack())  # they take the place of the old files last, if all has gone well
-        transport = simulate(workload.codec.config, backend, serial=serial, stall=stall, seed=seed or 0, vcd=vcd)
+        transport = simulate(codec.config, backend, serial=serial, stall=stall, seed=seed or 0, vcd=vcd)
         stack.enter_context(_closing(transport))
-        spool = None if json_file is None else stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))
-        engine = Engine(workload.codec, transport, bool(resolve), search_limit, lazy=True)
-        report = RunReport(workload.codec, backend, spool, everything)
+        count = len(workload.operations)
+        loaded = 0 if contents is None else len(contents)
+        long = backend == "myhdl" and slow_runs.estimated_seconds(codec.config, loaded + count) > slow_runs.LONG
+        if long:
+            slow_runs.announce()
+        engine = Engine(codec, transport, bool(resolve), search_limit, lazy=True)
+        report = RunReport(codec, backend, everything)
         if contents is not None and (cycles := engine.write_contents(contents)):
             report.transfers["load"] = cycles
 
+        as_json = None if json_file is None else JsonResults(_scratch(stack), family_of(codec.config).has_values)
+        as_csv = None if csv_file is None else CsvResults(_scratch(stack))
+        results = progress(engine.run(workload.operations), count, "Running")
+        if backend == "myhdl" and not long:
+            results = slow_runs.watched(results, count)
+        if probes is not None:
+            results = _recorded(workload, results, probes, [each for each in (as_json, as_csv) if each])
         began = _seconds(transport)
-        listed = _execute(workload, engine, report, Ledger(known=image is None))
+        listed = _execute(workload, results, report, Ledger(known=image is None))
         report.seconds = _seconds(transport) - began
 
         if export is not None and listed is not None:
-            _export(listed, workload.codec, export, drafts)
+            _export(listed, codec, export, drafts)
         if save is not None:
             contents, cycles = engine.read_contents()
             report.transfers |= {"save": cycles} if cycles else {}
             with _draft(save, drafts, binary=True) as stream:
-                stream.write(image_bytes(workload.codec, contents))
-        if json_file is not None:
+                stream.write(image_bytes(codec, contents))
+        if json_file is not None and as_json:
             with _draft(json_file, drafts) as stream:
-                report.write_json(stream)
+                as_json.write(stream, {**settings_of(codec), "width": codec.width}, backend, report.summary())
+        if csv_file is not None and as_csv:
+            with _draft(csv_file, drafts) as stream:
+                as_csv.write(stream)
         if plot is not None:
             report.write_plot(plot)
     click.echo(report.text(), err=stdout_taken)
     if vcd not in (None, "-"):
         note(f"The waveform is in {source_name(vcd or '')}")
+
+
+def _check_files(source: str | None, load: str | None, outputs: dict[str, str | None]) -> bool:
+    """Refuse now what would fail or lose a file after the run. Say whether an output is standard output."""
+    stdout_taken = one_standard_output(**outputs)
+    spare_input(source, **outputs)
+    spare_input(load, **{**outputs, "save": None})  # an image may be brought up to date in place
+    for name in ("json", "csv", "save", "export"):
+        if (path := outputs[name]) is not None:
+            check_writable(path)
+    if outputs["plot"] is not None:
+        plot_format(outputs["plot"])
+    if source == load == "-":
+        raise InputError("the workload and --load cannot both come from standard input")
+    return stdout_taken
+
+
+def _scratch(stack: ExitStack) -> IO[str]:
+    return stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", newline="\n"))
 
 
 @contextmanager
@@ -176,9 +210,11 @@ def _seconds(transport: Transport) -> float:
     return transport.seconds if isinstance(transport, Checker) else time.perf_counter()
 
 
-def _workload(source: str | None, settings: dict[str, Any], image: Image | None, seed: int, backend: str) -> Workload:
+def _workload(
+    source: str | None, settings: dict[str, Any], image: Image | None, seed: int, backend: str, probes: IO[str] | None
+) -> Workload:
     if source is not None:
-        return read_workload(source, settings, image)
+        return read_workload(source, settings, image, probes)
     if image is not None:
         raise InputError(
             "--load needs a workload to run on what was saved, such as: echo list | mvscn run - --load FILE"
@@ -186,18 +222,32 @@ def _workload(source: str | None, settings: dict[str, Any], image: Image | None,
     codec = select(settings)
     if backend != "model":
         geometry_of(codec.config)  # refuses what cannot be built, before millions of messages are drawn for it
-    operations = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # numbered as `workload` writes them
-    return Workload("<experiment>", codec, Operations(each._replace(line=line) for line, each in operations))
+    numbered = enumerate(generate(codec, Recipe(delete=0.6, seed=seed)), 2)  # as `workload` writes them
+    operations = Operations(each._replace(line=line) for line, each in numbered)
+    if probes is not None:
+        probes.writelines(f"{written_probe(format_statement(each, codec))}\n" for each in operations)
+    return Workload("<experiment>", codec, operations)
 
 
-def _execute(workload: Workload, engine: Engine, report: RunReport, ledger: Ledger) -> Result | None:
-    """Run the operations into `report`. Return the result of the last `list` or `match`."""
-    operations, strays, listed = workload.operations, [], None
-    damageable = not workload.codec.config.exact
+def _recorded(
+    workload: Workload, results: Iterator[Result], probes: IO[str], files: list[JsonResults | CsvResults]
+) -> Iterator[Result]:
+    """Pass the results on, and add each to `files` with its probe."""
+    probes.seek(0)
+    for operation, result, probe in zip(workload.operations, results, probes, strict=True):
+        for file in files:
+            file.add(operation.line, result, probe[:-1])
+        yield result
+
+
+def _execute(workload: Workload, results: Iterator[Result], report: RunReport, ledger: Ledger) -> Result | None:
+    """Gather the results in `report`. Return that of the last `list` or `match`."""
+    operations = workload.operations
+    strays = []
+    listed = None
+    damageable = "underflow" in family_of(workload.codec.config).warnings
     try:
-        for operation, result in zip(
-            operations, progress(engine.run(operations), len(operations), "Running"), strict=True
-        ):
+        for operation, result in zip(operations, results, strict=True):
             report.add(operation, result)
             if damageable and operation.kind != "retrieve" and ledger.is_stray_delete(operation, result):
                 strays.append(operation.line)

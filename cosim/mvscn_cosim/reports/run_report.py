@@ -1,11 +1,9 @@
-"""The account of one run: gathered result by result, then given as a summary, as JSON or as a plot."""
+"""The account of one run: gathered result by result, then given as a summary or as a plot."""
 
-import json
-import shutil
 from array import array
 from collections import Counter, defaultdict
 from functools import lru_cache
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from mvscn.formats.codecs import Codec, Message, text_of
 from mvscn.formats.files import StrPath
 from mvscn.formats.settings import notable, settings_of, spell_setting
 from mvscn.host.engine import REMEMBERED
+from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import WITH_PROBE, Operation, Result
 from mvscn.workloads.statements import format_statement
 from mvscn_cosim.reports.latency import spread
@@ -25,14 +24,18 @@ _ANSWERING = (*WITH_PROBE, "contains", "discard", "list")
 
 
 class RunReport:
-    """`spool` is a scratch file for the JSON entries, if they are wanted. `everything` shows every answer in full."""
+    """`everything` shows every answer in full."""
 
-    def __init__(self, codec: Codec, backend: str, spool: IO[str] | None = None, everything: bool = False) -> None:
-        self.codec, self.backend, self._spool, self._everything = codec, backend, spool, everything
+    def __init__(self, codec: Codec, backend: str, everything: bool = False) -> None:
+        self.codec = codec
+        self.backend = backend
+        self._everything = everything
+        self._keeps_keys = family_of(codec.config).has_values
         self.operations = self.expected = self.errors = self.ties = self.unshown = self.extra_cycles = 0
         self.seconds = 0.0
         self.transfers: dict[str, int] = {}  # the cycles of --load and --save
         self.statuses: Counter[str] = Counter()
+        self._retrievals: Counter[str] = Counter()  # by status
         self.latencies: defaultdict[str, Counter[int]] = defaultdict(Counter)
         self._answers: list[tuple[str, str, str]] = []
         self._start: int | None = None
@@ -44,6 +47,8 @@ class RunReport:
         self.statuses[result.status] += 1
         self.extra_cycles += result.extra_cycles or 0
         missed: Message | None = None
+        if operation.kind == "retrieve":
+            self._retrievals[result.status] += 1
         if operation.kind == "retrieve" and operation.other is not None:
             self.expected += 1
             if result.message != (expected := self._native(operation.other)):
@@ -62,9 +67,6 @@ class RunReport:
                 self._answers.append((f"{operation.line}:", asked, self._answer(result, missed)))
             else:
                 self.unshown += 1
-        if self._spool:
-            entry = _entry(operation.line, result, self.codec.config.exact)
-            self._spool.write(f",\n  {entry}" if self.operations > 1 else f"\n  {entry}")
 
     @property
     def cycles(self) -> int | None:
@@ -83,18 +85,10 @@ class RunReport:
             "retrievals": self.expected,
             "overflows": self.statuses["overflow"],
             "underflows": self.statuses["underflow"],
-            **({"full": self.statuses["full"]} if self.codec.config.exact else {}),
+            **({"full": self.statuses["full"]} if self._keeps_keys else {}),
             "extra_cycles": None if self.cycles is None else self.extra_cycles,
             **{f"{name}_cycles": cycles for name, cycles in self.transfers.items()},
         }
-
-    def write_json(self, stream: IO[str]) -> None:
-        assert self._spool
-        config = {**settings_of(self.codec), "width": self.codec.width}
-        stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{self.backend}",\n "results": [')
-        self._spool.seek(0)
-        shutil.copyfileobj(self._spool, stream)
-        stream.write(f'],\n "summary": {json.dumps(self.summary())}}}\n')
 
     def text(self) -> str:
         parts = [aligned(self._answers, left=3)] if self._answers else []
@@ -103,12 +97,15 @@ class RunReport:
         checked = "" if self.backend == "model" else ", every response equal to the model's"
         facts = [("Network", self._network()), ("Back end", self.backend + checked)]
         facts.append(("Operations", f"{self.operations:,}"))
+        if self._retrievals.total() > self.expected:
+            counts = (f"{self._retrievals[status]:,} {status}" for status in ("found", "ambiguous", "not_found"))
+            facts.append(("Retrievals", ", ".join(counts)))
         if self.expected:
             mer = f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)"
             ties = f"; in {self.ties:,} of those, several keys fit the probe"
-            facts.append(("MER", mer + ties if self.ties and self.codec.config.exact else mer))
+            facts.append(("MER", mer + ties if self.ties and self._keeps_keys else mer))
         warnings = f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows"
-        if self.codec.config.exact:
+        if self._keeps_keys:
             warnings = f"{self.statuses['full']:,} keys refused as full"
         facts.append(("Warnings", warnings))
         if self.cycles:
@@ -118,9 +115,9 @@ class RunReport:
         parts.append(aligned(facts, left=2))
         if self.latencies:
             rows: list[tuple[object, ...]] = [("Latency (cycles)", "count", "mean", "median", "99%", "worst")]
-            for name, counts in self.latencies.items():
-                mean, *ranks = spread(counts)
-                rows.append((name, f"{counts.total():,}", f"{mean:.1f}", *ranks))
+            for name, cycles in self.latencies.items():
+                mean, *ranks = spread(cycles)
+                rows.append((name, f"{cycles.total():,}", f"{mean:.1f}", *ranks))
             parts.append(aligned(rows))
         return "\n\n".join(parts)
 
@@ -177,41 +174,3 @@ def spelled_messages(result: Result, codec: Codec) -> list[str]:
     if not codec.config.value_bits:
         return texts
     return [f"{text} = {value}" for text, value in zip(texts, result.values or (), strict=True)]
-
-
-@lru_cache(REMEMBERED)
-def _json_message(message: Message | None) -> str:
-    return "null" if message is None else json.dumps(text_of(message))
-
-
-_json_nodes = lru_cache(REMEMBERED)(json.dumps)
-
-
-@lru_cache(REMEMBERED // 4)
-def _json_active(active: tuple[tuple[int, ...], ...] | None) -> str:
-    return "null" if active is None else f"[{', '.join(map(_json_nodes, active))}]"
-
-
-def _json_number(number: int | None) -> int | str:
-    return "null" if number is None else number
-
-
-def _entry(line: int, result: Result, exact: bool) -> str:
-    """Return a result as a JSON object. It is spelled out here, as `json.dumps` would take a third of a run."""
-    entry = f'{{"line": {line}, "op": "{result.op}", "status": "{result.status}"'
-    if result.op == "retrieve":
-        entry += f', "message": {_json_message(result.message)}, "active": {_json_active(result.active)}'
-        entry += f', "iterations": {_json_number(result.iterations)}'
-        if exact:
-            entry += f', "wrong": {_json_number(result.wrong)}'
-    if exact and result.op in ("retrieve", "contains"):
-        entry += f', "value": {_json_number(result.value)}'
-    if result.messages is not None:
-        entry += f', "messages": [{", ".join(map(_json_message, result.messages))}]'
-    if result.values is not None:
-        entry += f', "values": {json.dumps(result.values)}'
-    if result.candidates is not None:
-        entry += f', "candidates": {result.candidates}'
-    if result.extra_cycles is not None:
-        entry += f', "extra_cycles": {result.extra_cycles}'
-    return f'{entry}, "latency": {_json_number(result.latency)}}}'

@@ -1,12 +1,12 @@
 """Finding the options that would read a file that was refused. Each is tried on the file before it is advised."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 from mvscn.errors import InputError
-from mvscn.formats.codecs import Bits, Decimal, Dna, Hex, Ip, Letters, Numbers, Text, codec_class
+from mvscn.formats.codecs import Bits, Codec, Decimal, Dna, Hex, Ip, Letters, Numbers, Text, codec_class
 from mvscn.formats.codecs.spelled import ALLOWED, DEFAULT_ALPHABET
 from mvscn.formats.columns import Columns, find_layout
 from mvscn.formats.decoding import Decoding
@@ -54,14 +54,7 @@ class Adviser:
         texts = [entry.text for entry in self.trial]
         spelled = self.failed.kind not in (Numbers, Ip, Decimal)
         if spelled and not cut and 2 * sum(len(text) > codec.width for text in texts) > len(texts):
-            hits = Counter({0: 0})
-            for text in texts[:100]:
-                for start in range(min(len(text) - codec.width + 1, 300)):
-                    with suppress(InputError):
-                        hits[start] += codec.message(text[start : start + codec.width]) in keys
-            start = max(hits, key=hits.__getitem__)
-            wording = "if the key is those characters of each probe, give {}"
-            return Advice(wording, {"probe_cut": f"{start + 1}-{start + codec.width}"})
+            return _cut(texts[:100], codec, keys)
         too_long = [entry.text for entry, error in self.failed.faults if isinstance(error, WidthError)]
         if too_long and (codec.padded or self.failed.kind is Decimal):
             wider = self._try([Entry(1, max(too_long, key=lambda text: (len(text), text)))], {"width": None}, True)
@@ -129,3 +122,17 @@ def _reads_most(tried: Decoding, any_width: bool = False) -> bool:
     first = min((entry.line for entry, _ in [*tried.keys[:1], *tried.faults]), default=0)
     faults = [error for _, error in tried.faults if not (any_width and isinstance(error, WidthError))]
     return bool(tried.keys) and 9 * sum(error.line != first for error in faults) <= len(tried.keys)
+
+
+def _cut(probes: Sequence[str], codec: Codec, keys: Container[int]) -> Advice:
+    """Name the characters in which many probes have different keys: all may share an adapter that is a key too."""
+    found: defaultdict[int, set[int]] = defaultdict(set)
+    for probe in probes:
+        for start in range(min(len(probe) - codec.width + 1, 300)):
+            with suppress(InputError):
+                if (key := codec.message(probe[start : start + codec.width])) in keys:
+                    found[start].add(key)
+    start = max(found, key=lambda start: len(found[start]), default=0)
+    if 10 * len(found[start]) < len(set(probes)):
+        return Advice("say with --probe-cut which characters of each probe are the key, as cut -c would")
+    return Advice("to take the key from each probe, give {}", {"probe_cut": f"{start + 1}-{start + codec.width}"})

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from mvscn.config import RANGES
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Numbers, codec_class
+from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Hex, Numbers, codec_class
 from mvscn.formats.entries import Entry
 from mvscn.formats.notations import Reading, read_joined, reader_of
 from mvscn.formats.refusals import ReadError, located
@@ -33,9 +33,28 @@ class Decoding:
         self.keys: list[tuple[Entry, tuple[int, int]]] = []  # each with its value and its erased bits
         self._reader = reader_of(self.kind.name, settings.get("alphabet"))
         self._widths = _widths(self.kind, settings)
+        if not self._read_plain(entries):
+            self._read_all(entries)
+
+    def _read_plain(self, entries: Sequence[Entry]) -> bool:
+        """For speed alone: a large file is mostly one of bare digits or bases, all of one length."""
+        texts = [entry.text for entry in entries if not entry.fault and not entry.cells]
+        if not issubclass(self.kind, Hex | Bits | Dna) or len(texts) < len(entries) or len(set(map(len, texts))) != 1:
+            return False
+        spelling = self.kind.spelling
+        to_digits = str.maketrans(spelling + spelling.swapcase(), Hex.spelling[: len(spelling)] * 2)
+        if not set("".join(texts)) <= set(spelling + spelling.swapcase()) or len(texts[0]) not in self._widths:
+            return False
+        self.codec = self.codec or self._codec_for([Reading(texts[0], len(texts[0]))])
+        if self.codec.width != len(texts[0]):
+            return False
+        self.keys = [(entry, (int(entry.text.translate(to_digits), len(spelling)), 0)) for entry in entries]
+        return True
+
+    def _read_all(self, entries: Sequence[Entry]) -> None:
         found = self._in_one_form(self.each(((entry, None) for entry in entries), self._read))
         if found:
-            self.codec = codec or self._codec_for([reading for _, reading in found])
+            self.codec = self.codec or self._codec_for([reading for _, reading in found])
             self.keys = self.each(found, self._parse)
         if self.kind is Decimal or (self.kind.padded and entries and entries[0].cells):
             self._refuse_merged()

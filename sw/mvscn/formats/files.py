@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from mvscn.errors import InputError
 
@@ -55,7 +55,7 @@ def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -
         raise OSError(errno.EIO, f"its gzip data is {cause}") from None
 
 
-def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lines: int | None) -> Any:
+def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lines: int | None) -> io.BufferedReader:
     copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     lines = 0
     while chunk := source.read(_CHUNK):
@@ -70,7 +70,7 @@ def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lin
             if not ends:
                 break  # this is the last line, or one that is refused for its length
     copy.seek(0)
-    return copy
+    return cast(io.BufferedReader, copy)
 
 
 @contextmanager

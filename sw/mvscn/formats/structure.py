@@ -116,12 +116,12 @@ def _fastq(lines: Iterable[Line]) -> Iterator[Entry]:
     for number, title in rest:
         if not bare(title):
             continue
-        body = (line for line in rest if line[1].strip())
-        if (sequence := next(body, (0, "+")))[1].strip() == "+":  # a read that was trimmed to nothing
-            record = sequence[0] and (number + 1, "")
-        else:
-            ends = [line for _, line in islice(body, 2)]
-            record = len(ends) == 2 and bare(ends[0]).startswith("+") and sequence
-        if not record or not bare(title).startswith("@"):
+        filled = (line for line in rest if line[1].strip())
+        record = list(islice(filled, 1))
+        if record and record[0][1].strip() == "+":
+            yield Entry(number + 1, "", fault="the read is empty")  # a trimmer may leave nothing of it
+            continue
+        record += islice(filled, 2)
+        if len(record) < 3 or not bare(title).startswith("@") or not bare(record[1][1]).startswith("+"):
             raise ReadError("this is no whole FASTQ record; expected @name, bases, + and qualities", line=number)
-        yield Entry(record[0], bare(record[1]), fault="" if record[1] else "the read is empty")
+        yield Entry(record[0][0], bare(record[0][1]))

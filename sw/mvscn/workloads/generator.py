@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
-from mvscn.wire.protocol import join
+from mvscn.wire.protocol import family_of, join
 from mvscn.workloads.operations import Operation
 
 MAX_COUNT = 10_000_000  # of messages, and of queries
@@ -89,6 +89,10 @@ def _default_erase(codec: Codec) -> int | None:
     return None if codec.erasable else 0
 
 
+def _keeps_keys(codec: Codec) -> bool:
+    return family_of(codec.config).has_values
+
+
 def _flips_bits(codec: Codec) -> bool:
     return codec.config.unit == 1 and codec.unit_bits > 1
 
@@ -99,7 +103,7 @@ def random_message(codec: Codec, rng: random.Random) -> int:
 
 def random_messages(codec: Codec, count: int, rng: random.Random) -> list[int]:
     """For the exact core, which holds a key once, they are all different."""
-    if not codec.config.exact:
+    if not _keeps_keys(codec):
         return [random_message(codec, rng) for _ in range(count)]
     if count > (possible := len(codec.alphabet) ** codec.width):
         raise InputError(f"there are only {possible:,} keys of {codec.width} {codec.unit_name}, not {count:,}")
@@ -177,7 +181,7 @@ def generate(
     live = [message for index, message in enumerate(messages) if index not in gone]
 
     # Neighbours in sorted order share a block, so that fewer blocks answer a probe.
-    first = sorted(messages[:stored]) if codec.config.exact else messages[:stored]
+    first = sorted(messages[:stored]) if _keeps_keys(codec) else messages[:stored]
 
     def operations() -> Iterator[Operation]:
         yield from (Operation("store", message, value=values.get(message, 0)) for message in first)

@@ -1,17 +1,19 @@
 """Reading a workload file. All of it is checked before any operation runs."""
 
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.files import StrPath, source_name
 from mvscn.formats.image import Image
-from mvscn.formats.lines import read_lines
+from mvscn.formats.lines import Line, read_lines
 from mvscn.formats.refusals import located
 from mvscn.formats.settings import Settings, override, select, settings_of
+from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import Operations
-from mvscn.workloads.statements import parse_network, parse_statements, split_keyword
+from mvscn.workloads.statements import parse_network, parse_statements, split_keyword, written_probe
 
 
 class Workload(NamedTuple):
@@ -26,11 +28,23 @@ def _settle(given: Settings, image: Image | None) -> Codec:
         return select(given)
     image.check_agrees(given)
     saved = settings_of(image.codec)
-    return select(override(saved, given) if image.codec.config.exact else {**saved, **given})
+    keeps_keys = family_of(image.codec.config).has_values  # keys can be cut into other clusters; weights cannot
+    return select(override(saved, given) if keeps_keys else {**saved, **given})
 
 
-def read_workload(path: StrPath, given: Settings | None = None, image: Image | None = None) -> Workload:
-    """Read a workload. `given` wins over its `network` line, and that over the settings of `image`."""
+def _noting_probes(lines: Iterable[Line], probes: IO[str]) -> Iterator[Line]:
+    for line in lines:
+        probes.write(f"{written_probe(line[1])}\n")
+        yield line
+
+
+def read_workload(
+    path: StrPath, given: Settings | None = None, image: Image | None = None, probes: IO[str] | None = None
+) -> Workload:
+    """Read a workload. `given` wins over its `network` line, and that over the settings of `image`.
+
+    `probes` gets a line for each operation: its probe as it is written, if it has one.
+    """
     name, lines = source_name(path), read_lines(path)
     first = next(lines, None)
     declared: dict[str, Any] = {}
@@ -44,6 +58,8 @@ def read_workload(path: StrPath, given: Settings | None = None, image: Image | N
         codec = _settle(override(declared, given or {}), image)
     except InputError as error:
         raise (located(error, name, line) if line else error) from None
+    if probes is not None:
+        lines = _noting_probes(lines, probes)
     operations = Operations(parse_statements(lines, codec, f"{name}:"))
     if first is None and image is None:
         raise InputError(f"{name} is empty; expected statements such as 'store 3 7 0 15'")

@@ -9,6 +9,7 @@ from mvscn.config import RANGES, Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings, notable, parse_setting, spell_setting
+from mvscn.wire.protocol import Opcode, family_of
 from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation
 
 _KEYWORD = re.compile(r"([^\s,;]*)[\s,;]*(.*)", re.DOTALL)
@@ -47,7 +48,7 @@ def format_network(settings: Settings) -> str:
 
 def checked_value(value: object, config: Config) -> int:
     """Return a value that the core can keep with a key, or refuse it."""
-    if not config.exact:
+    if not family_of(config).has_values:
         raise InputError(f"arch {config.arch} keeps no values; they need --arch exact and --value-bits")
     value = whole("a value", value, 0, 2 ** RANGES["value_bits"][1] - 1)
     if value >> config.value_bits:
@@ -59,7 +60,7 @@ def checked_value(value: object, config: Config) -> int:
 
 
 def check_kind(kind: str, config: Config) -> None:
-    if kind == "rebuild" and not config.exact:
+    if kind == "rebuild" and Opcode.REBUILD not in family_of(config).opcodes:
         raise InputError(
             f"arch {config.arch} has no table of keys to rebuild its weights from; that needs --arch exact"
         )
@@ -106,6 +107,12 @@ def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
     first = (first if arrow else last).strip(_BLANKS)
     key, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
     return Operation(kind, key, erased, _message(codec, last) if arrow else None, line, 0, value)
+
+
+def written_probe(text: str) -> str:
+    """Return the probe of a statement as it is written, or nothing if it has none."""
+    keyword, rest = split_keyword(text)
+    return rest.partition("=>")[0].strip(_BLANKS) if keyword in WITH_PROBE else ""
 
 
 def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str) -> Iterator[Operation]:
