@@ -1,1 +1,1 @@
-"""The ports, and what keeps commands and responses in order. Both cores stand behind it."""
+"""What every core shows to the outside: its stream ports, its opcodes and its statuses."""

@@ -21,6 +21,6 @@ class Stream(Interface):
 
 
 def stream_ports(config: Config) -> tuple[Stream, Stream]:
-    """Return new `s_axis` and `m_axis` interfaces of the right widths for `core`. The exact has no `tuser`."""
-    data_bits = Layout(config).data_bits
-    return Stream(data_bits), Stream(data_bits, 0 if config.exact else config.total_nodes)
+    """Return new `s_axis` and `m_axis` interfaces of the right widths for `core`. The exact core has no `tuser`."""
+    layout = Layout(config)
+    return Stream(layout.data_bits), Stream(layout.data_bits, layout.user_bits)
