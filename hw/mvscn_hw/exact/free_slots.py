@@ -49,7 +49,7 @@ def free_slots(
     slot_bits, capacity, depth = geometry.slot_bits, geometry.shape.capacity, geometry.free_words
     unreal = 2 ** (2 ** (slot_bits % FREE_INDEX_BITS)) - 1  # the root's bits that lead to no slot
     state, position, rising, was_full = vector(3), vector(slot_bits + 1), bit(), bit()
-    word, stored, marked, vacant = (vector(WORD_BITS) for _ in range(4))
+    stored, captured, word, marked, vacant = (vector(WORD_BITS) for _ in range(5))
     address, lowest = vector(index_bits(depth)), vector(FREE_INDEX_BITS)
     reads, writes, ram_write, write_address = bit(), vector(1), vector(1), like(address)
     contents = contents_of(preload, "free")
@@ -57,6 +57,7 @@ def free_slots(
     @always(aclk.posedge)
     def walk() -> None:
         edited = intbv(0)[WORD_BITS:]
+        captured.next = stored
         if state == READY:
             position.next = concat("1", change.slot)
             rising.next = True
@@ -69,13 +70,12 @@ def free_slots(
         elif state == READ:
             state.next = CAPTURE
         elif state == CAPTURE:
-            word.next = stored
             state.next = EDIT
         elif state == EDIT:
-            edited[:] = word
+            edited[:] = captured
             if address == 0:
                 edited[:] = edited | unreal
-            was_full.next = word == FULL_WORD
+            was_full.next = captured == FULL_WORD
             if not rising:
                 word.next = edited
                 state.next = PICK
