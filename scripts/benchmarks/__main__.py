@@ -7,7 +7,7 @@ import click
 from mvscn.formats.files import make_directory
 
 # In the order of a whole run: `comparison` reads what `routes` has left.
-NAMES = "speed decoder scale recall keys paper faults waveforms area baselines exact routes comparison"
+NAMES = "speed arrays decoder scale recall keys paper faults waveforms area baselines exact routes comparison"
 SECTIONS = {name: import_module(f"benchmarks.{name}") for name in NAMES.split()}
 
 

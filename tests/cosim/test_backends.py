@@ -12,7 +12,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from mvscn import Config, CoreError, Memory
+from mvscn import Config, CoreError, InputError, Memory, WordFormat
 from mvscn.errors import ToolError
 from mvscn.host.engine import Engine
 from mvscn.workloads.reader import read_workload
@@ -112,6 +112,22 @@ def test_the_exact_cores_keys_move_from_the_model_to_any_back_end_and_back(backe
         assert memory.match("? 0 ?").messages == tuple(sorted(key for key in keys if key[1] == 0))
         memory.save(tmp_path / "back")
     assert (tmp_path / "back").read_bytes() == (tmp_path / "there").read_bytes()
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("config", [SMALL, EXACT], ids=["II", "exact"])
+def test_commands_take_effect_though_their_replies_are_dropped_and_arrays_find_them(config, backend):
+    with Memory(config, core := simulate(config, backend)) as memory:
+        core.exchange([WordFormat(config).pack("store", "1 2 3")])
+        assert memory.store_many([[2, 1, 0]]).status.tolist() == ["ok"]
+        results = memory.retrieve_many([[1, 2, 0], [2, 1, 0]], [False, False, True])
+    assert results.symbols.tolist() == [[1, 2, 3], [2, 1, 0]] and (results.cycles is None) == (backend == "model")
+
+
+def test_myhdl_refuses_memories_that_it_cannot_hold(monkeypatch):
+    monkeypatch.setattr("mvscn_cosim.backends.myhdl_client.MAX_WORDS", 10)
+    with pytest.raises(InputError, match=r"at most 10; use --backend verilator$"):
+        simulate(EXACT)
 
 
 @pytest.mark.parametrize("backend", SIMULATORS)
