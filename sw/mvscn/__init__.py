@@ -11,8 +11,8 @@ The names in `__all__` are the stable interface; the modules behind them may cha
 
 from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, MvscnError
-from mvscn.host.arrays import Results
 from mvscn.host.memory import Memory
+from mvscn.host.results import Results
 from mvscn.host.words import WordFormat
 from mvscn.version import VERSION as __version__
 from mvscn.wire.board import RegisterTransport

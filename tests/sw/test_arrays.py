@@ -14,6 +14,10 @@ from support import DATA, configs, exact_configs
 SMALL = Config(arch="exact", clusters=3, capacity=3, value_bits=8, wrong=1)
 
 
+class Wired(Emulator):
+    """The host takes its short cut only to the model itself, so this gets words."""
+
+
 def or_minus_one(number):
     return -1 if number is None else number
 
@@ -36,9 +40,10 @@ def test_rows_join_and_split_as_single_numbers_do(bits, width, count, seed):
     configs(nodes=(2, 3, 8)) | exact_configs(nodes=(2, 6, 32)) | st.just(Config(clusters=3, nodes=8, checks=2)),
     st.sampled_from(["symbols", "lists", "numbers", "strings"]),
     st.booleans(),
+    st.booleans(),
     st.integers(0, 99),
 )
-def test_every_form_gives_the_answers_of_single_calls(config, form, resolve, seed):
+def test_every_form_gives_the_answers_of_single_calls(config, form, resolve, by_words, seed):
     rng, bits = np.random.default_rng(seed), config.symbol_bits
     keys = rng.integers(config.nodes, size=(8, config.clusters), dtype=np.uint8)
     probes = np.where(rng.random((8, config.clusters)) < 0.1, 0, keys)
@@ -50,7 +55,8 @@ def test_every_form_gives_the_answers_of_single_calls(config, form, resolve, see
         "numbers": lambda rows: np.array([join(row, bits) for row in rows.tolist()], np.uint64),
         "strings": lambda rows: [" ".join(map(str, row)) for row in rows],
     }[form]
-    many, singly = Memory(config, resolve=resolve), Memory(config, resolve=resolve)
+    many = Memory(config, Wired(config) if by_words else None, resolve=resolve)
+    singly = Memory(config, resolve=resolve)
     stores = [singly.store(key, None if values is None else values[row]) for row, key in enumerate(keys)]
     assert_same(many.store_many(spell(keys), values), stores)
     expected = [singly.retrieve(probe) for probe in np.where(erased, None, probes)]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.model.exact import KeyList
+from mvscn.model.exact_batch import retrieve_many
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,21 @@ def test_the_index_gives_the_answers_of_a_scan(shape, unit, seed):
             erased = rng.choice([0, sparse(2), sparse(0) ^ sparse(4)])
             probe = rng.choice(pool) ^ sparse(rng.randint(2, 7)), erased, rng.randint(0, min(7, shape[0] - 1))
             assert keys.retrieve(*probe) == keys.retrieve_by_scan(*probe)
+
+
+@given(st.sampled_from([(4, 4), (8, 256), (9, 256)]), st.integers(0, 2), st.integers(0, 999))
+def test_many_retrievals_at_once_give_the_answers_of_single_ones(shape, allowed, seed):
+    config = Config(arch="exact", clusters=shape[0], nodes=shape[1], capacity=200)
+    rng, keys, bits = random.Random(seed), KeyList(config), config.message_bits
+    pool = [rng.getrandbits(bits) for _ in range(200)]
+    for key in pool[: rng.choice([0, 1, 150])]:
+        keys.store(key)
+    shared = [0, 2**bits - 1, 2**bits - 2**6, rng.getrandbits(bits)]
+    erased = [rng.choice([*shared, rng.getrandbits(bits)]) for _ in range(100)]
+    probes = [rng.choice(pool) ^ rng.choice([0, 1 << rng.randrange(bits)]) for _ in erased]
+    for probe, mask, *got in zip(probes, erased, *retrieve_many(keys, probes, erased, allowed), strict=True):
+        status, common, disputed, wrong, _ = keys.retrieve(probe, mask, allowed)
+        assert got[0] == -1 if status == "not_found" else got == [wrong, common, disputed]
 
 
 def test_a_new_key_takes_the_lowest_free_slot_up_to_the_capacity():

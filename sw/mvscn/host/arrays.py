@@ -1,10 +1,9 @@
-"""Many keys at once: the user's arrays as numbers, and the answers as arrays.
+"""Reading the keys, probes and values that users give as arrays.
 
 An array is converted whole. If anything in it is wrong, it is read again row by row, which finds and names the fault.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from functools import cached_property
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -14,61 +13,14 @@ from numpy.typing import NDArray
 from mvscn.config import Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
-from mvscn.host.words import Answer
 from mvscn.wire.protocol import family_of, join, split
 from mvscn.wire.rows import join_rows, split_rows
 from mvscn.workloads.statements import checked_value
 
 T = TypeVar("T")
-Numbers = NDArray[np.int64]
 
 MAX_NUMBER_BITS = 64
 _FORMS = "an array with a row of symbols or a whole number for each, or a list of strings"
-
-
-class Results:
-    """The answers to `store_many` or `retrieve_many`: arrays with an entry for each row, as in `Result`.
-
-    status      strings
-    found       whether the status is `found`
-    value       -1 where `Result` has None; so too `wrong` and `iterations`
-    symbols     (n, c): the message of a retrieval that is `found`, and otherwise -1
-    message     the same as text or tuples, and otherwise None
-    cycles      one number: from the first command accepted to the last response taken; None without a clock
-    """
-
-    def __init__(self, codec: Codec, answers: Sequence[Answer], cycles: int | None) -> None:
-        self._codec = codec
-        self._keys = [answer.key for answer in answers]
-        self.status: NDArray[np.str_] = np.array([answer.status for answer in answers], dtype="U9")
-        self.found: NDArray[np.bool_] = self.status == "found"
-        self.value = _column([answer.value for answer in answers])
-        self.wrong = _column([answer.wrong for answer in answers])
-        self.iterations = _column([answer.iterations for answer in answers])
-        self.cycles = cycles
-
-    def __len__(self) -> int:
-        return len(self.status)
-
-    def __repr__(self) -> str:
-        counts = zip(*np.unique(self.status, return_counts=True), strict=True)
-        return f"<Results: {', '.join(f'{count} {status}' for status, count in counts) or 'none'}>"
-
-    @cached_property
-    def symbols(self) -> Numbers:
-        config = self._codec.config
-        symbols = split_rows([key or 0 for key in self._keys], config.symbol_bits, config.clusters)
-        symbols[[key is None for key in self._keys]] = -1
-        return symbols
-
-    @cached_property
-    def message(self) -> NDArray[np.object_]:
-        messages = (None if key is None else self._codec.native(key) for key in self._keys)
-        return np.fromiter(messages, object, len(self))
-
-
-def _column(numbers: list[int | None]) -> Numbers:
-    return np.array([-1 if number is None else number for number in numbers], np.int64)
 
 
 def read_keys(keys: object, codec: Codec) -> list[int]:

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice, repeat
-from typing import Any
+from typing import Any, cast
 
 from mvscn.config import whole
 from mvscn.formats.codecs import Codec
 from mvscn.formats.image import Keys, Weights
+from mvscn.host.results import Results, results_of_answers, results_of_model
 from mvscn.host.searches import MAX_SEARCH_LIMIT, SEARCHES
 from mvscn.host.words import REMEMBERED, Answer, Words
+from mvscn.model.emulator import Emulator
 from mvscn.wire.channel import BATCH, Channel
 from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import CODES, Command, Opcode
+from mvscn.wire.protocol import CODES, EXACT_FAMILY, Command, Opcode
 from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import Operation, Result
 
@@ -50,6 +52,8 @@ class Engine:
         self.resolve = resolve and self._searches.can_resolve
         self._words = Words(codec)
         self._clocked = False
+        on_exact_model = type(transport) is Emulator and self._channel.layout.family is EXACT_FAMILY
+        self._key_list = cast(Emulator, transport).keys if on_exact_model else None
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
         """Yield a result for each operation. Those that need no search follow each other without a gap."""
@@ -62,15 +66,16 @@ class Engine:
                 while batch := list(islice(group, BATCH // 2)):
                     yield from self._stream(batch)
 
-    def store_many(self, keys: Sequence[int], values: Iterable[int]) -> tuple[list[Answer], int | None]:
-        """As `run`, without an object for each operation. Return the answers, and the cycles that all took."""
+    def store_many(self, keys: Sequence[int], values: Iterable[int]) -> Results:
+        """As `run`, without an object for each operation."""
         self._searches.forget()
         answers = self._answers("store", map(self._words.command, repeat("store"), keys, repeat(0), repeat(0), values))
-        return answers, self._channel.cycles()
+        return results_of_answers(self.codec, answers, self._channel.cycles())
 
-    def retrieve_many(
-        self, probes: Sequence[int], erased: Sequence[int], argument: int
-    ) -> tuple[list[Answer], int | None]:
+    def retrieve_many(self, probes: Sequence[int], erased: Sequence[int], argument: int) -> Results:
+        if self._key_list is not None:  # packing and checking words would take most of the time
+            allowed = argument - 1 if argument else self.config.wrong
+            return results_of_model(self.codec, self._key_list, probes, erased, allowed)
         commands = map(self._words.command, repeat("retrieve"), probes, erased, repeat(argument))
         answers = self._answers("retrieve", commands)
         if self.resolve:
@@ -78,7 +83,7 @@ class Engine:
             for row, (_, likeliest) in enumerate(map(self._searches.resolve, probes, erased)):
                 if likeliest is not None:
                     answers[row] = answers[row]._replace(status="found", key=likeliest)
-        return answers, self._channel.cycles()
+        return results_of_answers(self.codec, answers, self._channel.cycles())
 
     def identity(self) -> list[int]:
         commands = [Command(Opcode.IDENTIFY, argument=page) for page in range(PAGES)]

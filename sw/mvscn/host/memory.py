@@ -10,8 +10,9 @@ from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Given, Text, codec_class
 from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.formats.image import image_bytes, read_image
-from mvscn.host.arrays import Results, read_keys, read_probes, read_values
+from mvscn.host.arrays import read_keys, read_probes, read_values
 from mvscn.host.engine import Engine
+from mvscn.host.results import Results
 from mvscn.host.words import retrieve_argument
 from mvscn.model.emulator import Emulator
 from mvscn.wire.identity import identified_config, identity_pages
@@ -134,7 +135,7 @@ class Memory:
         """
         numbers = read_keys(keys, self._codec)
         checked = read_values(values, len(numbers), self.config)
-        return Results(self._codec, *self._engine.store_many(numbers, checked))
+        return self._engine.store_many(numbers, checked)
 
     def retrieve_many(
         self,
@@ -151,7 +152,7 @@ class Memory:
         """
         argument = retrieve_argument(self.config, iterations, wrong)
         numbers, masks = read_probes(probes, erased, self._codec)
-        return Results(self._codec, *self._engine.retrieve_many(numbers, masks, argument))
+        return self._engine.retrieve_many(numbers, masks, argument)
 
     def match(self, probe: Given) -> Result:
         """Give every clique that fits the probe in `messages`, likeliest first; `partial` if the search stopped.

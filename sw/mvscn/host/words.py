@@ -61,14 +61,16 @@ class Words:
             value = tdata >> layout.value_field & (1 << WORD) - 1
         if kind != "retrieve" or status == "invalid":
             return Answer(status, None, value)
-        disputed = tdata >> layout.second_field & self._ones
-        if config.checks and status == "ambiguous" and not without_checks(config, disputed):
-            status = "found"  # only check clusters are in doubt
-        key = without_checks(config, tdata >> layout.first_field & self._ones) if status == "found" else None
+        key = tdata >> layout.first_field & self._ones
+        if config.checks:
+            key = without_checks(config, key)
+            if status == "ambiguous" and not without_checks(config, tdata >> layout.second_field & self._ones):
+                status = "found"  # only check clusters are in doubt
+        found = key if status == "found" else None
         count = tdata >> ARGUMENT & 255
         if layout.family.argument == "iterations":
-            return Answer(status, key, value, None, count)
-        return Answer(status, key, value, None if status == "not_found" else count)
+            return Answer(status, found, value, None, count)
+        return Answer(status, found, value, None if status == "not_found" else count)
 
     def result(self, kind: str, tdata: int, tuser: int | None = None, **timing: int | None) -> Result:
         answer = self.answer(kind, tdata)

@@ -34,7 +34,7 @@ class KeyList:
         self._slot_of: dict[int, int] = {}
         self._slots: list[int | None] = []
         self._freed: list[int] = []  # a heap of the empty ones among `_slots`
-        self._index = KeyIndex(self._slots, self.config.message_bits, self.config.unit_bits)
+        self._index = KeyIndex(self._slots, self.config.capacity or 0, self.config.message_bits, self.config.unit_bits)
         return "ok"
 
     def store(self, key: int, value: int = 0) -> str:
