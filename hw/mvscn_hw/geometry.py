@@ -15,7 +15,7 @@ def geometry_of(config: Config) -> Geometry | ExactGeometry:
     return ExactGeometry(config) if config.exact else Geometry(config)
 
 
-def patience(geometry: Geometry | ExactGeometry, limit: int) -> int:
+def timeout_cycles(geometry: Geometry | ExactGeometry, limit: int) -> int:
     """More cycles than a working core ever lets pass without accepting a command or offering a response.
 
     `limit` is the highest iteration limit of a retrieval, which the exact core has none of.

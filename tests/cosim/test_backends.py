@@ -124,10 +124,9 @@ def test_commands_take_effect_though_their_replies_are_dropped_and_arrays_find_t
     assert results.symbols.tolist() == [[1, 2, 3], [2, 1, 0]] and (results.cycles is None) == (backend == "model")
 
 
-def test_myhdl_refuses_memories_that_it_cannot_hold(monkeypatch):
-    monkeypatch.setattr("mvscn_cosim.backends.myhdl_client.MAX_WORDS", 10)
-    with pytest.raises(InputError, match=r"at most 10; use --backend verilator$"):
-        simulate(EXACT)
+def test_myhdl_refuses_memories_that_it_cannot_hold():
+    with pytest.raises(InputError, match=r"at most 1,048,576; use --backend verilator$"):
+        simulate(Config(arch="exact", clusters=4, capacity=1_000_000, block=1, fold=512))
 
 
 @pytest.mark.parametrize("backend", SIMULATORS)

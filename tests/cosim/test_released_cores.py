@@ -13,7 +13,7 @@ from mvscn import Config, CoreError, Memory, RegisterTransport
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
-from soaking.traffic import traffic
+from mvscn_cosim.traffic import traffic
 from support import DATA, need
 
 RELEASED = {

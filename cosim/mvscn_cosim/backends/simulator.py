@@ -13,7 +13,7 @@ from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.wire.protocol import ARGUMENT, Opcode
 from mvscn.wire.transport import Reply
 from mvscn_cosim.backends.builds import cached_verilog
-from mvscn_hw.geometry import geometry_of, patience
+from mvscn_hw.geometry import geometry_of, timeout_cycles
 
 MAX_STALL = 0.99
 TRACE = "trace.vcd"
@@ -83,7 +83,7 @@ class Simulator(ABC):
         heads = {word & 0xFFFF for word in commands}  # each opcode with its argument
         limits = (head >> ARGUMENT for head in heads if head & 255 == Opcode.RETRIEVE)
         limit = max(max(limits, default=0), self.config.iterations)
-        return self._drive(commands, patience(self.geometry, limit), cycles)
+        return self._drive(commands, timeout_cycles(self.geometry, limit), cycles)
 
     def close(self) -> None:
         if not self._open:

@@ -9,7 +9,7 @@ from mvscn.wire.registers import register_map
 from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.rendering import render
-from mvscn_hw.geometry import geometry_of, patience
+from mvscn_hw.geometry import geometry_of, timeout_cycles
 
 # Those of ISO C, and those that <stdint.h> itself includes in the common C libraries.
 _LIBRARY_HEADERS = """
@@ -32,7 +32,7 @@ def c_driver(config: Config, name: str, table: KeyTable | None = None, preloaded
     check_c_name(name)
     geometry, family = geometry_of(config), facts_of(config)
     key_bits = config.clusters * config.symbol_bits
-    timeout = max(4 * patience(geometry, 255), family.least_timeout(config))
+    timeout = max(4 * timeout_cycles(geometry, 255), family.least_timeout(config))
     values = {
         "name": name,
         "NAME": name.upper(),

@@ -10,7 +10,7 @@ from mvscn_cosim.deliver.families import facts_of
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.rendering import render
 from mvscn_cosim.deliver.scenarios import full_scenario, keys_scenario
-from mvscn_hw.geometry import geometry_of, patience
+from mvscn_hw.geometry import geometry_of, timeout_cycles
 
 ACCESS_CYCLES = 16  # more than the bench takes for a register access
 TESTED_KEYS = 64  # of the user's: an event-driven simulator takes only some hundred cycles a second
@@ -43,5 +43,5 @@ def testbench(
         vectors=list(zip(words, replies, strict=True)),
         statuses=[STATUSES[layout.unpack_response(reply.tdata).status] for reply in replies],
         registers=registers,
-        timeout=4 * patience(geometry_of(config), config.iterations) + ACCESS_CYCLES * accesses,
+        timeout=4 * timeout_cycles(geometry_of(config), config.iterations) + ACCESS_CYCLES * accesses,
     )
