@@ -242,6 +242,20 @@ def test_help_shows_an_example(name):
     assert re.search(rf"Examples?:\n.*mvscn {name}", CliRunner().invoke(main, [name, "--help"]).stdout)
 
 
+@pytest.mark.parametrize(
+    ("writer", "reader", "cause"),
+    [
+        ("yes 1a2b", "workload - --codec hex", "over 5,000,000 lines"),
+        ("yes list", "run - --backend model", "over 12,000,000 lines"),
+        ("yes | tr -d '\\n'", "size -", "the line is too long"),
+        ("yes", f"run {WORKLOAD} --load -", "over 512 MiB"),
+    ],
+)
+def test_endless_standard_input_is_refused(writer, reader, cause):
+    done = subprocess.run(f"{writer} | {MVSCN} {reader}", shell=True, capture_output=True, text=True, check=False)
+    assert done.returncode == 2 and cause in done.stderr and done.stderr.count("\n") == 1
+
+
 def test_a_closed_pipe_is_no_error_message():
     done = subprocess.run(
         f"{MVSCN} workload --queries 99999 | head -1",

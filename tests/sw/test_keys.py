@@ -25,6 +25,9 @@ OUI_TXT = "".join(
 UNPADDED = "0x1a2b3c4d\n0x5e6f7081\n0xa3b4c5d\n"
 PLATES = "AB12CDE\nXY34ZZZ\nKL56MNP\n"
 BITS = "0001101000101011\n0101111001101111\n1001001010100011\n"
+GUIDES = "g1,ACGT,T\ng2,TTGA,T\n"
+C_ARRAY = '#include "tags.h"\nstatic uint64_t codes[2] = {\n  0x000027c8UL, // first\n  0x000031b6UL,\n};\nint n = 2;\n'
+MIF = "WIDTH = 8;\nDATA_RADIX = BIN;\nCONTENT BEGIN\n0 : 1010 11; -- two\n[2..7] : 0;\nEND;\n"
 MACS = ["02005e100001", "02005e100002"]
 
 
@@ -59,6 +62,10 @@ def read(tmp_path):
         ("1a.2b.3c.4d\n10.11.12.13\n", {}, ["1a2b3c4d", "10111213"]),
         (">first\nACGT\nAC\n>second\nacgtuu\n", {"codec": "dna"}, ["ACGTAC", "ACGTTT"]),
         ("@first\nACGT\n+\n#III\n@second\nTTTT\n+\n@III\n", {"codec": "dna"}, ["ACGT", "TTTT"]),
+        (C_ARRAY, {}, ["000027c8", "000031b6"]),
+        (C_ARRAY, {"width": 4}, ["27c8", "31b6"]),
+        (MIF, {"codec": "bits"}, ["00001010", "00000011"]),
+        ("12UL\n7.0\n", {"codec": "decimal"}, ["12", "7"]),
         ("1a = 3\n2b = 0x10\n", {"arch": "exact"}, ["1a=3", "2b=16"]),
         (MAC_VLAN, {"column": "1"}, MACS),
         (MAC_VLAN, {"column": "1", "value": "2"}, [f"{MACS[0]}=10", f"{MACS[1]}=20"]),
@@ -105,6 +112,7 @@ def test_keys_are_read_without_a_warning(read, text, options, keys):
         ("Title\nde\n001b63\n", {"width": 6, "skip": True}, ["001b63"], "Skipped 2 invalid lines"),
         ("0,1,2,3\n3,7,0,15\n", {"codec": "numbers"}, ["0 1 2 3", "3 7 0 15"], "looks like a header"),
         ("plate\nAB12\n", {"codec": "text"}, ["plate", "ab12"], "looks like a header"),
+        ("iata,city\nLHR,London\n", {"codec": "letters", "column": "1"}, ["iata", "lhr"], "looks like a header"),
         ("plate,owner\nAB12,Ann\n", {"codec": "text", "column": "1"}, ["ab12"], "taken for the header"),
         ("0,3,7\n1,4,4\n2,9,9\n", {"codec": "numbers"}, ["0 3 7", "1 4 4", "2 9 9"], "--column 2-3 drops it"),
         ("Polish\npolish\n", {"codec": "letters"}, ["polish"] * 2, "the same key as 'Polish'"),
@@ -143,6 +151,19 @@ def test_a_reading_that_may_not_be_meant_is_reported(read, text, options, keys, 
         (OUI_TXT, {"skip": True}, "6 of its 8 lines are no keys.*--width or --clusters"),
         (OUI_CSV, {}, "'Registry', 'Assignment', 'Organization Name'.*--column"),
         (UNPADDED, {}, ":3: .*--width 8"),
+        (C_ARRAY, {"width": 3}, ":3: expected 3 hex digits, found 8"),
+        (C_ARRAY * 2, {}, "several arrays"),
+        (MIF.removesuffix("END;\n"), {"codec": "bits"}, "has no end"),
+        (":020000001A2BB9\n:00000001FF\n", {}, "is Intel HEX"),
+        ("7\nTotal\n", {"codec": "decimal"}, ":2: 'Total' is no whole number"),
+        ("007\n7\n", {"codec": "decimal"}, ":2: .*would be one key"),
+        ("ab,c\na,bc\n", {"codec": "letters", "column": "1,2"}, ":2: .*would be one key"),
+        ("cat\ncat's\ndog\ndog's\nzoo\n", {"codec": "numbers"}, "--codec letters$"),
+        (GUIDES, {"codec": "dna"}, "give --column 2$"),
+        (GUIDES, {"codec": "dna", "column": "1"}, "give --column 2$"),
+        ("N-1,737 800\nN-2,737 900\n", {"codec": "numbers"}, "choose with --column$"),
+        ('"k" "v"\n"ab" "1a" 5\n"cd" "2b" 6\n', {"column": "k", "value": "v"}, "give --column 2 --value-column 3$"),
+        ("k\tv\n1\t1a\t5\n2\t2b\t6\n", {"column": "k"}, "a cell more than its header.*give --column 2$"),
         ("1a2b\n02b\n", {"width": 4}, ":2: expected 4 hex digits, found 3"),
         *(
             (text, {"codec": "numbers"}, "decimal commas or thousands")

@@ -9,7 +9,7 @@ from mvscn.errors import InputError
 from mvscn.formats.codecs import Bits, Codec, Decimal, Dna, Hex, Ip, Letters, Numbers, Text, codec_class
 from mvscn.formats.codecs.spelled import ALLOWED, DEFAULT_ALPHABET
 from mvscn.formats.columns import Columns, find_layout
-from mvscn.formats.decoding import Decoding
+from mvscn.formats.decoding import WIDEST_NODES, Decoding
 from mvscn.formats.entries import Entry
 from mvscn.formats.notations import FRACTION
 from mvscn.formats.refusals import Advice, WidthError
@@ -19,37 +19,50 @@ Changes = dict[str, Any]
 
 SKIP = Advice("{} skips such lines", {"skip_invalid": True})
 _BASES: Changes = {"codec": Text.name, "alphabet": "ACGT"}
+_CODECS: list[Changes] = [
+    *({"codec": kind.name} for kind in (Ip, Bits, Dna)),
+    _BASES,
+    *({"codec": kind.name} for kind in (Decimal, Hex, Letters, Text)),
+]
+_TELLING = (Dna, Ip)  # no other column reads as one of these by chance
+_SUCH_KEYS = "for such keys, give {}"
 
 
 class Adviser:
+    """Looks for a way out of the `failed` attempt to read `entries`."""
+
     def __init__(self, source: Source, columns: Columns | None, entries: Sequence[Entry], failed: Decoding) -> None:
-        self.source, self.columns, self.entries, self.failed = source, columns, entries, failed
+        self.source = source
+        self.columns = columns
+        self.entries = entries
+        self.failed = failed
         faulty = [entry for entry, _ in failed.faults]
         self.first = min(faulty)
-        self.mostly = len(faulty) > len(failed.keys) or not failed.keys
+        self.mostly = len(faulty) > len(failed.keys)
         self.trial = sorted({*entries[:SAMPLE], *faulty[:SAMPLE]}, key=lambda entry: entry.line)
 
     def for_keys(self) -> Advice | None:
         """A few odd lines may call for a longer alphabet or a width, but only most lines for another codec."""
-        table = self.mostly and (len(self.failed.faults) > 3 or not self.failed.keys) and self._column("column")
-        if self.mostly:
-            for changes in self._other_codecs():
-                numeric = codec_class(changes["codec"]).numeric
-                tried = self._try(self.source.entries(self.columns, numeric, whole=False)[:SAMPLE], changes)
-                if tried and not tried.remarks and _reads_most(tried, any_width=tried.kind is Hex):
-                    return self._advice("for such keys, give {}", changes)
-        if table:
+        if not self.mostly:
+            return self._widening()
+        table = self._column("column") if len(self.failed.faults) > 3 or not self.failed.keys else None
+        if table and table.options and self.failed.kind in _TELLING:
             return table
-        for wording, changes in self._widenings():
-            tried = self._try(self.trial, changes)
-            if tried and _reads_most(tried) and (self.mostly or self.first in dict(tried.keys)):
-                return self._advice(wording, changes)
+        tried = self._with_other_codecs()
+        for changes, decoding in tried:
+            if _reads_most(decoding, any_width=decoding.kind is Hex):
+                return self._advice(_SUCH_KEYS, changes)
+        if advice := table or self._widening():
+            return advice
+        for changes, decoding in tried:  # such as a dictionary, in which many words have an apostrophe
+            if self.failed.kind is Numbers and len(decoding.keys) > len(decoding.faults):
+                return self._advice("for most of its lines, give {}", changes)
         return None
 
     def for_probes(self, keys: Container[int], cut: bool) -> Advice | None:
         codec = self.failed.codec
         assert codec
-        if table := self.mostly and self._column("probe_column"):
+        if self.mostly and (table := self._column("probe_column")):
             return table
         texts = [entry.text for entry in self.trial]
         spelled = self.failed.kind not in (Numbers, Ip, Decimal)
@@ -57,45 +70,69 @@ class Adviser:
             return _cut(texts[:100], codec, keys)
         too_long = [entry.text for entry, error in self.failed.faults if isinstance(error, WidthError)]
         if too_long and (codec.padded or self.failed.kind is Decimal):
-            wider = self._try([Entry(1, max(too_long, key=lambda text: (len(text), text)))], {"width": None}, True)
+            longest = Entry(1, max(too_long, key=lambda text: (len(text), text)))
+            wider = self._try([longest], {"width": None}, as_keys=True)
             return Advice("give {}", {"width": wider.codec.width}) if wider and wider.codec else None
         return None
 
     def _try(self, entries: Sequence[Entry], changes: Changes, as_keys: bool = False) -> Decoding | None:
         settings = {name: value for name, value in {**self.failed.settings, **changes}.items() if value is not None}
+        codec = self.failed.codec if self.failed.probing and not as_keys else None
         try:
-            return Decoding(
-                entries, settings, False, self.failed.codec if self.failed.probing and not as_keys else None
-            )
+            return Decoding(entries, settings, False, codec)
         except InputError:
             return None
 
     def _advice(self, wording: str, changes: Changes) -> Advice:
         return Advice(wording, {name: new for name, new in changes.items() if new != self.failed.settings.get(name)})
 
-    def _other_codecs(self) -> Iterator[Changes]:
-        """The strictest come first. Whoever has given an alphabet means it."""
-        if "alphabet" not in self.failed.settings:
-            kinds = (Ip,) if self.failed.kind is Text else (Ip, Bits, Dna, Decimal, Hex, Letters, Text)
-            for kind in kinds:
-                if kind is not self.failed.kind:
-                    yield {"codec": kind.name}
-                if kind is Dna:
-                    yield _BASES
+    def _with_other_codecs(self) -> list[tuple[Changes, Decoding]]:
+        """Return what each makes of the sample, the strictest first. Whoever has given an alphabet means it."""
+        if "alphabet" in self.failed.settings:
+            return []
+        found = []
+        for changes in _CODECS[:1] if self.failed.kind is Text else _CODECS:
+            kind = codec_class(changes["codec"])
+            entries = self.source.entries(self.columns, kind.numeric, whole=False)[:SAMPLE]
+            tried = self._try(entries, {"nodes": WIDEST_NODES, "clusters": None, **changes})
+            if tried and not tried.remarks and kind is not self.failed.kind:
+                found.append((changes, tried))
+        return found
 
     def _column(self, option: str) -> Advice | None:
-        if self.columns or self.source.records or (layout := find_layout(self.source.sample)).table.count == 1:
+        """Name the one column that the codec reads. Words and small numbers could be in any, so the user chooses."""
+        if self.source.records or (layout := find_layout(self.source.sample)).table.count == 1:
             return None
-        fitting = []
-        for heading in layout.headings()[:30]:
-            with suppress(InputError):
-                tried = self._try(self.source.entries(Columns(heading), False, whole=False), {})
-                fitting += [heading] if tried and _reads_most(tried) else []
+        kind = self.failed.kind
+        if self.columns and (kind not in _TELLING or _reads_most(self.failed, any_width=True)):
+            return None
+        may_name = kind in (*_TELLING, Hex, Decimal) or self.failed.probing
+        fitting = [heading for heading in layout.headings()[:30] if may_name and self._holds_keys(heading)]
         if len(fitting) == 1:
             return Advice(f"the file has {layout.describe()}: give {{}}", {option: fitting[0]})
-        return Advice(f"the file has {layout.describe()}: choose with {Columns('', None, option).flag}")
+        if self.columns:
+            return None
+        return Advice(f"the file has {layout.describe()}: choose with {Columns('', option=option).flag}")
+
+    def _holds_keys(self, heading: str) -> bool:
+        try:
+            entries = self.source.entries(Columns(heading), False, whole=False)
+        except InputError:
+            return False
+        tried = self._try(entries, {})
+        varied = self.failed.probing or len({entry.text for entry in entries}) > 1
+        any_width = not self.failed.probing or self.failed.kind is Dna  # reads are longer than their keys
+        return bool(tried and varied and _reads_most(tried, any_width))
+
+    def _widening(self) -> Advice | None:
+        for wording, changes in self._widenings():
+            tried = self._try(self.trial, changes)
+            if tried and _reads_most(tried) and (self.mostly or self.first in dict(tried.keys)):
+                return self._advice(wording, changes)
+        return None
 
     def _widenings(self) -> Iterator[tuple[str, Changes]]:
+        """Yield changes with which more is a key, each with its wording."""
         kind, settings = self.failed.kind, self.failed.settings
         texts = ["".join(entry.cells) or entry.text for entry in self.entries]
         if kind is Hex and len(texts) > 2 and all(map(str.isdigit, texts)):
@@ -105,23 +142,31 @@ class Adviser:
             widest = max(self.trial, key=lambda entry: len(entry.text))
             if (alone := self._try([widest], {})) and alone.codec and len(self.failed.faults) > 1:
                 yield "if the others have lost leading zeros, give {}", {"width": alone.codec.width}
+        if kind is not Numbers and "nodes" not in settings:
+            yield from (("for such long keys, give {}", {"nodes": nodes}) for nodes in (256, WIDEST_NODES))
         if kind is Dna:
             yield "for keys of several lengths, give {}", _BASES
         if kind is Text or (kind is not Ip and self.mostly) or (kind is Dna and "-" in self.first.text):
             alphabet = settings.get("alphabet", DEFAULT_ALPHABET)
-            known = set(alphabet + alphabet.swapcase() if len(set(alphabet.lower())) == len(alphabet) else alphabet)
-            words = [text for text in texts if ALLOWED.issuperset(text) and not FRACTION.fullmatch(text.lower())]
-            if len(words) > 1 and words[0].isalpha():  # which may be a heading
-                del words[0]
-            if more := "".join(sorted(set("".join(words)) - known)):
-                yield "for such keys, give {}", {"codec": Text.name, "alphabet": alphabet + more}
+            if more := _missing_characters(alphabet, texts):
+                yield _SUCH_KEYS, {"codec": Text.name, "alphabet": alphabet + more}
+
+
+def _missing_characters(alphabet: str, texts: Sequence[str]) -> str:
+    caseless = len(set(alphabet.lower())) == len(alphabet)
+    known = set(alphabet + alphabet.swapcase() if caseless else alphabet)
+    words = [text for text in texts if ALLOWED.issuperset(text) and not FRACTION.fullmatch(text.lower())]
+    if len(words) > 1 and words[0].isalpha():  # which may be a heading
+        del words[0]
+    return "".join(sorted(set("".join(words)) - known))
 
 
 def _reads_most(tried: Decoding, any_width: bool = False) -> bool:
     """Whether nine lines in ten were read, besides the first, which may be a header."""
     first = min((entry.line for entry, _ in [*tried.keys[:1], *tried.faults]), default=0)
     faults = [error for _, error in tried.faults if not (any_width and isinstance(error, WidthError))]
-    return bool(tried.keys) and 9 * sum(error.line != first for error in faults) <= len(tried.keys)
+    read = len(tried.keys) + len(tried.faults) - len(faults)
+    return read > 0 and 9 * sum(error.line != first for error in faults) <= read
 
 
 def _cut(probes: Sequence[str], codec: Codec, keys: Container[int]) -> Advice:

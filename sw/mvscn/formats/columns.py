@@ -133,6 +133,9 @@ def table_entries(
     value = [] if columns.value is None else _checked_places(layout, sample, "--value-column", columns.value, False)
     if names and not layout.named:
         raise ReadError(f"no row has both {' and '.join(map(quoted, names))}; expected one header")
+    if names and _has_row_names(layout, dict(sample)):
+        cause = "its rows have a cell more than its header, as R and pandas put a row's name first"
+        raise ReadError(cause, _by_number(columns, key, value))
     if layout.header and not names:
         warn(f":{layout.header.line} was taken for the header, so the keys start below it")
     left_out: dict[str, list[int]] = {}
@@ -154,6 +157,26 @@ def table_entries(
             left_out.setdefault("have no key", []).append(row.line)
     for cause, numbers in left_out.items():
         warn(f": left out the rows that {cause}: {len(numbers):,}, starting at line {numbers[0]}")
+
+
+def _has_row_names(layout: Layout, lines: dict[int, str]) -> bool:
+    """Whether each row begins with a cell that has no heading: its number, or a quoted name."""
+    table, header = layout.table, layout.header
+    assert header
+    rows = [row for row in table.rows if row.line > header.line]
+    if not rows or any(len(row.cells) != len(header.cells) + 1 or not row.cells[-1] for row in rows):
+        return False
+    counted = any(all(row.cells[0] == str(number) for number, row in enumerate(rows, first)) for first in (0, 1))
+    return counted or (table.blank_separated and all(lines[row.line].startswith('"') for row in rows))
+
+
+def _by_number(columns: Columns, key: list[int], value: list[int]) -> Advice:
+    """Advise the numbers of the same columns. Those that were given by name stand one further to the right."""
+    options = {}
+    for option, column, places in ((columns.option, columns.key, key), ("value_column", columns.value, value)):
+        if column and _is_name(column):
+            options[option] = ",".join(str(place + 2) for place in places)
+    return Advice("give {}", options)
 
 
 def _body(layout: Layout, lines: Iterable[Line], left_out: dict[str, list[int]]) -> Iterator[Row]:

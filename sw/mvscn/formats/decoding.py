@@ -15,6 +15,7 @@ from mvscn.formats.settings import Settings, select
 T = TypeVar("T")
 U = TypeVar("U")
 
+WIDEST_NODES = 1024  # with which the widest keys can be read
 MOST_FAULTS = 1000  # after which reading stops, unless such lines are skipped
 
 
@@ -82,6 +83,8 @@ class Decoding:
         if "?" in reading.text:
             cause = f"{quoted(entry.text)} has an erased part, which only a probe may have; expected a whole message"
             raise InputError(cause)
+        if self.kind is Numbers and reading.width == 1:
+            raise InputError(f"{quoted(entry.text)} is one number; expected several, a symbol for each cluster")
         if reading.width not in self._widths:
             found, widths = f"{reading.width} {self.kind.unit_name}", f"{self._widths[0]} to {self._widths[-1]}"
             raise InputError(f"found {found}; expected {widths}, which is what 32 clusters hold")
@@ -129,11 +132,13 @@ class Decoding:
         return select(shape)
 
     def _parse(self, entry: Entry, reading: Reading) -> tuple[int, int]:
-        """A number that is short has lost its leading zeros, if the width is given or the keys have settled it."""
+        """A number may have lost or gained leading zeros, if the width is given or the keys have settled it."""
         assert self.codec
         text, remark, width = reading.text, reading.remark, self.codec.width
+        stated = "width" in self.settings
+        if reading.prefixed and (stated or self.probing) and not text[:-width].strip("0"):
+            text = text[-width:]
         if reading.number and reading.width < width:
-            stated = "width" in self.settings
             unpadded = text == "0" or text[0] not in "0?"
             if (stated or self.probing) if reading.prefixed else (stated and unpadded and not self.skip):
                 text, remark = text.zfill(width), f"was filled up to {width} digits with leading zeros"

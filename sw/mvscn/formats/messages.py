@@ -9,7 +9,7 @@ from mvscn.errors import InputError, quoted
 from mvscn.formats.advice import SKIP, Adviser
 from mvscn.formats.codecs import Codec, Hex, Numbers, codec_class
 from mvscn.formats.columns import Columns
-from mvscn.formats.decoding import Decoding
+from mvscn.formats.decoding import WIDEST_NODES, Decoding
 from mvscn.formats.entries import Entry
 from mvscn.formats.files import StrPath
 from mvscn.formats.lines import MAX_LINE, MAX_PIPED_LINES
@@ -21,7 +21,6 @@ from mvscn.formats.structure import SAMPLE, Source, ignore
 Warn = Callable[[str], None]
 
 MAX_PIPED_KEY_LINES = 5_000_000  # the most keys of an exact core, as FASTQ records, and some to spare
-WIDEST_NODES = 1024  # with which the widest keys can be read
 SHAPE = ("codec", "width", "alphabet", "clusters", "nodes")
 _HEADING = re.compile(r"(code|id|key|name|word)s?", re.IGNORECASE)
 
@@ -132,7 +131,9 @@ def _doubts(codec: Codec, decoding: Decoding, columns: Columns | None) -> Iterat
             yield f"{top.line}: the first column counts the rows, yet is in the keys; --column 2-{codec.width} drops it"
     else:
         coded = all(any(map(str.isdigit, entry.text)) for entry, _ in others)
-        like_a_header = codec.padded and bool(_HEADING.fullmatch(top.text) or (top.text.isalpha() and coded))
+        capitals = not top.text.isupper() and all(entry.text.isupper() for entry, _ in others)
+        unlike_the_rest = top.text.isalpha() and (coded or capitals)
+        like_a_header = codec.padded and bool(_HEADING.fullmatch(top.text) or unlike_the_rest)
     if others and like_a_header and (not columns or columns.key.isdigit()):
         yield f"{top.line}: {quoted(top.text)} looks like a header, but was read as a key"
 

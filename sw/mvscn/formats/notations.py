@@ -23,6 +23,7 @@ _MIXED = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16}
 _VERILOG_NUMBER = re.compile(r"([0-9]{0,3})'([bodh])(\S+)")
 _C_SUFFIX = re.compile(r"(?:u|u?ll?|ll?u)$")
+_DECIMAL_ENDING = re.compile(rf"(?<=[0-9])(?:\.00?$|{_C_SUFFIX.pattern})", re.IGNORECASE)  # of pandas, or of C
 _INDEXED_BASES = re.compile(r"(.*?)(-[0-9]+)?")
 _PLAIN_HEX = re.compile(r"(0x)?([0-9a-f?]+)")
 _PLAIN_BYTES = re.compile(r"[0-9a-f]{2}([:-])(?:[0-9a-f]{2}\1)*[0-9a-f]{2}")
@@ -116,7 +117,7 @@ def _decimal(text: str) -> Reading:
     if text == "?":
         return Reading(text, 1)
     literal = _VERILOG_NUMBER.fullmatch(text.lower())
-    number = _value_of(literal) if literal else Decimal.number(re.sub(r"\.00?$", "", _C_SUFFIX.sub("", text.lower())))
+    number = _value_of(literal) if literal else Decimal.number(_DECIMAL_ENDING.sub("", text))
     remark = _converted(literal) if literal and literal[2] != "d" else ""
     return Reading(str(number), number.bit_length() or 1, remark=remark)
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
+from mvscn.errors import InputError
 from mvscn.formats.columns import Columns, table_entries
 from mvscn.formats.entries import Entry, entry_of
 from mvscn.formats.files import StrPath, source_name
@@ -15,6 +16,7 @@ SAMPLE = 500  # lines, besides comments and blank ones, from which the structure
 
 _SEQUENCE = re.compile(r"[A-Za-z?]{4,}|[ACGTUNacgtun?]{2,}")
 _SOURCE_COMMENT = re.compile(r"//.*|/\*.*?(?:\*/|(?P<open>\Z))|#.*", re.DOTALL)
+_INTEL_HEX = re.compile(r":[0-9A-F]{6}0[0-5](?:[0-9A-F]{2})+", re.IGNORECASE)
 _ADDRESS = re.compile(r"^\s*@[0-9a-fA-F_]+(?!\S)")
 
 
@@ -41,6 +43,8 @@ class Source:
             self.records = _fasta
         elif first.startswith("@") and _SEQUENCE.fullmatch(second) and third in ("+", f"+{first[1:]}"):
             self.records = _fastq
+        elif _INTEL_HEX.fullmatch(first) and _INTEL_HEX.fullmatch(second):
+            raise InputError(f"{self.name} is Intel HEX, which does not say where a key ends; save it as MIF or COE")
         elif is_memory_file(_whole_text(self.sample)):
             self.records = _memory
             self.sample += self._rest  # a part of it would lack its end
