@@ -38,9 +38,11 @@ CORES = {
     "I-folded": Config(clusters=2, nodes=8, arch=1, fold=2, checks=1),
     "II-folded": Config(clusters=2, nodes=64, fold=4, max_weight=5),
     "III-folded": Config(clusters=3, nodes=16, arch=3, fold=2),
-    "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1),
-    "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, in_flight=1),
+    "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1, block=4),
+    "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, block=8, fold=64),
 }
+# The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
+BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("II", "I-folded"))]
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +61,8 @@ def run_testbench(folder, files):
 
 
 def with_strict_rams(files):
-    model = Path(__file__).with_name("strict_ram.v").read_text()
+    ports = "1" if "needs only one port" in files["unit.md"] else "2"
+    model = Path(__file__).with_name("strict_ram.v").read_text().replace("PORTS", ports)
     rams = re.findall(r"^module (unit_ram_(\d+)x(\d+)) ", files["unit_rams.v"], re.MULTILINE)
     texts = (model.replace("NAME", name).replace("DEPTH", depth).replace("WIDTH", width) for name, depth, width in rams)
     return files | {"unit_rams.v": "`timescale 1ns/10ps\n" + "".join(texts)}
@@ -125,8 +128,7 @@ def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, 
     assert listed == Counter(memories("unit"))
 
 
-@pytest.mark.parametrize("bus", BUSES)
-@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize(("core", "bus"), BENCHES)
 def test_the_test_bench_passes_with_rams_that_give_x_wherever_they_may(tmp_path, core, bus):
     done = run_testbench(tmp_path, with_strict_rams(folder_of(core, bus)))
     assert done.returncode == 0 and done.stdout.startswith("PASS"), done.stdout
@@ -143,6 +145,12 @@ def test_random_commands_under_stalls_draw_no_x_from_those_rams(core):
 def test_those_rams_expose_a_core_that_reads_a_word_as_it_is_written(tmp_path):
     files = planted(folder_of("II", "stream"), r"\.read\(\w+\)", ".read(1'b1)")
     assert "read as it is written" in run_testbench(tmp_path, with_strict_rams(files)).stdout
+
+
+def test_those_rams_hold_the_data_sheet_to_its_number_of_ports(tmp_path):
+    claim = folder_of("exact", "stream")["unit.md"]
+    files = with_strict_rams(folder_of("II", "stream") | {"unit.md": claim})
+    assert "one port cannot read and write" in run_testbench(tmp_path, files).stdout
 
 
 @pytest.mark.parametrize(
@@ -167,9 +175,9 @@ def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, st
         ("II", "weight - 1", "weight - 0", "expected"),
         ("II", r"(marks\[\w*slot\]) = \w+", r"\1 = 0", "hang"),
         ("II", r"tuser <= \w*active", "tuser <= 0", "expected"),
-        ("exact", r"value = \(value >>> \d+\)", "value = 0", "expected"),
+        ("exact", "STATUS_FOUND = 1", "STATUS_FOUND = 0", "expected"),
     ],
-    ids=["weight", "hang", "tuser", "value"],
+    ids=["weight", "hang", "tuser", "status"],
 )
 def test_the_test_bench_fails_on_a_mismatch_or_a_hang(tmp_path, bus, core, right, wrong, cause):
     done = run_testbench(tmp_path, planted(folder_of(core, bus), right, wrong))
@@ -179,11 +187,11 @@ def test_the_test_bench_fails_on_a_mismatch_or_a_hang(tmp_path, bus, core, right
 @pytest.mark.parametrize(("core", "bus"), [("II", "stream"), ("III", "axi-lite"), *(("exact", bus) for bus in BUSES)])
 def test_a_test_bench_of_an_earlier_release_still_passes(tmp_path, core, bus):
     bench = (DATA / "benches" / f"{core}_{bus}_tb.v").read_text()
-    assert run_testbench(tmp_path, folder_of(core, bus) | {"unit_tb.v": bench}).stdout.startswith("PASS")
+    files = with_strict_rams(folder_of(core, bus)) | {"unit_tb.v": bench}
+    assert run_testbench(tmp_path, files).stdout.startswith("PASS")
 
 
-@pytest.mark.parametrize("bus", BUSES)
-@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize(("core", "bus"), [*BENCHES, ("exact", "axi-lite")])
 def test_slang_takes_the_core_and_its_test_bench(core, bus):
     assert slang_errors(*(text for name, text in folder_of(core, bus).items() if name.endswith(".v"))) == ""
 
@@ -193,7 +201,7 @@ def test_slang_refuses_a_bench_that_uses_what_it_has_not_yet_declared():
     assert "used before its declaration" in slang_errors(files["unit.v"], files["unit_rams.v"], bench)
 
 
-@pytest.mark.parametrize("options", ["--rams internal", "--bus axi-lite --arch exact --rams external"])
+@pytest.mark.parametrize("options", ["--rams internal", "--bus axi-lite --arch exact --block 2 --rams external"])
 def test_fusesoc_lints_and_simulates_the_folder_alone(tmp_path, options):
     mvscn("convert", "--clusters", 3, "--nodes", 4, *options.split(), "--name", "on", "-o", tmp_path / "out")
     assert "PASS" in fusesoc(tmp_path / "out", "on", tmp_path)

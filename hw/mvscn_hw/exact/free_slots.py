@@ -88,7 +88,7 @@ def free_slots(
         elif state == WRITE:
             if was_full or word == FULL_WORD:
                 position.next = position >> FREE_INDEX_BITS
-                state.next = READ
+                state.next = START  # the write lands in this cycle, and the memory may have only one port
             elif change.stores:
                 state.next = PICK
             else:

@@ -13,7 +13,7 @@ from mvscn_hw.parts.wiring import index_bits
 
 GROUP_LANES = 16  # a candidate is picked in two steps: a group of lanes, then a lane
 FREE_INDEX_BITS = 4  # a word of the free-slot tree has 2**4 bits
-FREE_CYCLES_A_LEVEL = 5  # of that tree, going down; going up takes one fewer
+FREE_CYCLES_A_LEVEL = 5  # of that tree, going up or down
 RESTART_CYCLES = 5  # after a sweep, beside those of the tree: for the controller and the port
 
 
