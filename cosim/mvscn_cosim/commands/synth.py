@@ -83,5 +83,5 @@ def synth(bus: str, family: str, route: bool, seed: int, output: str, json_file:
     if result.exceeded:
         raise ToolError(
             f"the design does not fit the ECP5-85F: it needs {' and '.join(result.exceeded)}; "
-            f"try {'--max-weight 1, less capacity' if config.exact else '--fold, --arch III'} or a smaller shape"
+            "try a larger --fold, or a smaller network"
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from mvscn.config import DEFAULT_DENSITY, RANGES, Config, messages_at
+from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, family_of
 
 AXES = {
     "density": "Density (share of links set)",
@@ -85,4 +86,4 @@ _EXACT = Suite(_exact_points, _exact_stored, _exact_conditions, networks=1, has_
 
 
 def suite_of(config: Config) -> Suite:
-    return _EXACT if config.exact else _PAPER
+    return {PAPER_FAMILY: _PAPER, EXACT_FAMILY: _EXACT}[family_of(config)]

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from myhdl import always_comb, block
+from myhdl import block
 
-from mvscn_hw.parts.wiring import Block, Sig, delay, gather, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, delay, gather, named, scatter, vector, wire
 
 
 @block
@@ -15,15 +15,6 @@ def carry(aclk: Sig, sources: Sequence[Sig], targets: Sequence[Sig], cycles: int
         return named(unpack=scatter(packed, targets))
     late = vector(len(packed))
     return named(delay=delay(aclk, packed, late, cycles), unpack=scatter(late, targets))
-
-
-@block
-def _wire(source: Sig, target: Sig) -> Block:
-    @always_comb
-    def connect() -> None:
-        target.next = source
-
-    return connect
 
 
 class Pipeline:
@@ -61,4 +52,4 @@ class Pipeline:
     ) -> Block:
         """The same for one valid bit, which a reset clears in every stage."""
         cycles = self.cycles(first, last)
-        return named(line=delay(aclk, source, target, cycles, aresetn) if cycles else _wire(source, target))
+        return named(line=delay(aclk, source, target, cycles, aresetn) if cycles else wire(source, target))

@@ -59,6 +59,15 @@ def named(**blocks: Block) -> list[Block]:
 
 
 @block
+def wire(source: Sig, target: Sig) -> Block:
+    @always_comb
+    def connect() -> None:
+        target.next = source
+
+    return connect
+
+
+@block
 def field(whole: Sig, part: Sig, low: int) -> Block:
     """Drive `part` from the bits of `whole` that start at `low`."""
     high = low + len(part)

@@ -4,26 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from myhdl import ConcatSignal, Signal, always_comb, block, toVerilog
+from myhdl import ConcatSignal, Signal, toVerilog
 from myhdl._always_comb import _AlwaysComb
 from myhdl._extractHierarchy import _getMemInfo, _UserVerilogCode
 
-from mvscn_hw.parts.wiring import Block, Sig
+from mvscn_hw.parts.wiring import Sig, wire
 from mvscn_hw.verilog.labels import labels, walk
 from mvscn_hw.verilog.names import KEYWORDS
 from mvscn_hw.verilog.netlist import Instance, Netlist, Port, processes
 from mvscn_hw.verilog.patches import constants_written
 
 UNNAMED = "unnamed"
-
-
-@block
-def _wire(source: Sig, sink: Sig) -> Block:
-    @always_comb
-    def connect() -> None:
-        sink.next = source
-
-    return connect
 
 
 class ModuleWriter:
@@ -53,9 +44,9 @@ class ModuleWriter:
         if id(signal) in self.netlist.elements:  # a port cannot be part of an array
             element = signal
             signal = Signal(element.val)
-            wire = _wire(element, signal) if output else _wire(signal, element)
-            wire.name = name
-            self.design.subs.append(wire)
+            link = wire(element, signal) if output else wire(signal, element)
+            link.name = name
+            self.design.subs.append(link)
         self.nets[id(signal)] = signal
         self._label(name, signal)
         return Port(self.names[id(signal)], signal, output)

@@ -7,7 +7,7 @@ from mvscn_hw.paper.learning.interfaces import Update
 from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, unused, vector, wire
 
 
 class CounterAccess(Interface):
@@ -51,16 +51,7 @@ def counter_access(
 @block
 def whole_word(word: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out[Sig]) -> Block:
     """Give the `weight` in a word that is one counter, and the word with `updated` in its place."""
-
-    @always_comb
-    def extract() -> None:
-        weight.next = word
-
-    @always_comb
-    def insert() -> None:
-        rewritten.next = updated
-
-    return extract, insert
+    return named(extract=wire(word, weight), insert=wire(updated, rewritten))
 
 
 @block
