@@ -2,13 +2,13 @@
 
 import csv
 import json
+import sys
 from itertools import count
 
 import pytest
 from click.testing import CliRunner
 
 from mvscn import CoreError
-from mvscn.host.engine import Engine
 from mvscn_cosim.commands import main, slow_runs
 
 
@@ -50,16 +50,23 @@ def test_no_cell_of_the_csv_is_a_formula():
 
 
 @pytest.mark.parametrize(
-    ("backend", "stores", "announced"), [("myhdl", 5000, True), ("myhdl", 50, False), ("model", 5000, False)]
+    ("options", "statement", "times", "announced"),
+    [
+        ("", "store", 5000, True),
+        ("", "store", 50, False),
+        ("--backend model", "store", 5000, False),
+        ("--arch exact", "store", 2000, True),
+        ("--arch exact", "retrieve", 2000, False),
+        ("--arch exact --nodes 256 --capacity 300000 --block 256", "store", 1, True),
+    ],
 )
-def test_a_long_run_on_myhdl_is_announced_before_it_begins(monkeypatch, tmp_path, backend, stores, announced):
-    def fail(*_):
+def test_a_long_run_on_myhdl_is_announced_before_the_core_is_built(monkeypatch, options, statement, times, announced):
+    def fail(*_, **__):
         raise CoreError("stopped")
-        yield
 
-    monkeypatch.setattr(Engine, "run", fail)
-    done = run("-", "--backend", backend, "--csv", tmp_path / "out", stdin="store 1 2 3 4 5 6 7 8\n" * stores, status=1)
-    assert ("--backend verilator" in done.stderr) == announced and not list(tmp_path.iterdir())
+    monkeypatch.setattr(sys.modules["mvscn_cosim.commands.run"], "simulate", fail)
+    done = run("-", *options.split(), stdin=f"{statement} 1 2 3 4 5 6 7 8\n" * times, status=1)
+    assert ("--backend verilator" in done.stderr) == announced
 
 
 @pytest.mark.parametrize(("results", "notes"), [(200, 1), (40, 0)])

@@ -97,9 +97,11 @@ def _keys(source: str | None, settings: Settings, values: dict[str, Any], any_sh
         if (exact or any_shape) and "width" in settings:
             return Keys(select(for_reading(settings)), None, {}, None)
         return Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
-    column, value_column = values.get("column"), values.get("value_column")
+    column = values.get("column")
+    value_column = values.get("value_column")
     columns = None if column is None else Columns(column, value_column and value_column.strip())
-    skip, value_row = bool(values.get("skip_invalid")), bool(values.get("value_row"))
+    skip = bool(values.get("skip_invalid"))
+    value_row = bool(values.get("value_row"))
     codec, pool, payloads = read_messages(source, settings, skip, columns, warn, any_shape, value_row)
     return Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
 

@@ -82,7 +82,8 @@ def _parse(name: str, text: str) -> Any:
 
 
 def _option(name: str, several: bool) -> Callable[[F], F]:
-    flag, (metavar, text) = name.replace("_", "-"), _HELP[name]
+    flag = name.replace("_", "-")
+    metavar, text = _HELP[name]
     if DEFAULTS.get(name) is not None and name not in _SWITCHES:
         text += f"  [default: {spell_setting(DEFAULTS[name])}]"
 
@@ -151,7 +152,9 @@ def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:
 @contextmanager
 def signs_of_life(first: str) -> Iterator[Doing]:
     """Say on standard error now and then, terminal or not, what is being done."""
-    stages, over, began = [first], threading.Event(), time.monotonic()
+    stages = [first]
+    over = threading.Event()
+    began = time.monotonic()
 
     def speak() -> None:
         while not over.wait(QUIET_SECONDS):

@@ -5,15 +5,15 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import click
 
 from mvscn.errors import CoreError, InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.files import check_writable, replacing, source_name
-from mvscn.formats.image import Image, image_bytes, read_image
-from mvscn.formats.settings import select, settings_of
+from mvscn.formats.image import Image, Keys, Weights, image_bytes, read_image
+from mvscn.formats.settings import select
 from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
 from mvscn.wire.protocol import family_of
 from mvscn.wire.transport import Transport
@@ -35,14 +35,41 @@ from mvscn_cosim.commands.options import (
     one_standard_output,
     options,
     progress,
+    signs_of_life,
     spare_input,
+    warn,
 )
-from mvscn_cosim.reports.run_files import CsvResults, JsonResults
+from mvscn_cosim.reports.run_files import CsvResults, JsonResults, ResultsFile
 from mvscn_cosim.reports.run_report import RunReport, spelled_messages
 from mvscn_cosim.reports.style import plot_format
 from mvscn_hw.geometry import geometry_of
 
 WARNINGS_SHOWN = 5
+
+
+class Outputs(NamedTuple):
+    """The files that a run writes, by their options."""
+
+    json: str | None
+    csv: str | None
+    vcd: str | None
+    plot: str | None
+    save: str | None
+    export: str | None
+
+    def check(self, source: str | None, load: str | None) -> bool:
+        """Refuse now what would fail or lose a file after the run. Say whether an output is standard output."""
+        stdout_taken = one_standard_output(**self._asdict())
+        spare_input(source, **self._asdict())
+        spare_input(load, **self._replace(save=None)._asdict())  # an image may be brought up to date in place
+        for path in (self.json, self.csv, self.save, self.export):
+            if path is not None:
+                check_writable(path)
+        if self.plot is not None:
+            plot_format(self.plot)
+        if source == load == "-":
+            raise InputError("the workload and --load cannot both come from standard input")
+        return stdout_taken
 
 
 @click.command(short_help="Run a workload on the simulated core.")
@@ -61,29 +88,12 @@ WARNINGS_SHOWN = 5
 @click.option("--load", metavar="FILE", help="Start from saved weights or keys.")
 @click.option("--save", metavar="FILE", help="Save the weights, or the exact core's keys, at the end.")
 @click.option("--export", metavar="FILE", help="Write the messages of the last list or match, one a line.")
-@click.option("--json", "json_file", metavar="FILE", help="Write every result as JSON.")
-@click.option("--csv", "csv_file", metavar="FILE", help="Write a row for each retrieval: its probe and its answer.")
+@click.option("--json", metavar="FILE", help="Write every result as JSON.")
+@click.option("--csv", metavar="FILE", help="Write a row for each retrieval: its probe and its answer.")
 @click.option("--vcd", metavar="FILE", help="Write the waveform.")
 @click.option("--plot", metavar="FILE", help="Plot latency and throughput.")
 @click.option("--all", "everything", is_flag=True, help="Print every answer, not just the first 20.")
-def run(
-    source: str | None,
-    backend: str,
-    resolve: bool | None,
-    search_limit: int | None,
-    serial: bool,
-    stall: float,
-    seed: int | None,
-    load: str | None,
-    save: str | None,
-    export: str | None,
-    json_file: str | None,
-    csv_file: str | None,
-    vcd: str | None,
-    plot: str | None,
-    everything: bool,
-    **settings: Any,
-) -> None:
+def run(source: str | None, backend: str, load: str | None, everything: bool, **values: Any) -> None:
     """Run WORKLOAD (- for standard input), and check every response of the hardware against the model.
 
     Without a file it runs the paper's experiment: store 131 messages, delete 60%, and recall the rest from half their
@@ -95,77 +105,59 @@ def run(
       mvscn run --arch exact --backend verilator
       mvscn workload --delete 0.6 --queries 10000 | mvscn run - --backend verilator
     """
-    outputs = {"json": json_file, "csv": csv_file, "vcd": vcd, "plot": plot, "save": save, "export": export}
-    stdout_taken = _check_files(source, load, outputs)
-    if plot is not None and backend == "model":
+    outputs = Outputs(*(values[name] for name in Outputs._fields))
+    stdout_taken = outputs.check(source, load)
+    if outputs.plot is not None and backend == "model":
         raise InputError("the model counts no cycles; --plot needs the myhdl, verilator or icarus back end")
     image = None if load is None else read_image(load)
+    seed = values["seed"] or 0
 
     with ExitStack() as stack:
-        probes = None if json_file is None and csv_file is None else _scratch(stack)
-        workload = _workload(source, given(settings), image, seed or 0, backend, probes)
+        probes = None if outputs.json is None and outputs.csv is None else _scratch(stack)
+        workload = _workload(source, given(values), image, seed, backend, probes)
         codec = workload.codec
         contents = None if image is None else image.contents_for(codec)
-        if export is not None and workload.operations.kinds.isdisjoint(("list", "match")):
+        if outputs.export is not None and workload.operations.kinds.keys().isdisjoint(("list", "match")):
             raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
-
-        drafts = stack.enter_context(ExitStack())  # they take the place of the old files last, if all has gone well
-        transport = simulate(codec.config, backend, serial=serial, stall=stall, seed=seed or 0, vcd=vcd)
-        stack.enter_context(_closing(transport))
-        count = len(workload.operations)
-        loaded = 0 if contents is None else len(contents)
-        long = backend == "myhdl" and slow_runs.estimated_seconds(codec.config, loaded + count) > slow_runs.LONG
+        long = backend == "myhdl" and slow_runs.will_be_long(codec.config, workload.operations.kinds, _writes(contents))
         if long:
             slow_runs.announce()
-        engine = Engine(codec, transport, bool(resolve), search_limit, lazy=True)
-        report = RunReport(codec, backend, everything)
-        if contents is not None and (cycles := engine.write_contents(contents)):
-            report.transfers["load"] = cycles
 
-        as_json = None if json_file is None else JsonResults(_scratch(stack), family_of(codec.config).has_values)
-        as_csv = None if csv_file is None else CsvResults(_scratch(stack))
+        drafts = stack.enter_context(ExitStack())  # they take the place of the old files last, if all has gone well
+        transport = simulate(codec.config, backend, seed=seed, **given(values, ("serial", "stall", "vcd")))
+        stack.enter_context(_closing(transport))
+        engine = Engine(codec, transport, bool(values["resolve"]), values["search_limit"], lazy=True)
+        report = RunReport(codec, backend, everything)
+        if contents is not None:
+            _load(engine, report, contents)
+
+        tables: dict[str, ResultsFile] = {}
+        if outputs.json is not None:
+            tables[outputs.json] = JsonResults(_scratch(stack), report)
+        if outputs.csv is not None:
+            tables[outputs.csv] = CsvResults(_scratch(stack))
+        count = len(workload.operations)
         results = progress(engine.run(workload.operations), count, "Running")
         if backend == "myhdl" and not long:
             results = slow_runs.watched(results, count)
         if probes is not None:
-            results = _recorded(workload, results, probes, [each for each in (as_json, as_csv) if each])
+            results = _recorded(workload, results, probes, list(tables.values()))
         began = _seconds(transport)
         listed = _execute(workload, results, report, Ledger(known=image is None))
         report.seconds = _seconds(transport) - began
 
-        if export is not None and listed is not None:
-            _export(listed, codec, export, drafts)
-        if save is not None:
-            contents, cycles = engine.read_contents()
-            report.transfers |= {"save": cycles} if cycles else {}
-            with _draft(save, drafts, binary=True) as stream:
-                stream.write(image_bytes(codec, contents))
-        if json_file is not None and as_json:
-            with _draft(json_file, drafts) as stream:
-                as_json.write(stream, {**settings_of(codec), "width": codec.width}, backend, report.summary())
-        if csv_file is not None and as_csv:
-            with _draft(csv_file, drafts) as stream:
-                as_csv.write(stream)
-        if plot is not None:
-            report.write_plot(plot)
+        if outputs.export is not None and listed is not None:
+            _export(listed, codec, outputs.export, drafts)
+        if outputs.save is not None:
+            _save(engine, report, outputs.save, drafts)
+        for path, table in tables.items():
+            with _draft(path, drafts) as stream:
+                table.write(stream)
+        if outputs.plot is not None:
+            report.write_plot(outputs.plot)
     click.echo(report.text(), err=stdout_taken)
-    if vcd not in (None, "-"):
-        note(f"The waveform is in {source_name(vcd or '')}")
-
-
-def _check_files(source: str | None, load: str | None, outputs: dict[str, str | None]) -> bool:
-    """Refuse now what would fail or lose a file after the run. Say whether an output is standard output."""
-    stdout_taken = one_standard_output(**outputs)
-    spare_input(source, **outputs)
-    spare_input(load, **{**outputs, "save": None})  # an image may be brought up to date in place
-    for name in ("json", "csv", "save", "export"):
-        if (path := outputs[name]) is not None:
-            check_writable(path)
-    if outputs["plot"] is not None:
-        plot_format(outputs["plot"])
-    if source == load == "-":
-        raise InputError("the workload and --load cannot both come from standard input")
-    return stdout_taken
+    if outputs.vcd is not None and outputs.vcd != "-":
+        note(f"The waveform is in {source_name(outputs.vcd)}")
 
 
 def _scratch(stack: ExitStack) -> IO[str]:
@@ -193,6 +185,28 @@ def _draft(path: str, drafts: ExitStack, binary: bool = False) -> Iterator[IO[An
     stream.flush()
 
 
+def _writes(contents: Weights | Keys | None) -> int:
+    """Return about how many commands it takes to load an image: one for a key, or for a row of weights."""
+    if contents is None:
+        return 0
+    return len(contents) if isinstance(contents, dict) else contents[..., 0].size
+
+
+def _load(engine: Engine, report: RunReport, contents: Weights | Keys) -> None:
+    with signs_of_life("loading the image"):
+        cycles = engine.write_contents(contents)
+    if cycles:
+        report.transfers["load"] = cycles
+
+
+def _save(engine: Engine, report: RunReport, path: str, drafts: ExitStack) -> None:
+    contents, cycles = engine.read_contents()
+    if cycles:
+        report.transfers["save"] = cycles
+    with _draft(path, drafts, binary=True) as stream:
+        stream.write(image_bytes(report.codec, contents))
+
+
 def _export(listed: Result, codec: Codec, path: str, drafts: ExitStack) -> None:
     if listed.status == "partial" and not listed.messages:
         raise InputError(
@@ -202,7 +216,7 @@ def _export(listed: Result, codec: Codec, path: str, drafts: ExitStack) -> None:
     with _draft(path, drafts) as stream:
         stream.writelines(f"{line}\n" for line in spelled_messages(listed, codec))
     if listed.status == "partial":
-        note(f"Warning: the exported {listed.op} is partial: messages may be missing")
+        warn(f"the exported {listed.op} is partial: messages may be missing")
 
 
 def _seconds(transport: Transport) -> float:
@@ -230,7 +244,7 @@ def _workload(
 
 
 def _recorded(
-    workload: Workload, results: Iterator[Result], probes: IO[str], files: list[JsonResults | CsvResults]
+    workload: Workload, results: Iterator[Result], probes: IO[str], files: list[ResultsFile]
 ) -> Iterator[Result]:
     """Pass the results on, and add each to `files` with its probe."""
     probes.seek(0)
@@ -257,9 +271,9 @@ def _execute(workload: Workload, results: Iterator[Result], report: RunReport, l
         failed = next(islice(operations, report.operations, None))
         raise CoreError(f"{workload.name}:{failed.line}: {failed.kind}: {error}") from None
     for line in strays[:WARNINGS_SHOWN]:
-        note(f"Warning: {workload.name}:{line}: deleting a message that was never stored, or is gone, damages others")
+        warn(f"{workload.name}:{line}: deleting a message that was never stored, or is gone, damages others")
     if len(strays) > WARNINGS_SHOWN:
-        note(f"Warning: {len(strays) - WARNINGS_SHOWN:,} more lines do the same")
+        warn(f"{len(strays) - WARNINGS_SHOWN:,} more lines do the same")
     if refused := report.statuses["full"]:
-        note(f"Warning: {refused:,} new keys were refused, as the table was full; raise --capacity")
+        warn(f"{refused:,} new keys were refused, as the table was full; raise --capacity")
     return listed

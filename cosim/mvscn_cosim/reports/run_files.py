@@ -4,11 +4,14 @@ import csv
 import json
 import shutil
 from functools import lru_cache
-from typing import IO, Any
+from typing import IO
 
 from mvscn.formats.codecs import Message, text_of
+from mvscn.formats.settings import settings_of
 from mvscn.host.engine import REMEMBERED
+from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import Result
+from mvscn_cosim.reports.run_report import RunReport
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -37,11 +40,12 @@ def _as_text(cell: str) -> str:
 
 
 class JsonResults:
-    """An entry for each operation. With `values`, the core gives values and counts of wrong units."""
+    """An entry for each operation, and then the summary of `report`."""
 
-    def __init__(self, scratch: IO[str], values: bool) -> None:
+    def __init__(self, scratch: IO[str], report: RunReport) -> None:
         self._scratch = scratch
-        self._values = values
+        self._report = report
+        self._values = family_of(report.codec.config).has_values  # and counts of wrong units
         self._comma = ""
 
     def add(self, line: int, result: Result, probe: str) -> None:
@@ -67,11 +71,16 @@ class JsonResults:
         self._scratch.write(f'{self._comma}\n  {entry}, "latency": {_number(result.latency)}}}')
         self._comma = ","
 
-    def write(self, stream: IO[str], config: dict[str, Any], backend: str, summary: dict[str, Any]) -> None:
-        stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{backend}",\n "results": [')
+    def write(self, stream: IO[str]) -> None:
+        report = self._report
+        config = {**settings_of(report.codec), "width": report.codec.width}
+        stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{report.backend}",\n "results": [')
         self._scratch.seek(0)
         shutil.copyfileobj(self._scratch, stream)
-        stream.write(f'],\n "summary": {json.dumps(summary)}}}\n')
+        stream.write(f'],\n "summary": {json.dumps(report.summary())}}}\n')
+
+
+ResultsFile = CsvResults | JsonResults
 
 
 @lru_cache(REMEMBERED)

@@ -31,7 +31,12 @@ class RunReport:
         self.backend = backend
         self._everything = everything
         self._keeps_keys = family_of(codec.config).has_values
-        self.operations = self.expected = self.errors = self.ties = self.unshown = self.extra_cycles = 0
+        self.operations = 0
+        self.expected = 0  # retrievals that name the right answer
+        self.errors = 0  # those of them that gave another
+        self.ties = 0  # the errors at which several keys fit
+        self.unshown = 0
+        self.extra_cycles = 0
         self.seconds = 0.0
         self.transfers: dict[str, int] = {}  # the cycles of --load and --save
         self.statuses: Counter[str] = Counter()
@@ -52,7 +57,8 @@ class RunReport:
         if operation.kind == "retrieve" and operation.other is not None:
             self.expected += 1
             if result.message != (expected := self._native(operation.other)):
-                self.errors, missed = self.errors + 1, expected
+                self.errors = self.errors + 1
+                missed = expected
                 self.ties += result.status == "ambiguous"
         if result.latency is not None:
             self.latencies[result.op][result.latency] += 1

@@ -133,7 +133,8 @@ class Adviser:
 
     def _widenings(self) -> Iterator[tuple[str, Changes]]:
         """Yield changes with which more is a key, each with its wording."""
-        kind, settings = self.failed.kind, self.failed.settings
+        kind = self.failed.kind
+        settings = self.failed.settings
         texts = ["".join(entry.cells) or entry.text for entry in self.entries]
         if kind is Hex and len(texts) > 2 and all(map(str.isdigit, texts)):
             yield "if the keys are decimal numbers, give {}", {"codec": Decimal.name}

@@ -161,7 +161,8 @@ def table_entries(
 
 def _has_row_names(layout: Layout, lines: dict[int, str]) -> bool:
     """Whether each row begins with a cell that has no heading: its number, or a quoted name."""
-    table, header = layout.table, layout.header
+    table = layout.table
+    header = layout.header
     assert header
     rows = [row for row in table.rows if row.line > header.line]
     if not rows or any(len(row.cells) != len(header.cells) + 1 or not row.cells[-1] for row in rows):
@@ -204,7 +205,8 @@ def _uncommented(cells: list[str]) -> list[str]:
 
 def _shifted(layout: Layout, row: Row, last: int) -> str:
     """Say why a row's cells, up to the place `last`, may not be under the columns that they seem to be."""
-    table, found = layout.table, len(row.cells)
+    table = layout.table
+    found = len(row.cells)
     named = len(layout.header.cells) if layout.header and layout.named else 0
     if not table.blank_separated:
         if named and found > named and (any(row.cells[named:]) or found > table.count):

@@ -26,7 +26,9 @@ class Decoding:
     """
 
     def __init__(self, entries: Sequence[Entry], settings: Settings, skip: bool, codec: Codec | None = None) -> None:
-        self.settings, self.skip, self.probing = settings, skip, codec is not None
+        self.settings = settings
+        self.skip = skip
+        self.probing = codec is not None
         self.kind = codec_class(settings.get("codec", "numbers"))
         self.faults: list[tuple[Entry, ReadError]] = []
         self.remarks: dict[str, list[Entry]] = {}
@@ -86,7 +88,8 @@ class Decoding:
         if self.kind is Numbers and reading.width == 1:
             raise InputError(f"{quoted(entry.text)} is one number; expected several, a symbol for each cluster")
         if reading.width not in self._widths:
-            found, widths = f"{reading.width} {self.kind.unit_name}", f"{self._widths[0]} to {self._widths[-1]}"
+            found = f"{reading.width} {self.kind.unit_name}"
+            widths = f"{self._widths[0]} to {self._widths[-1]}"
             raise InputError(f"found {found}; expected {widths}, which is what 32 clusters hold")
         if reading.largest >= (nodes := RANGES["nodes"][1]):
             raise InputError(f"symbol {reading.largest} is too large for any cluster; expected at most {nodes - 1}")
@@ -101,7 +104,8 @@ class Decoding:
         suffixes = Counter(reading.suffix for _, reading in found)
         if len(suffixes) == 1 and (len(forms) < 2 or all(len(set(form)) == 1 for form in forms)):
             return found
-        usual, suffix = max(forms, key=forms.__getitem__, default=()), max(suffixes, key=suffixes.__getitem__)
+        usual = max(forms, key=forms.__getitem__, default=())
+        suffix = max(suffixes, key=suffixes.__getitem__)
 
         def check(entry: Entry, reading: Reading) -> Reading:
             uneven = len(set(usual)) > 1 or len(set(reading.groups)) > 1
@@ -117,7 +121,8 @@ class Decoding:
 
     def _codec_for(self, readings: list[Reading]) -> Codec:
         """Return the codec of the settings, with what they leave open of the shape taken from the keys."""
-        widths, shape = Counter(reading.width for reading in readings), dict(self.settings)
+        widths = Counter(reading.width for reading in readings)
+        shape = dict(self.settings)
         any_length = self.kind.padded or self.kind is Decimal
         longest = any_length or (not self.skip and all(each.number and each.prefixed for each in readings))
         usual = max(widths) if longest else widths.most_common(1)[0][0]
@@ -134,14 +139,17 @@ class Decoding:
     def _parse(self, entry: Entry, reading: Reading) -> tuple[int, int]:
         """A number may have lost or gained leading zeros, if the width is given or the keys have settled it."""
         assert self.codec
-        text, remark, width = reading.text, reading.remark, self.codec.width
+        text = reading.text
+        remark = reading.remark
+        width = self.codec.width
         stated = "width" in self.settings
         if reading.prefixed and (stated or self.probing) and not text[:-width].strip("0"):
             text = text[-width:]
         if reading.number and reading.width < width:
             unpadded = text == "0" or text[0] not in "0?"
             if (stated or self.probing) if reading.prefixed else (stated and unpadded and not self.skip):
-                text, remark = text.zfill(width), f"was filled up to {width} digits with leading zeros"
+                text = text.zfill(width)
+                remark = f"was filled up to {width} digits with leading zeros"
         parsed = self.codec.parse(text)
         if parsed[1] and not self.probing:
             self.codec.message(text)  # which says why it is no key

@@ -20,7 +20,8 @@ class Entry(NamedTuple):
 
 def entry_of(number: int, line: str, value: str | None = None) -> Entry:
     """Return the bare text of a line or a cell, and note if what `bare` took away may be a part of the key."""
-    text, fault = bare(line), ""
+    text = bare(line)
+    fault = ""
     if '"' in line:
         cells = _QUOTED.findall(COMMENT.split(line, maxsplit=1)[0])
         if any(re.search(r"\S[\s,;]+\S", cell) and bare(cell) != text for cell in cells):

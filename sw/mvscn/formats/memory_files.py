@@ -88,7 +88,8 @@ def memory_entries(text: str) -> Iterator[Entry]:
     words = list(words_of(text))
     stated = re.search(r"\bwidth\s*=\s*([0-9]{1,3})\b", text, _FLAGS) if mark is _MIF_CONTENT else None
     bits = int(stated[1]) if stated else max((_bits(digits, letter) for _, digits, letter in words), default=0)
-    line, counted = 1, 0
+    line = 1
+    counted = 0
     for place, digits, letter in words:
         line += text.count("\n", counted, place)
         counted = place

@@ -99,7 +99,8 @@ def _without_values(entries: list[Entry], why: str) -> list[Entry]:
 def _settle(name: str, decoding: Decoding, advise: Callable[[], Advice | None], doubtful: bool, warn: Warn) -> Codec:
     """Refuse the file for its first fault, or say what was skipped. If it is `doubtful`, too much would be."""
     if decoding.faults:
-        error, count = min((error for _, error in decoding.faults), key=lambda error: error.line), len(decoding.faults)
+        error = min((error for _, error in decoding.faults), key=lambda error: error.line)
+        count = len(decoding.faults)
         advice = advise()
         if not decoding.skip or not decoding.keys:
             advice = advice or (SKIP if decoding.keys and not doubtful else None)
@@ -149,7 +150,8 @@ def _repeats(codec: Codec, decoding: Decoding, values: list[int], from_table: bo
         case = "; --codec text keeps case if its --alphabet has both" if codec.padded else ""
         yield f"{same}{_in_all(len(respelled), 'such lines')}{case}"
     if lost := [(old, new) for old, new in again if (values[old] != values[new] if values else from_table)]:
-        count, (old, new) = len(dict(lost)), lost[0]
+        count = len(dict(lost))
+        old, new = lost[0]
         example = f"{entries[new].line}: {quoted(entries[new].text)} is also on line {entries[old].line}"
         keys = f"{count:,} repeated key{'s' * (count > 1)}"
         yield (

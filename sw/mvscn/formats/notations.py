@@ -123,7 +123,8 @@ def _decimal(text: str) -> Reading:
 
 
 def _numbers(text: str) -> Reading:
-    cells, remark = Numbers.cells(text), ""
+    cells = Numbers.cells(text)
+    remark = ""
     pieces = re.split(r"[;\s]+", text)
     if _THOUSANDS.search(text) or (len(pieces) > 1 and "," in text and all(map(_DECIMAL_COMMAS.fullmatch, pieces))):
         raise InputError(
@@ -152,9 +153,11 @@ def _as_in_c(text: str, letter: str, bits: int) -> tuple[str, str]:
     literal = _VERILOG_NUMBER.fullmatch(text)
     if not literal:
         return _C_SUFFIX.sub("", text) if text.startswith(prefix) else text, ""
-    digits, remark = literal[3].replace("_", ""), ""
+    digits = literal[3].replace("_", "")
+    remark = ""
     if literal[2] != letter:
-        digits, remark = format(_value_of(literal), prefix[1]), _converted(literal)
+        digits = format(_value_of(literal), prefix[1])
+        remark = _converted(literal)
     return prefix + digits.zfill(-(-int(literal[1] or 0) // bits)), remark
 
 
@@ -162,7 +165,8 @@ def _side_by_side(text: str, groups: list[str], usual: int) -> Reading:
     """Join groups that blanks part. Those of one width are a key's; `usual` digits a group need no remark."""
     if len(set(map(len, groups))) > 1:
         raise InputError(f"{quoted(text)} has parts of several widths, so they may be columns; expected one key a line")
-    word, remark = "".join(groups), ""
+    word = "".join(groups)
+    remark = ""
     if len(groups[0]) > usual or len(groups) == 2 or "\t" in text or "," in text:
         remark = f"has groups of one width, and was read as one key of {len(word)} digits; {_ONE_KEY}"
     return Reading(word, len(word), remark=remark)
@@ -187,27 +191,37 @@ def _hex(text: str) -> Reading:
         body = body[1:-1].strip(" \t,")
     if plain := _PLAIN_HEX.fullmatch(body.replace("_", "")):
         return Reading(plain[2], len(plain[2]), number=True, prefixed=bool(plain[1]), remark=remark)
+    return _hex_in_groups(text, body, braced)
+
+
+def _hex_in_groups(text: str, body: str, braced: bool) -> Reading:
+    """Blanks and commas divide `body` into parts, and `:`, `.` and `-` divide a part into groups."""
     doubt = _mistaken_for_hex(text, body)
-    parts = re.split(r"\s*,\s*|\s+", re.sub(r"\s[:.-]\s", " ", body.replace("_", "").replace("\\x", " 0x").strip()))
-    all_prefixed = all(group.startswith("0x") for part in parts for group in re.split(r"[:.-]", part))
+    spaced = re.sub(r"\s[:.-]\s", " ", body.replace("_", "").replace("\\x", " 0x").strip())
+    parts = re.split(r"\s*,\s*|\s+", spaced)
     if stray := re.search(r"[^0-9a-f?:.-]", _PREFIX.sub("", ":".join(parts))):
         raise InputError(f"{quoted(stray[0])} in {quoted(text)} is no hex digit; expected 0-9, a-f or ?")
     groups = [group for part in parts for group in re.split(r"[:.-]", _PREFIX.sub("", part).removesuffix(":"))]
     if not all(groups):
         raise InputError(f"{quoted(text)} has a separator without digits beside it; expected hex digits in groups")
-    listed = braced or (all_prefixed and len(groups) > 2 and max(map(len, groups)) <= 2)
-    if len(parts) > 1 and (len(groups) > len(parts) or ("," in body and not listed)):
+
+    all_prefixed = all(group.startswith("0x") for part in parts for group in re.split(r"[:.-]", part))
+    byte_sized = max(map(len, groups)) <= 2
+    list_of_bytes = braced or (all_prefixed and byte_sized and len(groups) > 2)
+    if len(parts) > 1 and (len(groups) > len(parts) or ("," in body and not list_of_bytes)):
         raise InputError(f"{quoted(text)} is more than one cell; expected one key a line")
     like_a_mac = (
         len(parts) == 1 and len(groups) > 2 and "." not in body and (":" in body or len(body) > 2 * len(groups))
     )
-    if max(map(len, groups)) <= 2 and (all_prefixed or like_a_mac or (len(groups) == 6 and "-" in body)):
+    if byte_sized and (all_prefixed or like_a_mac or (len(groups) == 6 and "-" in body)):
         if "?" in groups:
             raise InputError(f"? in {quoted(text)} erases one hex digit of a byte; write ?? for the byte, or 0?")
         groups = [group.zfill(2) for group in groups]
+
     if len(parts) > 1:
         return _side_by_side(text, groups, 2)
-    word, remark = "".join(groups), _MIXED if len(set(body) & set(":.-")) > 1 else ""
+    word = "".join(groups)
+    remark = _MIXED if len(set(body) & set(":.-")) > 1 else ""
     return Reading(word, len(word), groups=tuple(map(len, groups)), remark=remark, doubt=doubt)
 
 
@@ -215,15 +229,18 @@ def _mistaken_for_hex(text: str, body: str) -> str:
     """Refuse a decimal fraction or an IP address. If it may as well be hex digits in groups, return the doubt."""
     lengths = {len(group) for group in re.split(r"[:.]", body)}
     if FRACTION.fullmatch(body) and ("," not in body or "e" in body or body.endswith(",0")):
-        cause, certain = _SPREADSHEET, len(lengths) > 1 or "e" in body or "," in body
+        cause = _SPREADSHEET
+        certain = len(lengths) > 1 or "e" in body or "," in body
         if not certain and not re.search(r"\.0+$", body):
             return ""
     elif _IPV4.fullmatch(body):
-        cause, certain = _ADDRESS, lengths != {2}
+        cause = _ADDRESS
+        certain = lengths != {2}
     elif re.fullmatch(r"[0-9a-f?:.]+", body) and ("::" in body or (body.count(":") == 7 and max(lengths) > 2)):
         if len(lengths) == 1 and "::" not in body:
             return ""
-        cause, certain = _ADDRESS, True
+        cause = _ADDRESS
+        certain = True
     else:
         return ""
     doubt = f"{quoted(text)} is no key of hex digits: {cause}"

@@ -66,7 +66,8 @@ def override(base: Settings, winning: Settings) -> dict[str, Any]:
 def select(settings: Settings) -> Codec:
     """Return the codec, and with it the `config`, that `settings` describe."""
     options = dict(settings)
-    kind, width = codec_class(options.pop("codec", "numbers")), options.pop("width", None)
+    kind = codec_class(options.pop("codec", "numbers"))
+    width = options.pop("width", None)
     alphabet = options.pop("alphabet", None)
     if options.get("unit") == "character":
         options["unit"] = kind.character_bits(alphabet) if issubclass(kind, Characters) else "cluster"
@@ -108,7 +109,8 @@ def settings_of(codec: Codec) -> dict[str, Any]:
 
 def notable(settings: Settings) -> dict[str, Any]:
     """Return the shape, and the other settings that differ from their defaults."""
-    shape, defaults = ("clusters", "nodes", "max_weight", "arch"), {**DEFAULTS, "alphabet": DEFAULT_ALPHABET}
+    shape = ("clusters", "nodes", "max_weight", "arch")
+    defaults = {**DEFAULTS, "alphabet": DEFAULT_ALPHABET}
     return {name: value for name, value in settings.items() if name in shape or value != defaults.get(name)}
 
 

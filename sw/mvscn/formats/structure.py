@@ -104,12 +104,14 @@ def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def _fasta(lines: Iterable[Line]) -> Iterator[Entry]:
-    start, parts = 0, list[str]()
+    start = 0
+    parts: list[str] = []
     for number, line in chain(lines, [(0, ">")]):
         if (text := bare(line)).startswith(">"):
             if sequence := "".join(parts):
                 yield Entry(start, sequence)
-            start, parts = number + 1, []
+            start = number + 1
+            parts = []
         else:
             parts.append(text)
 

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from mvscn.formats.lines import COMMENT, Line, visible
 
-BLANKS, ALIGNED, NONE = " ", "\x1e", "\x1f"  # any blanks; two or more, so that a cell may have one; a single column
+BLANKS = " "  # any run of blanks
+ALIGNED = "\x1e"  # stands for two blanks or more, so that a cell may have one
+NONE = "\x1f"  # occurs in no text, so that there is a single column
 SEPARATORS = ("\t", ";", ",", "|", BLANKS, ALIGNED, NONE)  # of equally likely ones, the first wins
 _RULE = re.compile(r"[\s|+:]*[-=]{2}[-=\s|+:]*")
 
@@ -43,7 +45,8 @@ def _prepared(line: str, separator: str) -> str:
 
 def rows_of(lines: Iterable[Line], separator: str) -> Iterator[Row]:
     """Yield the rows that are not empty. A quoted cell may run over several lines."""
-    source, taken = iter(lines), list[str]()
+    source = iter(lines)
+    taken: list[str] = []
     reader = partial(csv.reader, delimiter=separator, skipinitialspace=True)
 
     def continued(first: str) -> Iterator[str]:
@@ -53,7 +56,8 @@ def rows_of(lines: Iterable[Line], separator: str) -> Iterator[Row]:
 
     for number, line in source:
         comment = "#" in line and bool(COMMENT.match(visible(line).lstrip()))
-        text, unclosed = _prepared(line, separator), False
+        text = _prepared(line, separator)
+        unclosed = False
         cells = text.split(separator)
         if '"' in text:
             taken.clear()

@@ -47,7 +47,8 @@ class Recipe:
             stored = available
         else:
             stored = messages_at(DEFAULT_DENSITY if self.density is None else self.density, nodes)
-        deleted, added = share_of(stored, self.delete), share_of(stored, self.add)
+        deleted = share_of(stored, self.delete)
+        added = share_of(stored, self.add)
         if stored + added > MAX_COUNT:
             raise InputError(f"this would store {stored + added:,} messages, and the limit is {MAX_COUNT:,}")
         if available is not None and stored + added > available:
@@ -189,7 +190,8 @@ def generate(
         yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[stored:])
         for _ in range(updates):
             index = rng.randrange(len(live))
-            old, live[index] = live[index], random_message(codec, rng)
+            old = live[index]
+            live[index] = random_message(codec, rng)
             yield Operation("update", old, other=live[index])
         for _ in range(recipe.queries):
             yield random_probe(codec, rng.choice(live), recipe.erase, recipe.corrupt, rng)

@@ -13,7 +13,8 @@ class Ledger:
         self._stored: Counter[int] = Counter()
 
     def is_stray_delete(self, operation: Operation, result: Result) -> bool:
-        kind, stray = operation.kind, False
+        kind = operation.kind
+        stray = False
         if kind in ("delete", "update") or (kind == "discard" and result.status == "ok"):
             stray = not self._stored[operation.key]
             if not stray:

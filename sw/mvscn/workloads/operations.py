@@ -1,6 +1,7 @@
 """What users ask of a memory, and what they get back."""
 
 import marshal
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -30,17 +31,15 @@ class Operations:
     """Any number of operations in about 30 bytes each, where a list takes 250."""
 
     def __init__(self, operations: Iterable[Operation]) -> None:
-        self.kinds: set[str] = set()
+        self.kinds: Counter[str] = Counter()
         self._packed: list[bytes] = []
-        self._count = 0
         remaining = iter(operations)
         while columns := list(zip(*islice(remaining, 4096), strict=True)):
             self.kinds.update(columns[0])
             self._packed.append(marshal.dumps(columns))
-            self._count += len(columns[0])
 
     def __len__(self) -> int:
-        return self._count
+        return self.kinds.total()
 
     def __iter__(self) -> Iterator[Operation]:
         return chain.from_iterable(map(Operation, *marshal.loads(packed)) for packed in self._packed)

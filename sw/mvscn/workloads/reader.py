@@ -45,7 +45,8 @@ def read_workload(
 
     `probes` gets a line for each operation: its probe as it is written, if it has one.
     """
-    name, lines = source_name(path), read_lines(path)
+    name = source_name(path)
+    lines = read_lines(path)
     first = next(lines, None)
     declared: dict[str, Any] = {}
     line = 0

@@ -40,7 +40,8 @@ class Ip(Characters):
         try:
             if "%" in address:  # `ipaddress` takes a zone, and leaves it out of the value
                 raise AddressValueError("a zone is no part of an address")
-            value, erased = int(family(address.replace("?", "0"))), 0
+            value = int(family(address.replace("?", "0")))
+            erased = 0
             if "?" in address:
                 erased = int(family(_PART.sub(_mask, address)))
         except AddressValueError as error:
@@ -75,9 +76,11 @@ class Ip(Characters):
 
     def format(self, value: int, erased: int = 0) -> str:
         tail = (erased ^ erased + 1).bit_length() - 1  # erased bits at the end
-        step, prefix = 8 if self.width == 4 else 4, ""
+        step = 8 if self.width == 4 else 4
+        prefix = ""
         if tail % step or (self.width == 16 and tail > 16):
-            erased, prefix = erased >> tail << tail, f"/{8 * self.width - tail}"
+            erased = erased >> tail << tail
+            prefix = f"/{8 * self.width - tail}"
         if not erased:
             return f"{IPv4Address(value) if self.width == 4 else IPv6Address(value)}{prefix}"
         if self.width == 4:
@@ -93,7 +96,8 @@ class Ip(Characters):
 
 def _mask(part: re.Match[str]) -> str:
     """Return an octet or a group with its erased bits set, and no others."""
-    text, dotted = part[0], "." in part.string[max(part.start() - 1, 0) : part.end() + 1]
+    text = part[0]
+    dotted = "." in part.string[max(part.start() - 1, 0) : part.end() + 1]
     if text == "?":
         return "255" if dotted else "ffff"
     if "?" in text and (dotted or len(text) != 4):

@@ -23,7 +23,9 @@ class Numbers(Codec):
 
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
         super().__init__(config, alphabet)
-        self.width, self.unit_bits, self.alphabet = config.clusters, config.symbol_bits, range(config.nodes)
+        self.width = config.clusters
+        self.unit_bits = config.symbol_bits
+        self.alphabet = range(config.nodes)
         if width not in (None, self.width):
             raise InputError(f"width {width} contradicts {self.width} clusters: numbers have one symbol a cluster")
 
@@ -55,14 +57,17 @@ class Numbers(Codec):
                 return divmod(sum(map(dict.__getitem__, self._plain, cells)), 1 << self.width * self.unit_bits)
             except KeyError:
                 pass
-        cells, bits, nodes = self.cells(text), self.unit_bits, self.config.nodes
+        cells = self.cells(text)
+        bits = self.unit_bits
+        nodes = self.config.nodes
         if len(cells) != self.width:
             raise WidthError(
                 f"expected {self.width} symbols, found {len(cells)}", Advice("fix the message or set --clusters")
             )
         value = erased = 0
         for cell in cells:
-            symbol, mask = self.symbol(cell), 0
+            symbol = self.symbol(cell)
+            mask = 0
             if cell == "?":
                 mask = (1 << bits) - 1
             elif not cell.isdigit():
@@ -74,7 +79,8 @@ class Numbers(Codec):
                     f"symbol {cell} does not fit a cluster of {nodes} nodes; "
                     f"expected 0 to {nodes - 1}, or raise --nodes"
                 )
-            value, erased = value << bits | symbol, erased << bits | mask
+            value = value << bits | symbol
+            erased = erased << bits | mask
         return value, erased
 
     def format(self, value: int, erased: int = 0) -> str:
@@ -86,7 +92,8 @@ class Numbers(Codec):
     @cached_property
     def _plain(self) -> list[dict[str, int]]:
         """For each cluster, what a plain number or `?` adds to a value that has its mask below it."""
-        bits, total = self.unit_bits, self.width * self.unit_bits
+        bits = self.unit_bits
+        total = self.width * self.unit_bits
         return [
             {"?": (1 << bits) - 1 << shift} | {str(symbol): symbol << shift + total for symbol in self.alphabet}
             for shift in reversed(range(0, total, bits))

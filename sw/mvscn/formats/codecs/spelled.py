@@ -139,7 +139,8 @@ class Text(Spelled):
 
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
         self.characters = characters = self.checked(alphabet)
-        self.unit_bits, self.alphabet = self.character_bits(characters), range(1, len(characters) + 1)
+        self.unit_bits = self.character_bits(characters)
+        self.alphabet = range(1, len(characters) + 1)
         self.spelling = (PAD + characters).ljust(1 << self.unit_bits, PAD)
         caseless = len(set(characters.lower())) == len(characters)
         others = characters.swapcase() if caseless else characters
