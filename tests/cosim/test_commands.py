@@ -258,9 +258,10 @@ def test_endless_standard_input_is_refused(writer, reader, cause):
 
 def test_the_page_of_commands_names_every_option_and_no_other():
     named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", (ROOT / "docs" / "commands.md").read_text()))
-    options = [each for command in main.commands.values() for each in command.params]
-    assert not [each.opts for each in options if each.param_type_name == "option" and named.isdisjoint(each.opts)]
-    assert named <= {"--help", *(flag for each in options for flag in each.opts + each.secondary_opts)}
+    parameters = [each for command in main.commands.values() for each in command.params]
+    spellings = [each.opts + each.secondary_opts for each in parameters if each.param_type_name == "option"]
+    assert not [flags for flags in spellings if named.isdisjoint(flags)]
+    assert named <= {"--help", *chain(*spellings)}
 
 
 def test_a_closed_pipe_is_no_error_message():

@@ -186,10 +186,10 @@ def _draft(path: str, drafts: ExitStack, binary: bool = False) -> Iterator[IO[An
 
 
 def _writes(contents: Weights | Keys | None) -> int:
-    """Return about how many commands it takes to load an image: one for a key, or for a row of weights."""
+    """Return about how many commands it takes to load an image: one a key, or three for each link of two clusters."""
     if contents is None:
         return 0
-    return len(contents) if isinstance(contents, dict) else contents[..., 0].size
+    return len(contents) if isinstance(contents, dict) else 3 * contents[0].size
 
 
 def _load(engine: Engine, report: RunReport, contents: Weights | Keys) -> None:
