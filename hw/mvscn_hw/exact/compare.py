@@ -18,9 +18,9 @@ from mvscn_hw.parts.words import any_in_groups
 def key_comparator(
     aclk: Sig,
     key: In[Sig],
+    known: In[Sig],
     present: In[Sig],
     probe: In[Sig],
-    erased: In[Sig],
     within: Out[list[Sig]],
     late_key: Out[Sig],
     differing: Out[Sig],
@@ -41,7 +41,7 @@ def key_comparator(
 
     @always_comb
     def subtract() -> None:
-        wrong_bits.next = (key ^ probe) & ~erased
+        wrong_bits.next = known ^ probe
 
     @always(aclk.posedge)
     def hold() -> None:
@@ -138,7 +138,15 @@ def comparison(aclk: Sig, row: In[KeyRow], matches: Out[Matches], geometry: Exac
     limit, first = like(row.limit), bit()
     comparators = [
         key_comparator(
-            aclk, key, row.present[k], row.probe, row.erased, by_key[k], matches.keys[k], matches.differing[k], geometry
+            aclk,
+            key,
+            row.known[k],
+            row.present[k],
+            row.probe,
+            by_key[k],
+            matches.keys[k],
+            matches.differing[k],
+            geometry,
         )
         for k, key in enumerate(row.keys)
     ]

@@ -66,7 +66,7 @@ def exact_core(
     matches = Matches(geometry)
     result = Result(geometry)
     values = value_signals(geometry)
-    dispatched, turn_refunds, job_refund, response_refund = bit(), [bit(), bit()], bit(), bit()
+    turn_refunds, job_refund, response_refund = [bit(), bit()], bit(), bit()
 
     change = Change(geometry)
     sweep = Sweep(geometry)
@@ -77,7 +77,7 @@ def exact_core(
     absent, editing, room, idle = bit(), bit(), bit(), bit()
 
     parts = named(
-        intake=intake(aclk, aresetn, s_axis, idle, dispatched, command, geometry),
+        intake=intake(aclk, aresetn, s_axis, idle, job.valid, command, geometry),
         planner=planner(aclk, aresetn, command, planned, plan, geometry),
         sequencer=sequencer(
             aclk,
@@ -87,7 +87,6 @@ def exact_core(
             idle,
             turn_refunds,
             job_refund,
-            dispatched,
             job,
             probe_read,
             step,

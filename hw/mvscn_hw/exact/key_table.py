@@ -14,8 +14,26 @@ from mvscn_hw.parts.words import one_hot, resize
 
 
 @block
-def capture(aclk: Sig, stored: Sig, wanted: Sig, place: int, key: Sig, present: Sig) -> Block:
+def blanked_register(aclk: Sig, word: Sig, erased: Sig, known: Sig) -> Block:
+    """Register `word` with 0 in the `erased` bits. Each flip-flop's reset does this, which spares the comparison a LUT
+    input for every bit."""
+    bits = len(known)
+
+    @always(aclk.posedge)
+    def hold() -> None:
+        for place in range(bits):
+            if erased[place]:
+                known.next[place] = False
+            else:
+                known.next[place] = word[place]
+
+    return hold
+
+
+@block
+def capture(aclk: Sig, stored: Sig, wanted: Sig, erased: Sig, place: int, row: KeyRow) -> Block:
     """Take a word from a memory through two registers: the first can lie beside it, the second beside its reader."""
+    key, present = row.keys[place], row.present[place]
     captured, key_bits = like(stored), len(key)
 
     @always(aclk.posedge)
@@ -24,7 +42,7 @@ def capture(aclk: Sig, stored: Sig, wanted: Sig, place: int, key: Sig, present: 
         key.next = captured[key_bits:]
         present.next = wanted[place] and captured[key_bits]
 
-    return hold
+    return hold, named(known=blanked_register(aclk, captured, erased, row.known[place]))
 
 
 @module
@@ -51,6 +69,7 @@ def key_table(
     direct_row, direct_place, erased = like(beat.row), vector(places), like(beat.erased)
     changed_row, changed_place, write, word = like(beat.row), vector(places), vector(places), vector(key_bits + 1)
     ram_write, write_address = vector(places), like(beat.row)
+    probe, erased_late = like(beat.key), like(beat.erased)
     every_bit = constant(2**key_bits - 1, key_bits)
     writes, stored = [bit() for _ in range(places)], [like(word) for _ in range(places)]
 
@@ -102,10 +121,11 @@ def key_table(
                 for k in range(places)
             ],
             wanted=pipeline.carry(aclk, [wanted], [wanted_late], "key_read", "key_capture"),
-            capture=[capture(aclk, stored[k], wanted_late, k, row.keys[k], row.present[k]) for k in range(places)],
-            beside=pipeline.carry(aclk, [erased, read_address], [row.erased, row.number], "key_read", "key_hold"),
-            probe=pipeline.carry(
-                aclk, [beat.key, beat.limit, beat.first], [row.probe, row.limit, row.first], "row_address", "key_hold"
-            ),
+            erased=pipeline.carry(aclk, [erased], [erased_late], "key_read", "key_capture"),
+            capture=[capture(aclk, stored[k], wanted_late, erased_late, k, row) for k in range(places)],
+            probe=pipeline.carry(aclk, [beat.key], [probe], "row_address", "key_capture"),
+            known=blanked_register(aclk, probe, erased_late, row.probe),
+            number=pipeline.carry(aclk, [read_address], [row.number], "key_read", "key_hold"),
+            job=pipeline.carry(aclk, [beat.limit, beat.first], [row.limit, row.first], "row_address", "key_hold"),
         ),
     )

@@ -71,7 +71,7 @@ def planner(
     shape, pipeline, clusters, count = geometry.shape, geometry.pipeline, geometry.clusters, geometry.classes
     bounds = [shape.gain_limits.get(erased_bits, -1) + 1 for erased_bits in range(1, count + 1)]
     gain_bits = max(max(bounds).bit_length(), 1)
-    sum_bits = gain_bits + count.bit_length()
+    sum_bits = gain_bits + count.bit_length() + 1  # with a sign
     packed_bounds, bounds_bits = sum(bound << k * sum_bits for k, bound in enumerate(bounds)), count * sum_bits
     classes = [vector(clusters) for _ in range(count + 1)]
     gains = [vector(gain_bits) for _ in range(count)]
@@ -83,12 +83,16 @@ def planner(
     def decide() -> None:
         bound = intbv(packed_bounds)[bounds_bits:]
         gain = intbv(0)[sum_bits:]
-        gained = modbv(0)[sum_bits:]
+        excess = modbv(0)[sum_bits:]
         result = intbv(0)[count:]
-        for low in range(0, gains_bits, gain_bits):
-            gain[gain_bits:] = weighed[low + gain_bits : low]
-            gained[:] = gained + gain
-            result[low // gain_bits] = gained < bound[sum_bits:]
+        for number in range(count):  # each class has a sum of its own, which takes one carry chain
+            excess[:] = 0
+            excess[:] = excess - bound[sum_bits:]
+            for low in range(0, gains_bits, gain_bits):
+                if low <= number * gain_bits:
+                    gain[gain_bits:] = weighed[low + gain_bits : low]
+                    excess[:] = excess + gain
+            result[number] = excess[sum_bits - 1]
             bound[:] = bound >> sum_bits
         votes.next = result
 

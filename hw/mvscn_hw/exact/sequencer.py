@@ -48,11 +48,13 @@ def stepper(
     step: Step,
     turn: Turn,
     final_step: Sig,
+    final_read: Sig,
     geometry: ExactGeometry,
 ) -> Block:
     """Go through the reads of one command: in each turn the whole clusters, then each partly erased one that votes.
 
     At `load`, it begins the `upcoming` plan, which then holds as `plan`. At `advance`, it goes to the next read.
+    `final_step` marks a turn's last step, and `final_read` the command's last read.
     """
     clusters, count, turns = geometry.clusters, geometry.classes, geometry.shape.turns
     lanes = geometry.shape.lanes if turns > 1 else 0
@@ -76,6 +78,7 @@ def stepper(
             read.banks.next = upcoming.whole
             left.next = upcoming.partial
             final_step.next = upcoming.only_whole
+            final_read.next = upcoming.only_whole and (one_turn or not searches)
             step.first.next = True
             step.continues.next = False
             step.ends.next = True
@@ -84,6 +87,7 @@ def stepper(
             reads.next = reads + 1
             if not step.ends:
                 step.ends.next = ends_next
+                final_read.next = ends_next and final_step and turn.final
             elif not final_step:
                 read.banks.next = next_bank
                 left.next = others
@@ -98,6 +102,7 @@ def stepper(
                 read.banks.next = plan.whole
                 left.next = plan.partial
                 final_step.next = plan.only_whole
+                final_read.next = plan.only_whole and read.turn == last_but_one
                 step.first.next = True
 
     return go, named(split=split_lowest(left, next_bank, others), several=at_least(left, several_left, 2))
@@ -112,7 +117,6 @@ def sequencer(
     idle: In[Sig],
     turn_refunds: In[list[Sig]],
     job_refund: In[Sig],
-    dispatched: Out[Sig],
     job: Out[Command],
     read: Out[LinkRead],
     step: Out[Step],
@@ -124,8 +128,7 @@ def sequencer(
     idle          in   no change is under way. After a change, nothing is dispatched until this is high again
     turn_refunds  in   the candidate queue has a place for one more turn
     job_refund    in   and for one more job
-    dispatched    out  a command leaves the queue
-    job           out  that command, valid for one cycle
+    job           out  each command that has left the queue, valid for one cycle
     Stages: command_queue, dispatch.
     """
     upcoming, upcoming_plan, held_plan = Command(geometry), Plan(geometry), Plan(geometry)
@@ -133,17 +136,17 @@ def sequencer(
     oldest, held = like(entry), like(entry)
     upcoming_members = [*upcoming.payload(), *upcoming_plan.payload()]
     next_up = gather(upcoming_members)
-    free, advance, begins_turn, final_step = bit(), bit(), bit(), bit()
+    free, dispatched, advance, begins_turn = bit(), bit(), bit(), bit()
+    final_step, final_read = bit(), bit()
     turn_place, job_place, blocked = bit(), bit(), bit()
 
     @always_comb
     def pace() -> None:
         reads = bool(turn_place or not step.first)
-        ends_turn = bool(reads and step.ends and final_step)
-        is_free = bool(not read.valid or (ends_turn and turn.final))
+        is_free = bool(not read.valid or (reads and final_read))
         advance.next = reads
         begins_turn.next = read.valid and step.first and turn_place
-        turn.valid.next = read.valid and ends_turn
+        turn.valid.next = read.valid and reads and step.ends and final_step
         free.next = is_free
         dispatched.next = is_free and upcoming.valid and job_place and not blocked
 
@@ -177,7 +180,18 @@ def sequencer(
             jobs=credits(aclk, aresetn, dispatched, [job_refund], job_place, geometry.job_depth),
             nodes=node_counter(aclk, free, upcoming.key, job.erased, read.key, geometry.config.symbol_bits),
             stepper=stepper(
-                aclk, free, advance, upcoming_plan, upcoming.searches, held_plan, read, step, turn, final_step, geometry
+                aclk,
+                free,
+                advance,
+                upcoming_plan,
+                upcoming.searches,
+                held_plan,
+                read,
+                step,
+                turn,
+                final_step,
+                final_read,
+                geometry,
             ),
         ),
     )

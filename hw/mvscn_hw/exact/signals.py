@@ -118,10 +118,10 @@ class KeyRow(Interface):
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.keys = [vector(geometry.key_bits) for _ in range(geometry.shape.row_keys)]
+        self.known = [vector(geometry.key_bits) for _ in self.keys]  # the keys, with 0 in the probe's erased bits
         self.present = [bit() for _ in self.keys]
         self.number = vector(geometry.row_bits)
-        self.probe = vector(geometry.key_bits)
-        self.erased = vector(geometry.key_bits)
+        self.probe = vector(geometry.key_bits)  # with 0 in its erased bits too
         self.limit = vector(geometry.limit_bits)
         self.first = bit()  # no row of this job came before
 
