@@ -94,7 +94,10 @@ class BlockShape:
 
 
 def default_block(clusters: int, nodes: int, capacity: int, wrong: int) -> int:
-    """Return the largest block, which has the fewest links, among those that are about the quickest at fold 1."""
-    sizes = [size for size in BLOCK_SIZES if size == 1 or size <= capacity]
+    """Return the largest block, which has the fewest links, among those that are about the quickest at fold 1.
+
+    A block has no more keys than the table has blocks: beyond that, its comparators cost more than its links save.
+    """
+    sizes = [size for size in BLOCK_SIZES if size * size <= capacity]
     cycles = {size: BlockShape(clusters, nodes, capacity, size, wrong=wrong).typical_cycles() for size in sizes}
     return max(size for size in sizes if cycles[size] <= NEAR_EQUAL * min(cycles.values()))
