@@ -11,21 +11,23 @@ from mvscn.config import Config
 from mvscn.errors import ToolError
 from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, Opcode
 from mvscn.wire.transport import Reply
-from mvscn_hw.exact.keeper import MOVE
 
 RESPONSES, EDGES, SIGNALS, BENCH = "responses", "clock edges", "the core's signals", "the bench"
+_MONITORS = {  # a module of the exact core, and a condition on its signals
+    "exact: a vote of a partly erased cluster": ("sequencer", "read_valid && step_ends && !step_first"),
+    "exact: a turn dropped": ("group_picker", "turn_refunds_0"),
+    "exact: a cycle in which the vote waited for the comparison": ("sequencer", "read_valid && !advance"),
+    "exact: a store that linked before its result": ("controller", "change_relink && begun"),
+    "exact: a delete that kept a shared link": ("controller", "change_relink && !change_stores && !(&change_clusters)"),
+    "exact: a word of free slots that filled or opened": ("free_slots", "state == WRITE && (was_full || &word)"),
+}
 CORNERS = {  # and what shows each
     "I, II, III: a store on a saturated counter": RESPONSES,
     "I, II, III: a delete on an empty counter": RESPONSES,
     "exact: a store answered full": RESPONSES,
-    "exact: of those, with no place for a colliding key": RESPONSES,
     "exact: a value replaced": RESPONSES,
-    "exact: a match with wrong clusters": RESPONSES,
-    "exact: a rebuild": RESPONSES,
-    "exact: a key moved": SIGNALS,
-    "exact: a scan": SIGNALS,
-    "exact: a further search for wrong clusters": SIGNALS,
-    "exact: a saturated counter met": SIGNALS,
+    "exact: a match with wrong units": RESPONSES,
+    **dict.fromkeys(_MONITORS, SIGNALS),
     "an ambiguous retrieval": RESPONSES,
     "a clear": RESPONSES,
     "an invalid command": RESPONSES,
@@ -34,14 +36,13 @@ CORNERS = {  # and what shows each
     "a response that waited": EDGES,
     "a reset in the middle of a batch": BENCH,
 }
-NO_PLACE, RESET_IN_BATCH = "exact: of those, with no place for a colliding key", "a reset in the middle of a batch"
+RESET_IN_BATCH = "a reset in the middle of a batch"
 
 _ANSWERS: dict[tuple[int, str], str] = {  # by opcode and status
     (Opcode.STORE, "overflow"): "I, II, III: a store on a saturated counter",
     (Opcode.DELETE, "underflow"): "I, II, III: a delete on an empty counter",
     (Opcode.STORE, "full"): "exact: a store answered full",
     (Opcode.STORE, "found"): "exact: a value replaced",
-    (Opcode.REBUILD, "ok"): "exact: a rebuild",
     (Opcode.RETRIEVE, "ambiguous"): "an ambiguous retrieval",
     (Opcode.CLEAR, "ok"): "a clear",
 }
@@ -58,7 +59,7 @@ def seen_in(config: Config, replies: Sequence[Reply]) -> Counter[str]:
         if corner := "an invalid command" if status == "invalid" else _ANSWERS.get((opcode, status)):
             counts[corner] += count
         if config.exact and head >> ARGUMENT & 255:
-            counts["exact: a match with wrong clusters"] += count
+            counts["exact: a match with wrong units"] += count
     if replies and replies[0].accepted is not None:
         opcodes, invalid = np.array(heads) >> ECHO, np.array(heads) & 255 == STATUSES.index("invalid")
         accepted, offered, taken = (np.array([reply[field] for reply in replies]) for field in (2, 3, 4))
@@ -74,16 +75,7 @@ def with_monitors(verilog: str, config: Config) -> str:
     """Add counters to the exact core's modules. They drive nothing, and write their counts as the simulation ends."""
     if not config.exact:
         return verilog
-    monitors = [
-        ("exact: a key moved", "keeper", f"acts && task_[{MOVE}]"),
-        ("exact: a scan", "follower", "scan_valid && scan_ready && scan_final"),
-        ("exact: a further search for wrong clusters", "follower", "again_valid && again_ready"),
-    ]
-    if config.max_weight > 1:  # in shapes of this size, a word is one counter
-        monitors.append(
-            ("exact: a saturated counter met", "counter_lane", f"writer_valid && word == {config.max_weight}")
-        )
-    for number, (corner, module, condition) in enumerate(monitors):
+    for number, (corner, (module, condition)) in enumerate(_MONITORS.items()):
         monitor = f"""
 integer met{number} = 0, file{number};
 always @(posedge aclk) if (aresetn && {condition}) met{number} <= met{number} + 1;

@@ -1,13 +1,19 @@
-"""Random cores, small enough to build in seconds."""
+"""Random cores, small enough to build in seconds; and the largest exact cores."""
 
 from random import Random
 from typing import Any, NamedTuple
 
-from mvscn.config import Config
+from mvscn.config import EXACT, Config
 from mvscn.formats.settings import as_flags
 
 ARCHITECTURES = ("exact", "I", "exact", "II", "exact", "III")  # of shapes 0, 1, 2, ...
 LITE_EVERY = 5  # and one in so many has AXI4-Lite registers
+LARGEST = (  # shapes -1, -2, ...: between them they reach every upper limit of the exact core
+    Config(arch="exact", clusters=4, nodes=1024, capacity=1_000_000, block=256, value_bits=32, wrong=1, unit=2),
+    Config(arch="exact", clusters=32, nodes=1024, capacity=2000, block=4, wrong=7, unit="bit", in_flight=16),
+    Config(arch="exact", clusters=2, nodes=1024, capacity=20_000, block=1, wrong=1),
+    Config(arch="exact", clusters=8, nodes=16, capacity=3000, block=256, fold=512),
+)
 
 
 class Shape(NamedTuple):
@@ -19,18 +25,30 @@ class Shape(NamedTuple):
 
 
 def bus_of(number: int) -> str:
-    return "stream" if (number + 1) % LITE_EVERY else "axi-lite"
+    return "stream" if number < 0 or (number + 1) % LITE_EVERY else "axi-lite"
+
+
+def is_exact(number: int) -> bool:
+    return number < 0 or ARCHITECTURES[number % len(ARCHITECTURES)] == EXACT
 
 
 def shape(seed: int, number: int) -> Shape:
+    if number < 0:
+        return Shape(LARGEST[-1 - number], bus_of(number))
     pick = Random(f"shape {seed} {number}").choice
     arch = ARCHITECTURES[number % len(ARCHITECTURES)]
     options: dict[str, Any] = {"max_weight": pick((1, 2, 3, 3, 5, 8, 255)), "in_flight": pick((1, 2, 3, 8, 8, 16))}
     if arch == "exact":
-        clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6, 7)), pick((2, 4, 8, 8, 16, 16, 32))
-        capacity = pick((1, 5, 30, 51, 51, 64, 64, 102, 128, 204))  # 51, 102 and 204 fill four ways, 64 and 128 five
-        options["capacity"] = min(capacity, nodes**clusters // 2)
-        options |= {"value_bits": pick((0, 1, 7, 32)), "wrong": pick(range(min(clusters, 4)))}
+        clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6, 8)), pick((2, 4, 8, 8, 16, 16, 32))
+        symbol_bits = nodes.bit_length() - 1
+        options |= {
+            "capacity": min(pick((1, 30, 51, 64, 100, 128, 256, 300, 600)), nodes**clusters // 2),
+            "value_bits": pick((0, 1, 7, 32)),
+            "wrong": pick((0, *range(clusters))),
+            "unit": pick(["cluster", *(bits for bits in (1, 2) if symbol_bits % bits == 0)]),
+            "block": pick((None, 1, 1, 2, 2, 4, 8, 32)),
+            "fold": pick((1, 16, 32, 64, 256)),  # so small a core takes turns only at a large fold
+        }
     else:
         clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6)), pick((2, 4, 4, 8, 8, 16))
         options |= {

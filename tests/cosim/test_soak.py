@@ -47,7 +47,10 @@ def test_thirty_shapes_have_every_architecture_on_both_buses():
 @pytest.mark.parametrize(
     ("only", "corners"),
     [
-        ("2 0", ["a key moved", "a scan", "a store answered full", "a change behind a retrieval", "of a batch"]),
+        (
+            "2 0",
+            ["a turn dropped", "a shared link", "a store answered full", "a change behind a retrieval", "of a batch"],
+        ),
         ("9 0", ["a store on a saturated counter", "an invalid command", "of a batch"]),
     ],
     ids=["exact", "registers"],
@@ -59,9 +62,9 @@ def test_a_short_soak_reaches_corner_cases(only, corners):
 
 
 def test_a_planted_fault_is_found_and_the_printed_command_repeats_it(tmp_path):
-    source = shutil.copytree(ROOT / "hw" / "mvscn_hw", tmp_path / "mvscn_hw") / "exact" / "keeper.py"
-    assert "held != capacity" in source.read_text()
-    source.write_text(source.read_text().replace("held != capacity", "held != capacity - 1"))
-    first = soak("--shapes 1 --operations 200000", tmp_path, status=1).stderr
+    source = shutil.copytree(ROOT / "hw" / "mvscn_hw", tmp_path / "mvscn_hw") / "exact" / "free_slots.py"
+    assert "slot < capacity" in source.read_text()
+    source.write_text(source.read_text().replace("slot < capacity", "slot < capacity - 1"))
+    first = soak("--shapes 1 --operations 50000", tmp_path, status=1).stderr
     cause, command = re.search(r"(Error: .*)\nTo repeat it:\n +scripts/soak (.*)", first).groups()
-    assert "answered full with 29 of its 30 keys" in cause and cause in soak(command, tmp_path, status=1).stderr
+    assert re.search("expected ok .* got full", cause) and cause in soak(command, tmp_path, status=1).stderr
