@@ -17,10 +17,7 @@ module properties (
     );
 
 `ifdef EXACT
-    localparam LATENCY = 1;  // from a command's dispatch to its outcome
     assign m_user = 0;
-`else
-    localparam LATENCY = 4;
 `endif
 
     reg started = 0;
@@ -50,46 +47,23 @@ module properties (
 
 `ifdef COUNTED
     // What makes ASKED inductive: each command that is owed a response is in exactly one place. All of it is asserted.
-`ifdef EXACT
-    (* hierconn *) wire \core.command_take , \core.outcome_valid , \core.u_front_responder.staged_valid ;
-    (* hierconn *) wire [1:0] \core.u_front_intake.buffer_level ;
-    (* hierconn *) wire [15:0] \core.u_front_dispatcher.owed , \core.u_front_responder.queue_level ;
-    wire take = \core.command_take , outcome = \core.outcome_valid , staged = \core.u_front_responder.staged_valid ;
-    wire [15:0] buffered = \core.u_front_intake.buffer_level , queued = \core.u_front_responder.queue_level ;
-    wire [15:0] dispatched = \core.u_front_dispatcher.owed ;
-`else
-    (* hierconn *) wire \core.u_paper.dispatch_take , \core.u_paper.outcome_valid ;
-    (* hierconn *) wire \core.u_paper.u_responder.staged_valid ;
-    (* hierconn *) wire [1:0] \core.u_paper.u_intake.buffer_level ;
-    (* hierconn *) wire [15:0] \core.u_paper.u_dispatcher.owed , \core.u_paper.u_responder.queue_level ;
-    wire take = \core.u_paper.dispatch_take , outcome = \core.u_paper.outcome_valid ;
-    wire staged = \core.u_paper.u_responder.staged_valid ;
-    wire [15:0] buffered = \core.u_paper.u_intake.buffer_level , queued = \core.u_paper.u_responder.queue_level ;
-    wire [15:0] dispatched = \core.u_paper.u_dispatcher.owed ;
-`endif
-    reg [LATENCY-1:0] under_way;
-
-    // The levels are thermometers: n ones at the low end. Shifts add to them, which solvers find easier than sums.
+    // The levels of queues are thermometers: n ones at the low end. Shifts add to them, which solvers find easier than sums.
     function thermometer(input [15:0] level);
         thermometer = (level >> 1 & ~level) == 0;
     endfunction
 
-    function [31:0] plus(input [31:0] level, input [7:0] flags);
+    function [31:0] plus(input [31:0] level, input [15:0] flags);
         integer k;
         begin
             plus = level;
-            for (k = 0; k < 8; k = k + 1) if (flags[k]) plus = {plus[30:0], 1'b1};
+            for (k = 15; k >= 0; k = k - 1) if (flags[k]) plus = {plus[30:0], 1'b1};
         end
     endfunction
 
-    always @(posedge aclk) begin
-        under_way <= aresetn ? {under_way, take} : 0;
-        if (started) begin
-            assert (thermometer(buffered) && thermometer(queued));
-            assert (outcome == under_way[LATENCY-1]);
-            assert (dispatched == plus(queued, under_way));
-            assert (~(~0 << owed) == plus(dispatched, {buffered[1:0], staged, m_valid}));
-        end
-    end
+`ifdef EXACT
+`include "exact_counts.svh"
+`else
+`include "paper_counts.svh"
+`endif
 `endif
 endmodule
