@@ -31,13 +31,13 @@ TAG_CORE = {
     "wrong": 3,
     "unit": "bit",
     "value_bits": 12,
-    "nodes": 128,
-    "block": 16,
+    "nodes": 64,
+    "block": 8,
 }
 
 
 def tags() -> KeyTable:
-    """Return what `mvscn convert examples/tag41h12.txt --codec hex --arch exact ... --value-row` would load."""
+    """Return the AprilTag codes, each with its row as its value."""
     codes = (HERE.parent / "tag41h12.txt").read_text(encoding="utf-8").split()
     codec = select(TAG_CORE | {"capacity": len(codes)})
     return KeyTable(codec, {codec.message(code): row for row, code in enumerate(codes)})
