@@ -193,7 +193,7 @@ def _size_exact(load: Load, target: float, cycles: float | None, brams: int | No
     facts = report.exact_speed(codec, load, sample, worst_latencies(geometry)["retrieve"])
     facts += report.exact_answers(codec, load, sample, target)
     facts += report.core(codec, area, way_out)
-    facts += report.exact_rivals(codec, sample, area, cycles or sample.counter.work(codec.config.block_shape).cycles)
+    facts += report.exact_rivals(codec, sample, area, cycles or sample.counter.cycles(codec.config.block_shape).mean)
     return miss + aligned(facts, left=2)
 
 

@@ -36,8 +36,12 @@ WEIGHTS = {
     "exact: key bits": 10,
     "exact: votes": 0.5,
     "exact: compared bits": 1.5,
-    "network: control": 500,
-    "network: link bits": 3,
+    "stacked memory bit": 1.38,
+    "message bit": 43.1,
+    "node": 20.8,
+    "link bit": 2.56,
+    "summed link bit": 2.46,
+    "score bit": 2.48,
 }
 
 
@@ -66,7 +70,10 @@ def lut_ram_luts(circuit: Circuit) -> int:
 def parts(circuit: Circuit) -> dict[str, float]:
     """Return how much a core has of each part that `WEIGHTS` prices."""
     config = circuit.config
-    return _exact_parts(config) if config.exact else _network_parts(config)
+    choices = sum(
+        each.instances * each.width * (map_memory(each.depth, each.width).stacked - 1) for each in circuit.memories
+    )
+    return {"stacked memory bit": choices, **(_exact_parts if config.exact else _network_parts)(config)}
 
 
 def _exact_parts(config: Config) -> dict[str, float]:
@@ -80,7 +87,10 @@ def _exact_parts(config: Config) -> dict[str, float]:
 
 
 def _network_parts(config: Config) -> dict[str, float]:
-    return {
-        "network: control": 1,
-        "network: link bits": 2 * len(config.pairs) * config.nodes // config.fold * config.link_bits,
-    }
+    link_bits = 2 * len(config.pairs) * config.nodes // config.fold * config.link_bits  # read in a cycle
+    counts = {"message bit": config.message_bits, "node": config.total_nodes, "link bit": link_bits}
+    if config.arch != "III":
+        top_score = config.nodes * (config.total_clusters - 1) * (config.max_weight if config.arch == "I" else 1)
+        counts["summed link bit"] = link_bits
+        counts["score bit"] = config.total_nodes * (top_score + int(config.gamma)).bit_length()
+    return dict(counts)

@@ -48,8 +48,8 @@ def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCount
     for codec, area in areas.items():
         shape = codec.config.block_shape
         if shape.turns <= cycles and (best is None or area < areas[best]):
-            work = counter.work(shape)
-            if work.cycles + work.margin <= cycles:
+            counted = counter.cycles(shape)
+            if counted.mean + counted.margin <= cycles:
                 best = codec
     return best
 
@@ -61,6 +61,6 @@ def _about_quickest(codecs: Sequence[Codec], counter: CycleCounter, slack: float
     for codec in codecs:
         shape = codec.config.block_shape
         if shape.turns <= slack * fewest:  # no retrieval takes fewer cycles than there are turns
-            cycles[codec] = counter.work(shape).cycles
+            cycles[codec] = counter.cycles(shape).mean
             fewest = min(fewest, cycles[codec])
     return [codec for codec in cycles if cycles[codec] <= slack * fewest]

@@ -16,6 +16,12 @@ from mvscn.blocks import BlockShape
 Integers = NDArray[np.int64]
 Packed = NDArray[np.uint8]
 
+# The core's queues, as tests/cosim/test_size.py holds them against its simulation.
+QUEUED_JOBS = 16  # probes between the start of their vote and the end of their comparison
+QUEUED_TURNS = 24  # turns with candidates that can wait for it
+REFUND_CYCLES = 13  # until a place that was freed in a queue can serve the comparison again
+
+_BATCHES = 20  # of probes, whose means give the error of the whole mean
 _ONES = np.array([bin(number).count("1") for number in range(4096)], np.uint8)  # of a byte or a symbol
 
 
@@ -26,21 +32,40 @@ class Probe(NamedTuple):
 
 
 class Work(NamedTuple):
-    """The cycles that each probe spends in the core's two stages."""
+    """What each probe asks of the core's two stages."""
 
-    voting: Integers
-    comparing: Integers
+    voting: Integers  # cycles
+    comparing: Integers  # cycles
+    queued: Integers  # turns that pass from one stage to the other
 
-    @property
-    def cycles(self) -> float:
-        """The mean of a streamed retrieval. The stages overlap, so the slower one sets the pace."""
-        return float(max(self.voting.mean(), self.comparing.mean()))
 
-    @property
-    def margin(self) -> float:
-        """Twice the standard error of `cycles`, as far as the choice of probes causes it."""
-        slower = max(self, key=np.mean)
-        return float(2 * slower.std() / len(slower) ** 0.5)
+class Cycles(NamedTuple):
+    mean: float  # of a streamed retrieval
+    margin: float  # twice its standard error, as far as the choice of probes causes it
+
+
+def streamed(shape: BlockShape, work: Work) -> Cycles:
+    """Let the stages overlap as far as the queues between them allow."""
+    jobs = 2 * QUEUED_JOBS if shape.turns * shape.block_rows == 1 else QUEUED_JOBS
+    queued = work.queued.cumsum()
+    # A probe's last turn finds a place once the turn so many before it has left: a part of the probe `owners`.
+    leaving = queued - QUEUED_TURNS
+    owners = np.searchsorted(queued, leaving)
+    early = (queued[owners] - leaving) / work.queued[owners] * work.comparing[owners]
+    voted = 0.0
+    compared = [0.0] * len(queued)
+    for probe, (voting, comparing, turns, owner, lead) in enumerate(np.stack([*work, owners, early], axis=1).tolist()):
+        begun = max(voted, compared[probe - jobs] + REFUND_CYCLES if probe >= jobs else 0)
+        voted = begun + voting
+        if owner < probe and leaving[probe] > 0:
+            voted = max(voted, compared[int(owner)] - lead + REFUND_CYCLES)
+        first_turn = begun + voting / turns
+        compared[probe] = max(max(compared[probe - 1], first_turn) + comparing, voted + comparing / turns)
+        if owner == probe:
+            voted = max(voted, compared[probe] - lead)
+    gaps = np.diff(compared)
+    batches = [batch.mean() for batch in np.array_split(gaps, _BATCHES)]
+    return Cycles(float(gaps.mean()), float(2 * np.std(batches, ddof=1) / _BATCHES**0.5))
 
 
 class Bits:
@@ -71,19 +96,30 @@ class CycleCounter:
         self._keys = lru_cache(1)(Bits(keys).symbols)
         self._values = lru_cache(1)(Bits([probe.value for probe in probes]).symbols)
         self._masks = lru_cache(1)(Bits([probe.erased for probe in probes]).symbols)
-        self._candidates: dict[tuple[int, ...], Integers] = {}
+        self._vote: tuple[object, ...] = ()
+        self._candidates: Packed = np.zeros((0, 0), np.uint8)
+
+    def cycles(self, shape: BlockShape) -> Cycles:
+        return streamed(shape, self.work(shape))
 
     def work(self, shape: BlockShape) -> Work:
         erased = _ONES[self._masks(shape.clusters, shape.nodes)].astype(np.int64)
         voters = _voters(shape, erased)
         reads = (voters & (erased == 0)).any(axis=0) + np.where(voters & (erased > 0), 1 << erased, 0).sum(axis=0)
-        vote = (shape.clusters, shape.nodes, shape.block, shape.blocks, shape.wrong, hash(voters.tobytes()))
-        if vote not in self._candidates:  # a fold seldom changes who votes
-            self._candidates[vote] = self._count_candidates(shape, voters)
-        return Work(shape.turns * np.maximum(reads, 1), np.maximum(self._candidates[vote] * shape.block_rows, 1))
+        vote = (shape.clusters, shape.nodes, shape.block, shape.blocks, shape.wrong, voters.tobytes())
+        if vote != self._vote:  # a fold seldom changes who votes
+            self._vote = vote
+            self._candidates = self._find_candidates(shape, voters)
+        candidates = _by_turn(shape, self._candidates)
+        empty_end = candidates[:, -1] == 0  # an empty turn is dropped, unless it is the last
+        return Work(
+            voting=shape.turns * np.maximum(reads, 1),
+            comparing=candidates.sum(axis=1) * shape.block_rows + empty_end,
+            queued=np.count_nonzero(candidates, axis=1) + empty_end,
+        )
 
-    def _count_candidates(self, shape: BlockShape, voters: NDArray[np.bool_]) -> Integers:
-        """Return, for each probe, how many blocks miss at most W votes."""
+    def _find_candidates(self, shape: BlockShape, voters: NDArray[np.bool_]) -> Packed:
+        """Return, for each probe, the blocks that miss at most W votes."""
         keys, values, masks = (cut(shape.clusters, shape.nodes) for cut in (self._keys, self._values, self._masks))
         every_block = np.packbits(np.ones(shape.blocks, np.bool_))
         within = np.tile(every_block, (shape.wrong + 1, voters.shape[1], 1))  # [k]: the blocks with at most k misses
@@ -99,8 +135,17 @@ class CycleCounter:
                 within[misses] &= votes
                 within[misses] |= within[misses - 1]
             within[0] &= votes
-        counts: Integers = _ONES[within[-1]].sum(axis=1, dtype=np.int64)
-        return counts
+        candidates: Packed = within[-1]
+        return candidates
+
+
+def _by_turn(shape: BlockShape, candidates: Packed) -> Integers:
+    """Count each probe's candidates in each turn. A turn may end within a byte."""
+    last_blocks = np.minimum(np.arange(1, shape.turns + 1) * shape.lanes, shape.blocks) - 1
+    byte, bit = np.divmod(last_blocks, 8)
+    beyond = _ONES[candidates[:, byte] & (0x7F >> bit).astype(np.uint8)]
+    so_far = _ONES[candidates].cumsum(axis=1, dtype=np.int32)[:, byte] - beyond
+    return np.diff(so_far, axis=1, prepend=0).astype(np.int64)
 
 
 def _voters(shape: BlockShape, erased: Integers) -> NDArray[np.bool_]:

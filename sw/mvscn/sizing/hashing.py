@@ -11,6 +11,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
+from mvscn.formats.codecs import Codec
 from mvscn.sizing.counting import Probe
 
 _GOLDEN = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio, for Fibonacci hashing
@@ -22,8 +23,10 @@ class Hashing(NamedTuple):
     bits: int  # of the keys, the chains' pointers and their heads
 
 
-def count_hashing(keys: Sequence[int], probes: Sequence[Probe], units: int, unit_bits: int, wrong: int) -> Hashing:
+def count_hashing(keys: Sequence[int], probes: Sequence[Probe], codec: Codec) -> Hashing:
     """Count on the probes that have nothing erased, of which there must be one."""
+    unit_bits, wrong = codec.config.unit_bits, codec.config.wrong
+    units = -(-codec.width * codec.unit_bits // unit_bits)
     whole = [probe.value for probe in probes if not probe.erased]
     pointer_bits = len(keys).bit_length()
     bits = len(keys) * units * unit_bits

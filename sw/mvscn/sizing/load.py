@@ -96,11 +96,12 @@ class Load:
         return slots
 
     def _some_probes(self, codec: Codec, keys: Sequence[int]) -> list[Probe]:
-        """Return up to `PROBES` of the user's probes, in their order, or else as many that are made up from `keys`."""
+        """Return some of the user's probes, in their order, or else probes that are made up from `keys`."""
         rng = random.Random(self.recipe.seed + 1)  # the seed itself has drawn the keys
         if self.probes:
             chosen = rng.sample(range(len(self.probes)), min(PROBES, len(self.probes)))
-            return [Probe(*self.probes[index]) for index in sorted(chosen)]
+            own = [Probe(*self.probes[index]) for index in sorted(chosen)]
+            return own * (PROBES // len(own))  # a few are repeated, so that they fill the queues
         if self.described:
             self.recipe.check_damage(codec)
         erase, corrupt = self.damage

@@ -14,7 +14,7 @@ from mvscn.sizing.counting import CycleCounter
 from mvscn.sizing.ecp5 import DEVICES, block_rams, smallest_device
 from mvscn.sizing.hashing import count_hashing
 from mvscn.sizing.key_trials import Verdict
-from mvscn.sizing.load import Load, Sample
+from mvscn.sizing.load import PROBES, Load, Sample
 from mvscn.sizing.needs import Confusion, Need
 from mvscn.sizing.rivals import Plan, cam_plan, scan_plan
 from mvscn.wire.protocol import split
@@ -87,14 +87,14 @@ def network(need: Need, verdict: Verdict, resolving: bool, hint: bool, area: Are
 
 def exact_speed(codec: Codec, load: Load, sample: Sample, worst: int) -> Facts:
     """Describe what an exact core does with the load. `worst` is the most cycles that a lone retrieval takes."""
-    work = sample.counter.work(codec.config.block_shape)
-    margin = f" ± {work.margin:.2f}" if work.margin >= 0.005 else ""
-    how = f"an estimate, counted on {counted(len(sample.probes), 'probes')}"
+    cycles = sample.counter.cycles(codec.config.block_shape)
+    margin = f" ± {cycles.margin:.2f}" if cycles.margin >= 0.005 else ""
+    how = f"an estimate, counted on {counted(min(len(load.probes or sample.probes), PROBES), 'probes')}"
     return [
-        ("Cycles", f"{work.cycles:.2f}{margin} a streamed retrieval ({how}); a lone one takes at most {worst:,}"),
+        ("Cycles", f"{cycles.mean:.2f}{margin} a streamed retrieval ({how}); a lone one takes at most {worst:,}"),
         ("Probes", _probes(codec, load)),
         ("Wrong", _wrong(codec)),
-        *_order(codec, sample, work.cycles),
+        *_order(codec, sample, cycles.mean),
     ]
 
 
@@ -125,8 +125,7 @@ def exact_rivals(codec: Codec, sample: Sample, area: Area, cycles: float) -> Fac
     masks = {probe.erased for probe in sample.probes}
     facts = _rivals(codec, len(sample.keys), area, cycles, masks)
     if config.wrong and 0 in masks and sample.keys:
-        units = -(-codec.width * codec.unit_bits // config.unit_bits)
-        hashing = count_hashing(sample.keys, sample.probes, units, config.unit_bits, config.wrong)
+        hashing = count_hashing(sample.keys, sample.probes, codec)
         verdict = "would do as well, in less logic" if hashing.cycles <= cycles else "is slower"
         figures = f"{hashing.cycles:.2f} cycles by count, in {hashing.bits:,} bits"
         facts.append(("Multi-index", f"hashing on {config.wrong + 1} parts {verdict}, and takes no erasure: {figures}"))
@@ -167,7 +166,7 @@ def _order(codec: Codec, sample: Sample, cycles: float) -> Facts:
     def cycles_in(order: list[int]) -> float:
         if order == sample.slots:
             return cycles
-        return CycleCounter(order, sample.probes).work(codec.config.block_shape).cycles
+        return CycleCounter(order, sample.probes).cycles(codec.config.block_shape).mean
 
     in_order = cycles_in(sorted(sample.keys))
     if cycles >= WORTH_SORTING * in_order:
