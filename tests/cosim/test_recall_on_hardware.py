@@ -3,12 +3,11 @@ import re
 
 import pytest
 
-from benchmarks.recall import exact_matches
 from mvscn.experiments.trials import run_experiment
 from mvscn_cosim import tools
 from mvscn_cosim.research.on_hardware import Batch, measure_batch
 from mvscn_cosim.research.sweep import experiment_of
-from support import EXAMPLES, ROOT, mvscn, need
+from support import EXAMPLES, mvscn, need
 
 
 @pytest.fixture(autouse=True)
@@ -56,9 +55,14 @@ def test_list_returns_the_contents_and_moves_them_to_another_size(tmp_path):
     assert run(refill + "list\n")["results"][-1]["messages"] == live
 
 
-def test_check_clusters_make_matches_of_a_thousand_words_exact(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert exact_matches(checks=4, probes=500)[0] >= 495
+def test_check_clusters_make_matches_of_a_thousand_words_exact():
+    options = "--codec letters --checks 4 --max-weight 255 --delete 0.6 --erase 2 --queries 500"
+    workload = mvscn("workload", EXAMPLES / "words-1000.txt", *options.split()).stdout
+    stored, deleted, probes = (re.findall(rf"(?m)^{kind} (\S+)", workload) for kind in ("store", "delete", "retrieve"))
+    live = sorted(set(stored) - set(deleted))
+    results = run(re.sub(r"(?m)^retrieve (\S+).*", r"match \1", workload))["results"][-500:]
+    fitting = ([word for word in live if re.fullmatch(probe.replace("?", "."), word)] for probe in probes)
+    assert sum(result["messages"] == words for result, words in zip(results, fitting, strict=True)) >= 495
 
 
 def test_users_never_see_the_check_clusters():

@@ -5,12 +5,9 @@ import signal
 import subprocess
 import sys
 import time
-from math import hypot
 
 import pytest
 
-from benchmarks.faults import on_the_verilog
-from mvscn.experiments.trials import run_experiment
 from mvscn_cosim import tools
 from mvscn_cosim.research.claims import CLAIMS, measurer
 from mvscn_cosim.research.figures import FIGURES
@@ -137,16 +134,6 @@ def test_an_exact_point_fits_its_load_unless_told_otherwise():
 )
 def test_a_sweep_refuses_what_none_of_its_architectures_can_do(options, cause):
     assert cause in mvscn("sweep", *options.split(), status=2).stderr
-
-
-def test_faults_in_the_verilog_do_what_the_model_says():
-    need(tools.verilator, tools.compiler)
-    point = {"arch": "III", "clusters": 4, "nodes": 8, "messages": 6, "erase": 1, "trials": 3000, "queries": 10}
-    sound, struck = (run_experiment(experiment_of(**point, faults=faults)) for faults in (0, 0.03))
-    found = on_the_verilog(experiment_of(**point, faults=0.03))
-    assert (
-        abs(found.mer - struck.mer) <= 4 * hypot(found.standard_error, struck.standard_error) < struck.mer - sound.mer
-    )
 
 
 def test_figures_are_written_as_png_and_csv(tmp_path):

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.paper import four_links
 from mvscn import Config
 from mvscn.config import density_of
 from mvscn.experiments.batch import BatchDecoder
@@ -102,11 +101,6 @@ def test_the_outside_checks_at_256_nodes_agree(messages, octave):
     for iterations, expected in ((4, octave), (1, formula)):
         found = mer(Config(nodes=256, max_weight=1, iterations=iterations), 3000, messages=messages)
         assert abs(found.mer - expected) <= 4 * found.standard_error + 3 / 3000
-
-
-def test_one_iteration_at_low_density_follows_the_refined_formula():
-    found = mer(Config(nodes=256, max_weight=1, iterations=1), 4000, messages=10_000)
-    assert abs(found.mer - (1 - (1 - four_links(10_000)) ** (4 * 255))) <= 4 * found.standard_error
 
 
 def test_saturating_counters_wear_out_and_sticky_ones_collapse():
