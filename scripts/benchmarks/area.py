@@ -2,12 +2,13 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
 from mvscn.config import ARCHITECTURES, Config
-from mvscn.formats.files import write_text
+from mvscn.formats.files import make_directory, write_text
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Pacing
@@ -19,24 +20,18 @@ from mvscn_hw.verilog.conversion import to_verilog
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
-def _result_file(verilog: str, folder: Path, route: bool, seed: int) -> Path:
-    key = hashlib.sha256(f"{verilog}{route}{seed}{PLACE_AND_ROUTE}{tools.yosys().run('-V')}".encode()).hexdigest()[:16]
-    return folder / "synth" / key / "result.json"
-
-
-def cached(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis | None:
-    """Return the result that `folder` has for this very Verilog and Yosys, if any."""
-    file = _result_file(verilog, folder, route, seed)
-    return Synthesis(**json.loads(file.read_text())) if file.exists() else None
-
-
-def measured(verilog: str, folder: Path, route: bool = True, seed: int = 1) -> Synthesis:
-    """Synthesise, unless the result is `cached`."""
-    if (result := cached(verilog, folder, route, seed)) is None:
-        file = _result_file(verilog, folder, route, seed)
-        result = synthesize(verilog, DEFAULT_NAME, file.parent, route=route, seed=seed)
-        write_text(file, json.dumps(asdict(result)))
-    return result
+def measured(
+    verilog: str, folder: Path, route: bool = True, seed: int = 1, contents: Mapping[str, str] | None = None
+) -> Synthesis:
+    """Synthesise, unless `folder` has the result for this very Verilog and Yosys. `contents` are its files."""
+    inputs = f"{verilog}{contents}{route}{seed}{PLACE_AND_ROUTE}{tools.yosys().run('-V')}"
+    own = make_directory(folder / "synth" / hashlib.sha256(inputs.encode()).hexdigest()[:16])
+    if not (own / "result.json").exists():
+        for name, text in (contents or {}).items():
+            write_text(own / name, text)
+        result = synthesize(verilog, DEFAULT_NAME, own, route=route, seed=seed)
+        write_text(own / "result.json", json.dumps(asdict(result)))
+    return Synthesis(**json.loads((own / "result.json").read_text(encoding="utf-8")))
 
 
 def streamed_cycles(config: Config) -> Measurement:

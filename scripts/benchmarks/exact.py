@@ -1,117 +1,84 @@
-"""The exact core: cycles, wear, area and clock."""
+"""The exact core's cycles on 4,096 keys: erasures, latency, and updates among the retrievals (2 minutes)."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
-from statistics import mean, median
-from typing import NamedTuple
+from statistics import fmean
 
-from benchmarks.area import measured
-from mvscn import Config, Reply, Transport
-from mvscn.wire.protocol import Command, Layout, Opcode
-from mvscn_cosim import simulate
+from benchmarks.comparison.loads import erased_probes, random_keys, small_core, words
+from benchmarks.comparison.runs import Bench, bench, retrievals
+from mvscn.formats.codecs import Codec
+from mvscn.sizing.counting import CycleCounter
+from mvscn.wire.protocol import Command, Opcode
 from mvscn_cosim.reports.tables import markdown
-from mvscn_hw import to_verilog
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.timing import worst_latencies
 
-SMALL = Config(arch="exact", nodes=64, capacity=1088)
-LARGE = Config(arch="exact", nodes=128, capacity=4096)
-HUGE = Config(arch="exact", nodes=256, capacity=15_000)
-SEEDS = {SMALL: (1,), LARGE: (1, 2, 3), HUGE: ()}  # of the placer; the last does not fit the device
+SYMBOLS, DIGITS, BITS = "of 8 symbols", "of 14 hex digits", "of 56 bits"
+PIECE_BITS = {SYMBOLS: None, DIGITS: 4, BITS: 1}
+RANDOM_ERASURES = ((0, SYMBOLS), (4, SYMBOLS), (6, SYMBOLS), (7, DIGITS), (14, BITS), (28, BITS))
+WORD_ERASURES = ((2, SYMBOLS), (4, SYMBOLS))
+ROUNDS = 5  # of updates, for each key held
+
+Row = Sequence[object]
 
 
-class Load:
-    """A core filled to its capacity with random keys."""
+def erasures(core: Bench, codec: Codec, name: str, keys: list[int], kinds: Sequence[tuple[int, str]]) -> Iterator[Row]:
+    """Give the simulated cycles beside those that `mvscn size` would count."""
+    core.refill(keys)
+    for count, piece in kinds:
+        probes = erased_probes(codec, keys, count, PIECE_BITS[piece])
+        counted = CycleCounter(keys, probes).cycles(codec.config.block_shape).mean
+        simulated = core.streamed(retrievals(probes))
+        yield name, codec.config.block, f"{count} {piece}", f"{simulated:.2f}", f"{counted:.2f}"
 
-    def __init__(self, config: Config, core: Transport, seed: int = 0) -> None:
-        self.config, self.core, self.layout, self.rng = config, core, Layout(config), Random(seed)
-        self.keys = [self.rng.getrandbits(config.message_bits) for _ in range(config.capacity or 0)]
-        self.send([Command(Opcode.CLEAR)])
-        self.store_cycles = self.streamed([Command(Opcode.STORE, key) for key in self.keys])
 
-    def send(self, commands: Iterable[Command]) -> list[Reply]:
-        return list(self.core.exchange([self.layout.pack_command(command) for command in commands]))
-
-    def streamed(self, commands: Sequence[Command]) -> float:
-        """Return the mean cycles of commands sent back to back."""
-        replies = self.send(commands)
-        return ((replies[-1].taken or 0) - (replies[0].accepted or 0)) / len(commands)
-
-    def lone(self, command: Command) -> int:
-        (reply,) = self.send([command])
-        return (reply.offered or 0) - (reply.accepted or 0)
-
-    def probes(self, count: int, erased: int = 4) -> list[Command]:
-        """Return retrievals of held keys, each with `erased` random symbols erased."""
-        config, rng = self.config, self.rng
-        masks = (
-            sum(config.nodes - 1 << config.symbol_bits * k for k in rng.sample(range(config.clusters), erased))
-            for _ in range(count)
-        )
-        return [Command(Opcode.RETRIEVE, rng.choice(self.keys) & ~mask, mask) for mask in masks]
-
-    def churn(self, rounds: int) -> None:
-        """Replace a random key by a new one, `rounds` times for each key held."""
+def latencies(core: Bench, codec: Codec, keys: list[int]) -> Iterator[Row]:
+    yield "A streamed store", f"{core.refill(keys):.1f}"
+    half_erased = retrievals(erased_probes(codec, keys, 4))[:1000]
+    yield "A lone retrieval with 4 symbols erased", f"{fmean(map(core.latency, half_erased)):.1f}"
+    hardest = [probe for count in range(20, 57, 4) for probe in erased_probes(codec, keys, count, 1)[:100]]
+    yield "The slowest lone retrieval seen", max(map(core.latency, retrievals(hardest)))
+    yield "The data sheet's bound on it", worst_latencies(ExactGeometry(codec.config))["retrieve"]
+    probes = retrievals(erased_probes(codec, keys, 4))
+    rng = Random(2)
+    for share in (10, 100):
         commands = []
-        for _ in range(rounds * len(self.keys)):
-            index = self.rng.randrange(len(self.keys))
-            commands.append(Command(Opcode.DELETE, self.keys[index]))
-            self.keys[index] = self.rng.getrandbits(self.config.message_bits)
-            commands.append(Command(Opcode.STORE, self.keys[index]))
-        self.send(commands)
+        for first in range(0, len(probes), share):
+            key = rng.choice(keys)  # stored again, so that the probes still find their keys
+            commands += [*probes[first : first + share], Command(Opcode.DELETE, key), Command(Opcode.STORE, key)]
+        cycles = core.streamed(commands) * len(commands) / len(probes)
+        yield f"A retrieval with 4 symbols erased, and one update for every {share}", f"{cycles:.2f}"
 
 
-class Cycles(NamedTuple):
-    streamed: float
-    lone: float
-    store: float
-    worst: int  # of probes with everything, or all but one symbol, erased
+def churn(core: Bench, codec: Codec, every_word: list[int]) -> Iterator[Row]:
+    """Store words in order, and then replace random ones by others until the order is lost."""
+    capacity = codec.config.block_shape.capacity
+    held, spare = sorted(every_word[:capacity]), every_word[capacity:]
+    core.refill(held)
+    rng = Random(3)
+    updates = []
+    for _ in range(ROUNDS * capacity):
+        old, new = rng.randrange(len(held)), rng.randrange(len(spare))
+        updates += [Command(Opcode.DELETE, held[old]), Command(Opcode.STORE, spare[new])]
+        held[old], spare[new] = spare[new], held[old]
+    core.streamed(updates)
+    for count, piece in WORD_ERASURES:
+        cycles = core.streamed(retrievals(erased_probes(codec, held, count)))
+        yield "Words, after updates", codec.config.block, f"{count} {piece}", f"{cycles:.2f}", ""
 
 
-def cycles(config: Config, probes: int = 20_000) -> Cycles:
-    with closing(simulate(config, "verilator")) as core:
-        load = Load(config, core)
-        hardest = load.probes(1, config.clusters) + load.probes(8, config.clusters - 1)
-        return Cycles(
-            load.streamed(load.probes(probes)),
-            mean(map(load.lone, load.probes(probes // 10))),
-            load.store_cycles,
-            max(map(load.lone, hardest)),
-        )
-
-
-def wear(config: Config, rounds: Sequence[int], probes: int = 2000) -> list[float]:
-    """Return a streamed retrieval's cycles after so many `rounds` of updates and after a rebuild, then its own."""
-    with closing(simulate(config, "verilator")) as core:
-        load, figures = Load(config, core), []
-        for done, total in zip((0, *rounds), rounds, strict=False):
-            load.churn(total - done)
-            figures.append(load.streamed(load.probes(probes)))
-        rebuild = load.lone(Command(Opcode.REBUILD))
-        return [*figures, load.streamed(load.probes(probes)), rebuild]
-
-
-def _row(config: Config, folder: Path) -> list[object]:
-    counted, bound = cycles(config), worst_latencies(ExactGeometry(config))["retrieve"]
-    row: list[object] = [config.nodes, f"{config.capacity:,} × {config.message_bits}", f"{counted.streamed:.2f}"]
-    row += [f"{counted.lone:.1f}", f"{counted.worst:,} ({bound:,})", f"{counted.store:.1f}"]
-    areas = [measured(to_verilog(config), folder, seed=seed) for seed in SEEDS[config]]
-    if not areas:
-        return [*row, "", "", "", "not routed"]
-    clocks = [area.fmax_mhz or 0 for area in areas]
-    each = f" ({', '.join(f'{clock:.0f}' for clock in clocks)})" if len(clocks) > 1 else ""
-    return [*row, f"{areas[0].luts:,}", f"{areas[0].ffs:,}", areas[0].brams, f"{median(clocks):.0f}{each}"]
-
-
-def main(folder: Path) -> None:
-    rounds, rows = (0, 1, 5, 20), []
-    for weight in (1, 3, 7):
-        *figures, rebuild = wear(replace(SMALL, max_weight=weight), rounds)
-        rows.append([weight, *(f"{figure:.1f}" for figure in figures), f"{rebuild:,}"])
-    header = ["wMAX", "New", *(f"After {count}×" for count in rounds[1:]), "Then rebuilt", "Cycles of `rebuild`"]
-    print(markdown(header, rows), end="\n\n", flush=True)
-    header = ["l", "Keys × bits", "Streamed retrieval", "Lone retrieval", "Worst probe (bound)", "Streamed store"]
-    print(markdown([*header, "LUTs", "Flip-flops", "Block RAMs", "MHz"], [_row(config, folder) for config in SEEDS]))
+def main(_folder: Path) -> None:
+    rows: list[Row] = []
+    for codec in (usual := small_core(), small_core(block=2)):
+        every_word = words(codec)
+        some_words = every_word[: codec.config.block_shape.capacity]
+        with bench(codec.config) as core:
+            if codec is usual:
+                rows += erasures(core, codec, "Random", random_keys(codec), RANDOM_ERASURES)
+                others = list(latencies(core, codec, random_keys(codec)))
+            rows += erasures(core, codec, "Words, in order", sorted(some_words), WORD_ERASURES)
+            rows += erasures(core, codec, "Words, in any order", some_words, WORD_ERASURES)
+            rows += churn(core, codec, every_word)
+    print(markdown(("Keys", "B", "Erased", "Cycles", "By count"), rows), end="\n\n")
+    print(markdown(("Random keys, default block", "Cycles"), others))

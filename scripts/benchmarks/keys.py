@@ -21,7 +21,7 @@ FILES: dict[str, tuple[str, Columns | None, Callable[[random.Random], str]]] = {
     "IPv4 addresses": ("ip", None, lambda rng: ".".join(map(str, rng.randbytes(4)))),
     "CSV of barcodes": ("dna", Columns("2", "3"), lambda rng: f'"a, b",{"".join(rng.choices("ACGT", k=16))},7'),
 }
-SIZINGS = ("--erase 2", "--erase 1 --target 0.2", "--arch exact --erase 1 --cycles 30")
+SIZINGS = ("--erase 2", "--erase 1 --target 0.2", "--arch exact --erase 1 --cycles 30", "--arch exact --brams 208")
 
 
 def reading(file: Path, codec: str, columns: Columns | None, line: Callable[[random.Random], str], count: int) -> float:

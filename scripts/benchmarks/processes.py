@@ -12,21 +12,16 @@ from typing import Any, NamedTuple
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the largest resident set of the process or any of its children
-    cpu_seconds: float  # of all of them
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
 
 
-def mvscn(*arguments: object, output: Path | None = None, source: Path | None = None) -> Cost:
-    """`source` is another tree of mvscn, to run in the place of this one."""
-    environment = dict(os.environ)
-    if source is not None:
-        environment["PYTHONPATH"] = os.pathsep.join(str(source.absolute() / part) for part in ("sw", "hw", "cosim"))
+def mvscn(*arguments: object, output: Path | None = None) -> Cost:
     # On Linux a child starts with its parent's peak memory, so a small process of its own holds the stopwatch.
     watch = [sys.executable, "-I", __file__, str(output or os.devnull)]
     command = [*watch, sys.executable, "-m", "mvscn_cosim", *map(str, arguments)]
-    watched = subprocess.run(command, stdout=subprocess.PIPE, env=environment, check=False)
+    watched = subprocess.run(command, stdout=subprocess.PIPE, check=False)
     if watched.returncode:
         raise SystemExit(f"mvscn {arguments[0]} failed")
     return Cost(*json.loads(watched.stdout))
@@ -47,7 +42,7 @@ def _stopwatch(output: str, *command: str) -> Cost:
     if status:
         raise SystemExit(1)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Cost(time.perf_counter() - began, megabytes, usage.ru_utime + usage.ru_stime)
+    return Cost(time.perf_counter() - began, megabytes)
 
 
 if __name__ == "__main__":

@@ -1,46 +1,71 @@
-import csv
-from contextlib import closing
+"""The benchmark that sets the exact core beside its rivals."""
 
 import pytest
 
-from benchmarks import comparison
-from benchmarks.comparison.designs import Design, Size
-from benchmarks.comparison.loads import ERASED, KINDS, load
-from benchmarks.comparison.runs import Point, Result, points_of
-from benchmarks.rivals.verilog import rival_verilog
-from mvscn.sizing.rivals import Cam
+from benchmarks import rates
+from benchmarks.comparison import compare, programs
+from benchmarks.comparison.designs import CORE, designs, save
+from benchmarks.comparison.loads import Table, erased_probes, published, random_keys, small_core
+from benchmarks.comparison.results import EXACT_CORE, HASHING, Result, save_results, saved_results
+from benchmarks.comparison.runs import streamed_cycles
+from mvscn.errors import InputError
+from mvscn.formats.settings import select
+from mvscn.sizing.counting import Probe
 from mvscn_cosim import tools
-from mvscn_cosim.backends.simulator import Pacing
-from mvscn_cosim.backends.verilator import VerilatorSimulator
 from support import need
 
 
-def test_a_run_counts_the_cycles_and_notices_lost_keys():
+@pytest.fixture
+def spots(tmp_path):
+    """A table in the place of a published one. Its reads have nothing wrong, a base wrong, an N, two keys, and none."""
+    barcodes = ["ACGTACGT", "TTGGCCAA", "AAAAAAAC", "AAAAAAAG", "CATGCATG"]
+    reads = ["ACGTACGT", "TTGGCCAT", "CATGNATG", "AAAAAAAT", "GGGGGGGG"]
+    (tmp_path / "barcodes.csv").write_text("\n".join(["barcode", *barcodes]))
+    (tmp_path / "reads.txt").write_text("\n".join(reads * 100))
+    settings = {"arch": "exact", "capacity": 5, "value_bits": 3, "wrong": 1, "unit": "character"}
+    return published("Spots", tmp_path, select({"codec": "dna", "width": 8, **settings}))
+
+
+def test_a_published_table_runs_on_a_core_that_starts_with_it(spots):
     need(tools.verilator, tools.compiler)
-    size = Size(keys=29, nodes=32, blocks=0, fold=1)
-    plan = Cam(size.config, size.keys, 1, 0)
-    with closing(VerilatorSimulator(size.config, Pacing(), verilog=rival_verilog(plan))) as rival:
-        held = list(points_of(rival, "random", load(size, "random")))
-        overfull = next(points_of(rival, "random", load(size._replace(keys=58), "random")))
-    for point in held:
-        assert (point.lone_cycles, point.worst_cycles, point.errors) == (plan.latency, plan.latency, 0)
-        assert point.cycles == pytest.approx(plan.cycles, abs=0.01)
-        assert point.store_cycles == pytest.approx(plan.store_cycles, abs=0.1)
-    assert held[0].mer == 0 < held[-1].mer and overfull.errors == pytest.approx(0.5, abs=0.05)
+    with pytest.raises(AssertionError, match=r"the answers count \(200, 100, 100, 100\), and brute force \(9385"):
+        streamed_cycles(spots)
+    results = {each.design: each for each in compare("spots", spots._replace(answers=(200, 100, 100, 100)), 0.01)}
+    assert 1 <= results[EXACT_CORE].cycles < 10 and results[HASHING].cycles >= 1
+    assert results[programs.NEIGHBOURS].million_a_second > 0 < results[programs.MULTI_INDEX].million_a_second
 
 
-def test_the_report_takes_the_median_clock_and_falls_back_on_cycles(tmp_path, monkeypatch, capsys):
-    def run(design: Design, _folder):
-        cycles = {"exact": 4, "CAM": 12}.get(design.name, 50)
-        points = {(kind, erased): Point(kind, erased, 9, cycles, 20, 30, 0, 0) for kind in KINDS for erased in ERASED}
-        clocks = [100, 160, 150] if design.name == "exact" else [75] * len(design.seeds)
-        return Result(design, points, None, None, clocks if design.size.keys > 131 else [])
+def test_a_missing_table_says_where_it_is_published(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)cannot read .*tag41h12.*AprilRobotics"):
+        published("Small tags", tmp_path, 3)
 
-    monkeypatch.setattr(comparison, "run", run)
-    (folder := tmp_path / "my results").mkdir()
-    comparison.main(folder)
+
+def test_a_program_with_a_wrong_answer_gets_no_rate(monkeypatch):
+    need(tools.compiler)
+    codec = small_core(nodes=16, capacity=300)
+    keys = random_keys(codec)
+    table = Table("Random", codec, keys, [*erased_probes(codec, keys, 6)[:300], Probe(0, 2**32 - 1), Probe(1, 0)])
+    assert programs.rates(table, 0.01)[programs.MULTI_INDEX] > 0
+    monkeypatch.setattr(programs, "AMBIGUOUS", 1 << 26)
+    with pytest.raises((AssertionError, IndexError)):
+        programs.rates(table, 0.01)
+
+
+def test_the_rates_follow_from_the_newest_clocks_and_cycles(tmp_path, capsys):
+    every = {design.name: design for design in designs(tmp_path)}
+    save(tmp_path, every["random"]._replace(luts=5000, mhz=(100, 160, 150)))
+    save(tmp_path, every["cam-98"]._replace(luts=4000, mhz=(180,)))
+    others = [result for result in saved_results(tmp_path) if result.core != "random"]
+    own = [(EXACT_CORE, 97, 1.25), ("CAM", 98, 24), (programs.MULTI_INDEX, 0, 0, 40)]
+    save_results(tmp_path, [*others, *(Result("random", 4096, *each) for each in own)])
+    rates.main(tmp_path)
     printed = capsys.readouterr().out
-    assert "| 131 | a cycle | 3 / 3 / 3 / 3 |" in printed and "| 4,096 | a second | 6 / 6 / 6 / 6 |" in printed
-    rows = list(csv.DictReader((folder / "comparison.csv").read_text().splitlines()))
-    assert {row["retrievals_per_second"] for row in rows if row["design"] == "exact"} == {"", "37500000"}
-    assert all((folder / f"{name}.png").read_bytes()[:4] == b"\x89PNG" for name in ("comparison", "comparison_latency"))
+    assert "| random | exact core | 5,000 | 97 | 150 | 1.25 | 120 |  |" in printed
+    assert "| random | CAM | 4,000 | 98 | 180 | 24.00 | 7.5 | 16 |" in printed
+    assert "| random | 120 |  | 40 |  | 3 |" in printed
+    assert (tmp_path / "rates.png").read_bytes()[:4] == b"\x89PNG"
+
+
+def test_each_recorded_rival_has_the_block_rams_of_its_plan(tmp_path):
+    rivals = [design for design in designs(tmp_path) if design.design != CORE]
+    assert rivals and [design.plan.blocks for design in rivals] == [design.brams for design in rivals]

@@ -1,60 +1,62 @@
-"""What is compared, and at which sizes."""
+"""The designs that are synthesised, and what the tools gave for them."""
 
-from dataclasses import dataclass
+import csv
+from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
-from benchmarks.rivals.verilog import rival_verilog
-from mvscn.config import EXACT, Config
+from mvscn.formats.codecs import Codec
+from mvscn.formats.settings import select
 from mvscn.sizing.rivals import Plan, cam_plan, scan_plan
-from mvscn_hw.verilog.conversion import to_verilog
+from mvscn.workloads.statements import parse_network
+from mvscn_cosim.reports.tables import write_csv
 
-SCAN, CAM, SMALL_SCAN = "scan", "CAM", "small scan"
-SMALL_SCAN_BLOCKS = 16
+CORE, CAM, SCAN = "core", "CAM", "scan"
+PLANNERS = {CAM: cam_plan, SCAN: scan_plan}
+RECORD = Path(__file__).parents[3] / "tests" / "data" / "areas.csv"
 
 
-class Size(NamedTuple):
-    keys: int
-    nodes: int
-    blocks: int  # the block RAMs of the exact core, which each rival gets too
-    fold: int  # of II and III
+class Design(NamedTuple):
+    """A row of `RECORD`."""
+
+    name: str
+    design: str  # CORE, or a rival, which is the quickest of its kind in its block RAMs
+    table: str  # that `comparison` runs on it, if any
+    options: str  # as on a `network` line
+    seeds: int  # that it is routed with
+    luts: int  # 0 until it is measured
+    brams: int
+    mhz: tuple[float, ...]  # for seeds 1, 2 and so on
 
     @property
-    def config(self) -> Config:
-        return Config(arch=EXACT, nodes=self.nodes, capacity=self.keys)
+    def codec(self) -> Codec:
+        return select(parse_network(self.options))
+
+    @property
+    def plan(self) -> Plan | None:
+        config = self.codec.config
+        return None if self.design == CORE else PLANNERS[self.design](config, config.block_shape.capacity, self.brams)
+
+    @property
+    def clock(self) -> float:
+        return median(self.mhz)
 
 
-SIZES = (Size(131, 16, 16, 1), Size(1088, 64, 40, 2), Size(4096, 128, 140, 4))
+def _read(path: Path) -> list[Design]:
+    _, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+    return [
+        Design(name, design, table, options, int(seeds), int(luts or 0), int(brams or 0), (*map(float, mhz.split()),))
+        for name, design, table, options, seeds, luts, brams, mhz in rows
+    ]
 
 
-@dataclass(frozen=True)
-class Design:
-    name: str
-    size: Size
-    config: Config
-    seeds: tuple[int, ...]  # of the placer; none for what takes too long to route
-    plan: Plan | None = None  # a rival's
-
-    def verilog(self) -> str:
-        return rival_verilog(self.plan) if self.plan else to_verilog(self.config)
+def designs(folder: Path) -> list[Design]:
+    """Return the project's record, with the newer figures that `routes` has left in `folder`."""
+    own = folder / RECORD.name
+    newer = {(each.name, each.options): each for each in _read(own) if each.luts} if own.exists() else {}
+    return [newer.get((each.name, each.options), each) for each in _read(RECORD)]
 
 
-def _rival(name: str, size: Size, plan: Plan | None, seeds: tuple[int, ...] = (1,)) -> Design:
-    assert plan, f"no {name} of {size.keys} keys fits its block RAMs"
-    return Design(name, size, size.config, seeds, plan)
-
-
-def designs() -> list[Design]:
-    every = []
-    for size in SIZES:
-        largest, seeds = size == SIZES[-1], (1, 2, 3) if size == SIZES[-1] else (1,)
-        every += [
-            Design(EXACT, size, size.config, seeds),
-            _rival(CAM, size, cam_plan(size.config, size.keys, size.blocks), seeds),
-            _rival(SCAN, size, scan_plan(size.config, size.keys, size.blocks), () if largest else (1,)),
-        ]
-        if largest:
-            every.append(_rival(SMALL_SCAN, size, scan_plan(size.config, size.keys, SMALL_SCAN_BLOCKS)))
-        for arch in ("II", "III"):
-            config = Config(arch=arch, nodes=size.nodes, fold=size.fold)
-            every.append(Design(arch, size, config, (1,) if size == SIZES[0] else ()))
-    return every
+def save(folder: Path, measured: Design) -> None:
+    every = (measured if each.name == measured.name else each for each in designs(folder))
+    write_csv(folder / RECORD.name, [each._asdict() | {"mhz": " ".join(map(str, each.mhz))} for each in every])

@@ -1,48 +1,131 @@
-"""The keys and probes of the comparison, and what the plain list answers to them."""
+"""The keys and probes that the exact core and its rivals are measured on."""
 
+import csv
+import gzip
 import re
-from functools import cache
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from benchmarks.comparison.designs import Size
-from mvscn.errors import ToolError
-from mvscn.formats.codecs import Numbers
-from mvscn.model.exact import KeyList, Matches
+from mvscn.config import EXACT, Config
+from mvscn.errors import InputError, ToolError
+from mvscn.formats.codecs import Codec
+from mvscn.formats.settings import select
+from mvscn.sizing import Load, choose_core
+from mvscn.sizing.counting import Probe
 from mvscn.wire.protocol import join
-from mvscn.workloads.generator import random_message, random_probe
-from mvscn.workloads.operations import Operation
+from mvscn.workloads.generator import random_messages, random_probe
+from mvscn_hw.geometry import geometry_of
 
-KINDS = ("random", "words")
-ERASED = (0, 1, 2, 4, 6)
-PROBES = 2000  # for each number of erased symbols
+PROBES = 10_000
 DICTIONARY = Path("/usr/share/dict/american-english")
+RANDOM_KEYS, WORDS = "Random keys", "Words"
+PUBLISHED = ("Spots", "Beads", "Guides", "Small tags", "Large tags", "Cells")
+SOURCES = """\
+barcodes.csv, reads.txt, beads.txt.gz, bead_reads.fq.gz  github.com/mckellardw/slide_snake
+guides.tsv, guide_reads.fq.gz                            github.com/davidliwei/mageck2-demo
+tag41h12.txt, tag52h13.txt.gz                            github.com/AprilRobotics/apriltag
+cells.txt.gz                                             github.com/Teichlab/scg_lib_structs"""
 
 
-class Load(NamedTuple):
-    keys: list[int]
-    probes: dict[int, list[tuple[Operation, Matches]]]  # by the symbols erased
+class Table(NamedTuple):
+    """A core, its keys in the order of their stores, and probes."""
+
+    name: str
+    codec: Codec
+    keys: Sequence[int]
+    probes: Sequence[Probe]
+    answers: tuple[int, ...] | None = None  # by brute force: found with none wrong, with one; ambiguous; not found
+    values: Mapping[int, int] | None = None  # each key's row in its file, if the core keeps values
+
+    @property
+    def config(self) -> Config:
+        return self.codec.config
 
 
-def _words(size: Size) -> list[int]:
-    """Return a key for each word of eight small letters: a letter a symbol, a = 1 to z = 26, modulo l."""
+def small_core(**settings: int) -> Codec:
+    """A core of 4,096 keys of 8 symbols, by default of 7 bits each."""
+    return select({"arch": EXACT, "nodes": 128, "capacity": 4096, **settings})
+
+
+def random_keys(codec: Codec) -> list[int]:
+    return random_messages(codec, codec.config.block_shape.capacity, Random(0))
+
+
+def words(codec: Codec) -> list[int]:
+    """Return every word of eight small letters, shuffled: a letter a symbol, a = 1 to z = 26."""
     if not DICTIONARY.exists():
-        raise ToolError(f"the comparison needs {DICTIONARY}; install Debian's wamerican")
-    words = re.findall(r"^[a-z]{8}$", DICTIONARY.read_text(encoding="utf-8"), re.MULTILINE)
-    symbols = ([(ord(letter) - ord("a") + 1) % size.nodes for letter in word] for word in words)
-    return sorted({join(each, size.config.symbol_bits) for each in symbols})
+        raise ToolError(f"this needs {DICTIONARY}; install Debian's wamerican")
+    found = re.findall(r"^[a-z]{8}$", DICTIONARY.read_text(encoding="utf-8"), re.MULTILINE)
+    Random(0).shuffle(found)
+    return [join((ord(letter) - ord("a") + 1 for letter in word), codec.unit_bits) for word in found]
 
 
-@cache
-def load(size: Size, kind: str) -> Load:
-    rng, codec, plain = Random(f"{size.keys} {kind}"), Numbers(size.config), KeyList(size.config)
-    pool = _words(size) if kind == "words" else sorted({random_message(codec, rng) for _ in range(2 * size.keys)})
-    keys = rng.sample(pool, size.keys)
-    for key in keys:
-        plain.store(key)
-    probes = {}
-    for erased in ERASED:
-        asked = [random_probe(codec, rng.choice(keys), erased, 0, rng) for _ in range(PROBES)]
-        probes[erased] = [(each, plain.retrieve(each.key, each.erased, 0)) for each in asked]
-    return Load(keys, probes)
+def erased_probes(codec: Codec, keys: Sequence[int], count: int, bits: int | None = None) -> list[Probe]:
+    """Return probes of held keys, each without `count` pieces of so many `bits`, by default symbols."""
+    rng = Random(1)
+    bits = bits or codec.unit_bits
+    lows = range(0, codec.config.message_bits, bits)
+    masks = (sum((1 << bits) - 1 << low for low in rng.sample(lows, count)) for _ in range(PROBES))
+    return [Probe(key & ~mask, mask, key) for key, mask in zip(rng.choices(keys, k=PROBES), masks, strict=True)]
+
+
+class Source(NamedTuple):
+    """A table as it is written. W counts bases of DNA, and bits of hex digits."""
+
+    codec: str
+    keys: Sequence[str]
+    reads: Sequence[str] | None = None  # without them, each probe is a key with W units wrong
+    answers: tuple[int, ...] | None = None
+
+
+def _source(name: str, data: Path) -> Source:
+    def lines(file: str) -> list[str]:
+        try:
+            text = (data / file).read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot read {data / file}: {error.strerror}. It is one of:\n{SOURCES}") from None
+        return (gzip.decompress(text) if file.endswith(".gz") else text).decode().splitlines()
+
+    if name == "Spots":
+        barcodes = [row["barcode"] for row in csv.DictReader(lines("barcodes.csv"))]
+        return Source("dna", barcodes, lines("reads.txt"), (9385, 283, 0, 332))
+    if name == "Beads":
+        reads = [read[:8] + read[26:32] for read in lines("bead_reads.fq.gz")[1::4]]
+        return Source("dna", lines("beads.txt.gz"), reads, (4703, 1626, 29, 3642))
+    if name == "Guides":
+        reads = [read[:20] for read in lines("guide_reads.fq.gz")[1::4]]
+        return Source("dna", [line.split()[1] for line in lines("guides.tsv")], reads, (1453, 32, 0, 1015))
+    if name == "Cells":
+        return Source("dna", lines("cells.txt.gz"))
+    return Source("hex", lines({"Small tags": "tag41h12.txt", "Large tags": "tag52h13.txt.gz"}[name]))
+
+
+def published(name: str, data: Path, core: Codec | int) -> Table:
+    """Return a table of `PUBLISHED` in `core`. For a number, that is the core that `workload` chooses at this W."""
+    return _table(name, _source(name, data), core)
+
+
+def uniform_table(keys: int = 500_000, bases: int = 24) -> Table:
+    """A large table of random keys, on which hashing is at its best."""
+    rng = Random(0)
+    return _table("Random", Source("dna", ["".join(rng.choices("ACGT", k=bases)) for _ in range(keys)]), 1)
+
+
+def _table(name: str, source: Source, core: Codec | int) -> Table:
+    like = select({"codec": source.codec, "width": len(source.keys[0])})
+    rows = {like.message(text): row for row, text in enumerate(source.keys)}
+    keys, answers = sorted(rows), source.answers
+    probes = None if source.reads is None else [like.parse(read) for read in source.reads]
+    if isinstance(core, int):
+        settings = {"arch": EXACT, "wrong": core, "unit": "character" if source.codec == "dna" else "bit"}
+        core = choose_core(Load(like, settings, keys, probes), geometry_of, print)
+    if (capacity := core.config.block_shape.capacity) < len(keys):
+        keys, answers = sorted(Random(0).sample(keys, capacity)), None
+    if probes is None:
+        rng = Random(1)
+        made = (random_probe(core, key, 0, core.config.wrong, rng) for key in rng.choices(keys, k=PROBES))
+        probes = [(probe.key, probe.erased) for probe in made]
+    values = {key: rows[key] for key in keys} if core.config.value_bits else None
+    return Table(name, core, keys, [Probe(*probe) for probe in probes], answers, values)

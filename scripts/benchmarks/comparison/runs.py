@@ -1,98 +1,137 @@
-"""One design under every load, on Verilator, and its area and clock as far as they are known."""
+"""A design on Verilator, full of a table's keys. Every response is checked against the model's."""
 
-import hashlib
-import json
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
-from statistics import fmean, median
-from typing import NamedTuple
+from statistics import fmean
 
-from benchmarks.area import cached
-from benchmarks.comparison.designs import Design
-from benchmarks.comparison.loads import KINDS, Load, load
-from mvscn.formats.files import make_directory, write_text
+from benchmarks.comparison.loads import PUBLISHED, Table, erased_probes
+from benchmarks.rivals.verilog import as_a_rival_answers, rival_verilog
+from mvscn.config import Config
+from mvscn.formats.codecs import Codec
+from mvscn.model.emulator import Emulator
+from mvscn.sizing.counting import Probe
+from mvscn.sizing.rivals import Plan
 from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
-from mvscn.wire.transport import Reply
-from mvscn_cosim.backends.simulator import Pacing, Simulator
+from mvscn.wire.transport import Reply, Transport
+from mvscn_cosim import simulate
+from mvscn_cosim.backends.checker import Checker
+from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator
-
-LONE = 400  # of the probes are sent again, one at a time
-
-
-class Point(NamedTuple):
-    kind: str
-    erased: int
-    store_cycles: float  # for each key, streamed into the empty design
-    cycles: float  # for each retrieval, streamed
-    lone_cycles: float  # the mean latency
-    worst_cycles: int  # the longest of those
-    errors: float  # the share of answers whose status, or key if `found`, is not the plain list's
-    mer: float  # which also counts the probes that fit several keys
+from mvscn_hw.exact.contents import memory_contents
+from mvscn_hw.verilog.conversion import verilog_files
+from mvscn_hw.verilog.names import DEFAULT_NAME
 
 
-class Result(NamedTuple):
-    """What has not been synthesised, or not routed, is None."""
+class Bench:
+    def __init__(self, config: Config, core: Transport) -> None:
+        self._layout = Layout(config)
+        self._core = core
+        self._replies: list[Reply] = []
 
-    design: Design
-    points: dict[tuple[str, int], Point]  # by kind and erased
-    luts: int | None
-    brams: int | None
-    clocks: list[float]  # MHz, for each seed that has been routed
+    def streamed(self, commands: Iterable[Command]) -> float:
+        """Return the mean cycles of commands that are sent back to back."""
+        self._replies = replies = list(self._core.exchange([self._layout.pack_command(each) for each in commands]))
+        return ((replies[-1].taken or 0) - (replies[0].accepted or 0)) / len(replies)
 
-    @property
-    def mhz(self) -> float | None:
-        return median(self.clocks) if self.clocks else None
+    def latency(self, command: Command) -> int:
+        self.streamed([command])
+        return (self._replies[0].offered or 0) - (self._replies[0].accepted or 0)
 
+    def refill(self, keys: Iterable[int]) -> float:
+        """Return the mean cycles of a store."""
+        self.streamed([Command(Opcode.CLEAR)])
+        return self.streamed(Command(Opcode.STORE, key) for key in keys)
 
-def best_clock(result: Result, results: Sequence[Result]) -> float | None:
-    """Return a design's clock. One that is not routed gets the best of its other sizes, which flatters a larger one."""
-    return result.mhz or max(each.mhz or 0 for each in results if each.design.name == result.design.name) or None
+    def words(self) -> list[int]:
+        """Return the responses to the last stream."""
+        return [reply.tdata for reply in self._replies]
 
-
-def _span(replies: Sequence[Reply], end: int | None) -> int:
-    start = replies[0].accepted
-    assert start is not None and end is not None
-    return end - start
-
-
-def points_of(simulator: Simulator, kind: str, work: Load) -> Iterator[Point]:
-    layout = Layout(simulator.config)
-    simulator.reset()
-    stores = list(simulator.exchange([layout.pack_command(Command(Opcode.STORE, key)) for key in work.keys]))
-    for erased, probes in work.probes.items():
-        words = [layout.pack_command(Command(Opcode.RETRIEVE, each.key, each.erased)) for each, _ in probes]
-        replies = list(simulator.exchange(words))
-        latencies = [_span([reply], reply.offered) for word in words[:LONE] for reply in simulator.exchange([word])]
-        errors = missed = 0
-        for (asked, right), reply in zip(probes, replies, strict=True):
-            response = layout.unpack_response(reply.tdata)
-            status = STATUSES[response.status]
-            errors += status != right.status or (status == "found" and response.data != right.common)
-            missed += (status, response.data) != ("found", asked.other)
-        rates = [_span(each, each[-1].taken) / len(each) for each in (stores, replies)]
-        shares = errors / len(probes), missed / len(probes)
-        yield Point(kind, erased, rates[0], rates[1], fmean(latencies), max(latencies), *shares)
+    def answers(self) -> tuple[int, ...]:
+        """Count the last stream's answers: found with none wrong, found with some wrong, ambiguous, not found."""
+        responses = map(self._layout.unpack_response, self.words())
+        kinds = Counter((STATUSES[each.status], each.iterations > 0) for each in responses)
+        ambiguous = kinds["ambiguous", False] + kinds["ambiguous", True]
+        return kinds["found", False], kinds["found", True], ambiguous, kinds["not_found", False]
 
 
-def run(design: Design, folder: Path) -> Result:
-    """Simulate, unless `folder` has the result for this very Verilog and these loads. Never synthesise."""
-    verilog, loads = design.verilog(), {kind: load(design.size, kind) for kind in KINDS}
-    file = folder / "cycles" / f"{hashlib.sha256(f'{verilog}{loads}{LONE}'.encode()).hexdigest()[:16]}.json"
-    if not file.exists():
-        with closing(VerilatorSimulator(design.config, Pacing(), verilog=verilog)) as simulator:
-            fresh = [point for kind in KINDS for point in points_of(simulator, kind, loads[kind])]
-        make_directory(file.parent)
-        write_text(file, json.dumps(fresh))
-    points = [Point(*each) for each in json.loads(file.read_text())]
-    if design.config.exact and any(point.errors for point in points):
-        raise AssertionError(f"the {design.name} design of {design.size.keys} keys differs from the plain list")
-    routed = [area for seed in design.seeds if (area := cached(verilog, folder, True, seed))]
-    area = routed[0] if routed else cached(verilog, folder, route=False)
-    return Result(
-        design,
-        {(point.kind, point.erased): point for point in points},
-        area.luts if area else None,
-        area.brams if area else None,
-        [each.fmax_mhz for each in routed if each.fmax_mhz],
-    )
+@contextmanager
+def bench(config: Config) -> Iterator[Bench]:
+    with closing(simulate(config, "verilator")) as core:
+        yield Bench(config, core)
+
+
+def preloaded(table: Table) -> tuple[str, dict[str, str]]:
+    """Return the Verilog of a core that starts with the table, and the files of its memories."""
+    contents = memory_contents(table.config, table.values or dict.fromkeys(table.keys, 0))
+    files = verilog_files(table.config, DEFAULT_NAME, "stream", "internal", contents=contents)
+    return files.pop(f"{DEFAULT_NAME}.v"), files
+
+
+@contextmanager
+def full_bench(table: Table) -> Iterator[Bench]:
+    """A published table is there at power-up. Any other is stored key by key, in its own order."""
+    if table.name not in PUBLISHED:
+        with bench(table.config) as core:
+            core.refill(table.keys)
+            yield core
+        return
+    verilog, files = preloaded(table)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
+        home = Path.cwd()
+        os.chdir(folder)  # where `$readmemh` looks
+        try:
+            checker = Checker(table.config, VerilatorSimulator(table.config, Pacing(), verilog=verilog))
+        finally:
+            os.chdir(home)
+    with closing(checker):
+        for key in table.keys:
+            checker.model.keys.store(key, table.values[key] if table.values else 0)
+        yield Bench(table.config, checker)
+
+
+def retrievals(probes: Sequence[Probe]) -> list[Command]:
+    return [Command(Opcode.RETRIEVE, probe.value, probe.erased) for probe in probes]
+
+
+def streamed_cycles(table: Table) -> float:
+    """Return the mean cycles of the table's probes, having checked the counts of their answers if those are known."""
+    with full_bench(table) as core:
+        cycles = core.streamed(retrievals(table.probes))
+        if table.answers not in (None, core.answers()):
+            raise AssertionError(f"{table.name}: the answers count {core.answers()}, and brute force {table.answers}")
+    return cycles
+
+
+def rival_cycles(plan: Plan, table: Table, count: int = 2000) -> float:
+    """Return the mean cycles of a CAM or a scan on the first probes, whose answers must be the model's."""
+    layout = Layout(plan.config)
+    stores = [Command(Opcode.STORE, key) for key in table.keys]
+    probes = retrievals(table.probes[:count])
+    model = Bench(plan.config, Emulator(plan.config))
+    with closing(VerilatorSimulator(plan.config, Pacing(), verilog=rival_verilog(plan))) as simulator:
+        rival = Bench(plan.config, simulator)
+        for each in (model, rival):
+            each.streamed(stores)
+            cycles = each.streamed(probes)
+    if rival.words() != [as_a_rival_answers(layout, word) for word in model.words()]:
+        raise AssertionError(f"{plan} differs from the model on {table.name}")
+    return cycles
+
+
+def network_errors(arch: str, codec: Codec, keys: Sequence[int], erased: int) -> float:
+    """Return the share of the answers of the model of II or III that are not the exact core's, in status or key."""
+    probes = retrievals(erased_probes(codec, keys, erased)[:2000])
+    answers = []
+    for config in (codec.config, Config(arch=arch, nodes=codec.config.nodes)):
+        model = Bench(config, Emulator(config))
+        model.refill(keys)
+        model.streamed(probes)
+        responses = map(Layout(config).unpack_response, model.words())
+        answers.append([(each.status, each.data if STATUSES[each.status] == "found" else 0) for each in responses])
+    return fmean(right != given for right, given in zip(*answers, strict=True))

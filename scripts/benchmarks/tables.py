@@ -1,0 +1,50 @@
+"""The exact core's cycles on published tables, beside multi-index hashing (needs --data; 4 minutes)."""
+
+from pathlib import Path
+
+from benchmarks.comparison.loads import Table, published, uniform_table
+from benchmarks.comparison.runs import streamed_cycles
+from mvscn.sizing.area import area_of
+from mvscn.sizing.choice import stored_bits
+from mvscn.sizing.counting import CycleCounter
+from mvscn.sizing.hashing import count_hashing
+from mvscn_cosim.reports.tables import markdown
+from mvscn_hw.geometry import geometry_of
+
+TABLES = (
+    ("Spots", 1),
+    ("Beads", 1),
+    ("Guides", 1),
+    ("Small tags", 3),
+    ("Large tags", 2),
+    ("Large tags", 3),
+    ("Cells", 1),
+)
+HEADER = ("Table", "Keys", "W", "c", "l", "B", "Block RAMs", "RAM a bit", "Cycles", "By count")
+
+
+def row(table: Table, simulated: bool = True) -> list[object]:
+    config, codec = table.config, table.codec
+    area = area_of(geometry_of(config))
+    counted = CycleCounter(table.keys, table.probes).cycles(config.block_shape).mean
+    hashing = count_hashing(table.keys, table.probes, codec)
+    return [
+        table.name,
+        f"{len(table.keys):,}",
+        config.wrong,
+        config.clusters,
+        config.nodes,
+        config.block,
+        f"{area.block_rams:,}",
+        f"{area.bits / stored_bits(codec):.2f}",
+        f"{streamed_cycles(table):.2f}" if simulated else "",
+        f"{counted:.2f}",
+        f"{hashing.cycles:.2f}",
+        f"{hashing.bits / stored_bits(codec):.2f}",
+    ]
+
+
+def main(_folder: Path, data: Path) -> None:
+    rows = [row(published(name, data, wrong)) for name, wrong in TABLES]
+    rows.append(row(uniform_table(), simulated=False))
+    print(markdown((*HEADER, "Hashing, by count", "Its RAM a bit"), rows))
