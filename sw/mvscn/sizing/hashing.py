@@ -7,7 +7,6 @@ search. Reading the head of a chain costs nothing.
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -24,30 +23,42 @@ class Hashing(NamedTuple):
 
 
 def count_hashing(keys: Sequence[int], probes: Sequence[Probe], codec: Codec) -> Hashing:
-    """Count on the probes that have nothing erased, of which there must be one."""
-    unit_bits, wrong = codec.config.unit_bits, codec.config.wrong
+    """Count on the probes that have nothing erased, of which there must be one.
+
+    The parts are runs of units, or else the units are dealt out in turn, whichever is quicker. Many barcodes are two
+    short codes joined, and runs would leave them few chains.
+    """
+    unit_bits, parts = codec.config.unit_bits, codec.config.wrong + 1
     units = -(-codec.width * codec.unit_bits // unit_bits)
+    runs, dealt = [0] * parts, [0] * parts
+    for unit in range(units):
+        mask = (1 << unit_bits) - 1 << unit * unit_bits
+        runs[unit * parts // units] |= mask
+        dealt[unit % parts] |= mask
     whole = [probe.value for probe in probes if not probe.erased]
+    return min(_count(keys, whole, masks) for masks in (runs, dealt))
+
+
+def _count(keys: Sequence[int], probes: Sequence[int], masks: Sequence[int]) -> Hashing:
     pointer_bits = len(keys).bit_length()
-    bits = len(keys) * units * unit_bits
+    bits = len(keys) * sum(masks).bit_count()
     tables = []  # for each, the length of every probe's chain
-    for low, high in pairwise(unit_bits * (units * part // (wrong + 1)) for part in range(wrong + 2)):
-        address_bits = min(high - low, pointer_bits)
-        chains = Counter(_buckets(keys, low, high, address_bits))
-        tables.append([chains[bucket] for bucket in _buckets(whole, low, high, address_bits)])
+    for mask in masks:
+        address_bits = min(mask.bit_count(), pointer_bits)
+        chains = Counter(_buckets(keys, mask, address_bits))
+        tables.append([chains[bucket] for bucket in _buckets(probes, mask, address_bits)])
         bits += (len(keys) + 2**address_bits) * pointer_bits
     held = set(keys)
     reads = (
-        (lengths[0] + 1) / 2 if value in held else max(sum(lengths), 1)
-        for value, *lengths in zip(whole, *tables, strict=True)
+        (lengths[0] + 1) / 2 if probe in held else max(sum(lengths), 1)
+        for probe, *lengths in zip(probes, *tables, strict=True)
     )
     return Hashing(fmean(reads), bits)
 
 
-def _buckets(keys: Sequence[int], low: int, high: int, address_bits: int) -> list[int]:
+def _buckets(keys: Sequence[int], mask: int, address_bits: int) -> list[int]:
     """Return the chain of each key. A part that is short enough is its own address."""
-    mask = (1 << high - low) - 1
-    parts = [key >> low & mask for key in keys]
-    if high - low == address_bits:
-        return parts
-    return [part % _PRIME * _GOLDEN % 2**64 >> 64 - address_bits for part in parts]
+    if mask.bit_count() == address_bits:
+        return [key & mask for key in keys]
+    low = (mask & -mask).bit_length() - 1
+    return [((key & mask) >> low) % _PRIME * _GOLDEN % 2**64 >> 64 - address_bits for key in keys]
