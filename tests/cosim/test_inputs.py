@@ -120,6 +120,11 @@ def test_every_read_is_found(probes, count):
     assert retrievals("-", workload) == [("found", row) for row in range(count)]
 
 
+def test_a_cut_of_the_wrong_length_is_named_as_the_cause():
+    error = command(f"workload {NAMED} --probes reads-long.fastq --probe-cut 1-19", status=2).stderr
+    assert "found 19; --probe-cut must take the 20 bases of a key" in error
+
+
 def test_gzipped_reads_are_cut_in_two_places_and_may_have_unknown_bases():
     reads = [f"{guide[:8]}TTTT{guide[8:19]}N" for guide in GUIDES]
     fastq = gzip.compress("".join(f"@r\n{read}AA\n+\n@{'#' * 25}\n" for read in reads).encode())

@@ -160,10 +160,14 @@ def test_a_reading_that_may_not_be_meant_is_reported(read, text, options, keys, 
         ("ab,c\na,bc\n", {"codec": "letters", "column": "1,2"}, ":2: .*would be one key"),
         ("cat\ncat's\ndog\ndog's\nzoo\n", {"codec": "numbers"}, "--codec letters$"),
         (GUIDES, {"codec": "dna"}, "give --column 2$"),
-        (GUIDES, {"codec": "dna", "column": "1"}, "give --column 2$"),
+        (GUIDES, {"codec": "dna", "column": "1"}, "give --column 2 instead$"),
         ("N-1,737 800\nN-2,737 900\n", {"codec": "numbers"}, "choose with --column$"),
-        ('"k" "v"\n"ab" "1a" 5\n"cd" "2b" 6\n', {"column": "k", "value": "v"}, "give --column 2 --value-column 3$"),
-        ("k\tv\n1\t1a\t5\n2\t2b\t6\n", {"column": "k"}, "a cell more than its header.*give --column 2$"),
+        (
+            '"k" "v"\n"ab" "1a" 5\n"cd" "2b" 6\n',
+            {"column": "k", "value": "v"},
+            "give --column 2 --value-column 3 instead$",
+        ),
+        ("k\tv\n1\t1a\t5\n2\t2b\t6\n", {"column": "k"}, "a cell more than its header.*give --column 2 instead$"),
         ("1a2b\n02b\n", {"width": 4}, ":2: expected 4 hex digits, found 3"),
         *(
             (text, {"codec": "numbers"}, "decimal commas or thousands")

@@ -68,6 +68,8 @@ class Adviser:
         spelled = self.failed.kind not in (Numbers, Ip, Decimal)
         if spelled and not cut and 2 * sum(len(text) > codec.width for text in texts) > len(texts):
             return _cut(texts[:100], codec, keys)
+        if spelled and cut and not codec.padded and all(len(text) != codec.width for text in texts):
+            return Advice(f"--probe-cut must take the {codec.width} {codec.unit_name} of a key")
         too_long = [entry.text for entry, error in self.failed.faults if isinstance(error, WidthError)]
         if too_long and (codec.padded or self.failed.kind is Decimal):
             longest = Entry(1, max(too_long, key=lambda text: (len(text), text)))
@@ -109,7 +111,8 @@ class Adviser:
         may_name = kind in (*_TELLING, Hex, Decimal) or self.failed.probing
         fitting = [heading for heading in layout.headings()[:30] if may_name and self._holds_keys(heading)]
         if len(fitting) == 1:
-            return Advice(f"the file has {layout.describe()}: give {{}}", {option: fitting[0]})
+            instead = " instead" if self.columns else ""
+            return Advice(f"the file has {layout.describe()}: give {{}}{instead}", {option: fitting[0]})
         if self.columns:
             return None
         return Advice(f"the file has {layout.describe()}: choose with {Columns('', option=option).flag}")

@@ -177,7 +177,7 @@ def _by_number(columns: Columns, key: list[int], value: list[int]) -> Advice:
     for option, column, places in ((columns.option, columns.key, key), ("value_column", columns.value, value)):
         if column and _is_name(column):
             options[option] = ",".join(str(place + 2) for place in places)
-    return Advice("give {}", options)
+    return Advice("give {} instead", options)
 
 
 def _body(layout: Layout, lines: Iterable[Line], left_out: dict[str, list[int]]) -> Iterator[Row]:
