@@ -12,19 +12,19 @@ from mvscn_cosim.hard_keys import KINDS, as_bits, key_set, random_keys
 
 Numbers = NDArray[np.int64]
 
-_COMMON = {
+_ODDS = {  # where the core has the opcode; one that is not listed has 1
     Opcode.STORE: 30,
     Opcode.DELETE: 12,
     Opcode.DISCARD: 6,
     Opcode.CONTAINS: 6,
     Opcode.RETRIEVE: 40,
-    Opcode.IDENTIFY: 1,
-    **dict.fromkeys((0, 7, 21, 133), 0.3),  # not defined
+    Opcode.CLEAR: 0,  # it is put in apart, so that the core has time to fill
+    Opcode.READ_WEIGHTS: 5,
+    Opcode.WRITE_WEIGHTS: 3,
+    Opcode.READ_SLOT: 2,
 }
-_ODDS = {  # by whether the core is the exact one
-    False: {**_COMMON, Opcode.READ_WEIGHTS: 5, Opcode.WRITE_WEIGHTS: 3, Opcode.REBUILD: 0.3, Opcode.READ_SLOT: 0.3},
-    True: {**_COMMON, Opcode.READ_WEIGHTS: 0.3, Opcode.WRITE_WEIGHTS: 0.3, Opcode.READ_SLOT: 2},
-}
+_INVALID_ODDS = 0.3  # of each opcode that the core lacks
+_UNDEFINED = (0, 7, max(Opcode) + 1, 133)
 # A probe draws one chance from each: that a cluster is wrong, that it is erased, and that some of its bits are.
 _DAMAGE = ((0, 0, 0.15, 0.4), (0, 0.2, 0.4, 0.4, 0.6, 0.9), (0, 0, 0.3))
 _PHASE = 200  # commands, at the least, for which the odds stay as they are
@@ -36,16 +36,15 @@ def traffic(config: Config, seed: int, count: int, keys: str | None = None) -> l
     The odds change now and then, so that the core fills and drains. Now and then the exact core's whole table is read.
     """
     rng, layout, bits = np.random.default_rng(seed), Layout(config), config.message_bits
-    size = (
-        (config.capacity or 0) * 3 // 2 + 2 if config.exact else int(rng.choice([4, 10, 10, config.nodes**2 // 2 + 2]))
-    )
+    capacity = config.capacity  # None unless the core has a table of keys
+    size = capacity * 3 // 2 + 2 if capacity else int(rng.choice([4, 10, 10, config.nodes**2 // 2 + 2]))
     pool = key_set(config, keys or KINDS[seed % len(KINDS)], min(size, count), rng)
-    opcodes = _opcodes(config, count, max(_PHASE, 6 * len(pool)), rng)
+    opcodes = _opcodes(layout, count, max(_PHASE, 6 * len(pool)), rng)
     retrieves = opcodes == Opcode.RETRIEVE
 
     messages = pool[rng.integers(len(pool), size=count)[_bursts(count, 0.25, rng)]]
     strangers = rng.random(count) < 0.06
-    if config.exact:  # it would fill up with keys that nothing deletes
+    if capacity:  # the table would fill up with keys that nothing deletes
         strangers &= opcodes != Opcode.STORE
     messages[strangers] = random_keys(config, int(strangers.sum()), rng)
     shape, whole = (int(retrieves.sum()), config.total_clusters), (1 << config.symbol_bits) - 1
@@ -61,7 +60,7 @@ def traffic(config: Config, seed: int, count: int, keys: str | None = None) -> l
     words[rng.random(count) < 0.99, ECHO // 8] = 0
     for opcode, arguments in _arguments(layout).items():
         words[opcodes == opcode, ARGUMENT // 8] = rng.choice(arguments, int((opcodes == opcode).sum()))
-    if config.exact and count >= 4 * layout.ways * layout.rows:
+    if capacity and count >= 4 * layout.ways * layout.rows:
         _read_whole_table(words, layout, rng)
     return as_words(words)
 
@@ -71,24 +70,24 @@ def _bursts(count: int, again: float, rng: Generator) -> Numbers:
     return np.maximum.accumulate(np.arange(count) * (rng.random(count) >= again))
 
 
-def _opcodes(config: Config, count: int, phase: int, rng: Generator) -> Numbers:
-    odds, phases = _ODDS[config.exact], []
+def _opcodes(layout: Layout, count: int, phase: int, rng: Generator) -> Numbers:
+    odds: dict[int, float] = dict.fromkeys((*Opcode, *_UNDEFINED), _INVALID_ODDS)
+    odds |= {opcode: _ODDS.get(opcode, 1) for opcode in layout.family.opcodes}
+    phases = []
     for _ in range(0, count, phase):
         weights = np.array(list(odds.values())) * rng.choice([0.2, 1, 1, 3], len(odds))
         phases.append(rng.choice(list(odds), min(phase, count), p=weights / weights.sum()))
     opcodes = np.concatenate(phases)[_bursts(count, 0.5, rng)]
-    for slow in (Opcode.CLEAR, Opcode.REBUILD) if config.exact else (Opcode.CLEAR,):
-        opcodes[rng.integers(count, size=rng.poisson(max(count / phase / 4, 0.5)))] = slow
+    opcodes[rng.integers(count, size=rng.poisson(max(count / phase / 4, 0.5)))] = Opcode.CLEAR
     return opcodes
 
 
 def _arguments(layout: Layout) -> dict[int, list[int]]:
     """For each opcode that has an argument, those to choose from: mostly valid ones, and the first that is not."""
-    config = layout.config
-    limits = [*[0] * 12, *range(config.wrong + 3)] if config.exact else [0, 0, 0, 0, 1, 2, 7]
+    limits = {"wrong": [*[0] * 12, *range(layout.config.wrong + 3)], "iterations": [0, 0, 0, 0, 1, 2, 7]}
     pages = list(range(min(layout.pages + 1, 256)))
     return {
-        Opcode.RETRIEVE: limits,
+        Opcode.RETRIEVE: limits[layout.family.argument],
         Opcode.READ_WEIGHTS: pages,
         Opcode.WRITE_WEIGHTS: pages,
         Opcode.IDENTIFY: list(range(PAGES + 1)),

@@ -64,14 +64,15 @@ def test_no_command_takes_longer_than_the_data_sheet_says(config):
     geometry = ExactGeometry(config)
     bounds = {name: most for names, most in worst_latencies(geometry).items() for name in names.split(", ")}
     longest = dict.fromkeys(bounds, 0)
-    words = [Opcode.REBUILD.value, *traffic(config, 5, 8000), Opcode.CLEAR.value]
+    words = [*traffic(config, 5, 8000), Opcode.CLEAR.value]
     with closing(simulate(config, "verilator", serial=True)) as core:
         Load(config, core)
         for word, reply in zip(words, core.exchange(words), strict=True):
             name = "invalid" if STATUSES[reply.tdata & 255] == "invalid" else Opcode(word & 255).name.lower()
+            name = name if name in bounds else "any other"
             longest[name] = max(longest[name], reply.offered - reply.accepted)
     assert all(0 < longest[name] <= most + writing_cycles(geometry) for name, most in bounds.items()), longest
-    assert all(longest[name] >= 0.9 * bounds[name] for name in ("clear", "identify")), longest
+    assert all(longest[name] >= 0.9 * bounds[name] for name in ("clear", "any other")), longest
     assert longest["retrieve"] >= geometry.pipeline.latency + geometry.shape.table_rows - 1
 
 

@@ -74,7 +74,6 @@ def on_keys(script: Script) -> list[Command]:
         Command(Opcode.RETRIEVE, held[0], 0, config.wrong + 2),
         *script.each(Opcode.STORE, fresh),
         *script.probes(10),
-        Command(Opcode.REBUILD),
         Command(Opcode.WRITE_WEIGHTS),
         *script.probes(10),
         # The core chooses a key's slot, so only the slots of an empty table can be foretold.
@@ -88,7 +87,7 @@ def full_scenario(config: Config, own_tests: Callable[[Script], list[Command]]) 
     """Return commands for an empty core that have every opcode and draw every status. `own_tests` is its family's."""
     script = Script(config)
     messages, first = script.messages, script.messages[0]
-    return [
+    commands = [
         *(Command(Opcode.IDENTIFY, argument=page) for page in range(PAGES + 1)),
         *script.probes(1),
         *script.each(Opcode.STORE, messages),
@@ -104,6 +103,8 @@ def full_scenario(config: Config, own_tests: Callable[[Script], list[Command]]) 
         *script.each(Opcode.DELETE, [first]),
         *script.probes(2),
     ]
+    untried = script.layout.family.opcodes - {command.opcode for command in commands}
+    return commands + [Command(opcode, first) for opcode in sorted(untried)]
 
 
 def keys_scenario(config: Config, keys: Sequence[int]) -> list[Command]:

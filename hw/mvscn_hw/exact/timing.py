@@ -24,7 +24,7 @@ def worst_latencies(geometry: ExactGeometry) -> dict[str, int]:
         "retrieve": lookup + shape.turns * partial_reads,
         "store, delete, discard, contains": lookup,
         "clear": least + geometry.sweep_cycles,
-        "rebuild, read_slot, identify, invalid": least,
+        "any other": least,
     }
 
 
