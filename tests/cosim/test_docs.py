@@ -1,7 +1,6 @@
 """The docs' commands, code and tables are true."""
 
 import csv
-import json
 import os
 import re
 import shlex
@@ -35,17 +34,18 @@ def follow(page, folder):
     return done.stdout
 
 
-def test_a_user_gets_from_keys_to_a_core(tmp_path):
-    output, text = follow("your-keys.md", tmp_path), PAGES["your-keys.md"].read_text()
-    advice = re.search(r"mvscn convert (.*) -o core", output)[1]
-    assert text.count(advice) == 3  # in the output shown, and in the two commands that follow it
-    assert all(float(rate) <= 0.02 for rate in re.findall(r"^MER +(\S+)", output, re.MULTILINE)) and "PASS" in output
-    assert re.search(r"^Cycles .*", output, re.MULTILINE)[0] in text
-    wells = {
-        row["barcode"]: row["well"] for row in csv.DictReader((tmp_path / "barcodes.csv").read_text().splitlines())
-    }
-    found = [each for each in json.loads((tmp_path / "answers.json").read_text())["results"] if each.get("message")]
-    assert len(found) == 4857 and all(each["value"] == int(wells[each["message"]]) for each in found)
+def test_a_user_gets_from_a_table_to_a_loaded_core_and_its_answers(tmp_path):
+    output = follow("your-keys.md", tmp_path)
+    assert "PASS" in output and all(shown in output for shown in blocks("your-keys.md", "text"))
+    assert all(re.search(f"^{line}  ", output, re.MULTILINE) for line in ("Cycles", "Answers", "LUTs", "Chip", "Core"))
+    table, answers = (list(csv.DictReader((tmp_path / name).read_text().splitlines())) for name in ("barcodes.csv", "answers.csv"))
+    wells, found = {row["barcode"]: row["well"] for row in table}, [row for row in answers if row["message"]]
+    assert len(found) == 4856 and all(row["value"] == wells[row["message"]] for row in found)
+
+
+def test_the_paper_core_that_size_recommends_meets_the_target(tmp_path):
+    (rate,) = re.findall(r"^MER +(\S+)", follow("size.md", tmp_path), re.MULTILINE)
+    assert float(rate) <= 0.02
 
 
 def test_contents_move_as_the_page_says(tmp_path):
@@ -79,7 +79,7 @@ def test_python_examples_run(tmp_path, page):
 
 
 def test_every_command_in_the_docs_and_the_help_has_valid_options():
-    texts = [block.replace("\\\n", " ") for page in PAGES for block in blocks(page, "sh")]
+    texts = [block.replace("\\\n", " ").replace("$keys", "keys.csv") for page in PAGES for block in blocks(page, "sh")]
     texts += [command.help.partition("Example")[2] for command in main.commands.values()]
     lines = [line for text in texts for line in re.findall(r"(?:^|[|] ) *mvscn ([^|>#\n]+)", text, re.MULTILINE)]
     assert len(lines) > 25
