@@ -18,6 +18,16 @@ use_venv() {
     export PATH="$venv/bin:$PATH"
 }
 
+# Prints the path of a Python 3.10, the oldest that mvscn supports: from PATH, or else from pyenv.
+oldest_python() {
+    local python
+    for python in python3.10 "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.10.*/bin/python; do
+        "$python" -c 'import sys; print(sys.executable)' 2> /dev/null && return
+    done
+    echo "Found no Python 3.10; please install one, as python3.10" >&2
+    return 1
+}
+
 # Takes COMMAND:PACKAGE pairs, and installs the Debian packages of the commands that are missing. A file's
 # absolute path may stand for a command.
 use_system_tools() {
