@@ -1,6 +1,7 @@
 import csv
 import random
 import tracemalloc
+from dataclasses import replace
 from math import hypot
 
 import numpy as np
@@ -40,10 +41,7 @@ def mer(config, trials, churn=0, ties="error", resolve=False, faults=0, **recipe
     configs(nodes=(2, 3, 8, 16, 23), most_clusters=8), st.integers(1, 60), st.sampled_from([1, 9]), st.integers(0, 999)
 )
 def test_the_batch_equals_the_model_probe_for_probe(config, count, longer, seed):
-    config = Config(
-        **{name: getattr(config, name) for name in config.__dataclass_fields__}
-        | {"iterations": config.iterations * longer}
-    )
+    config = replace(config, iterations=config.iterations * longer)
     rng, model, networks = np.random.default_rng(seed), Network(config), Networks(config, 2)
     messages = Source(config).draw(rng, 2, count)
     for step, part in (("store", np.s_[:]), ("delete", np.s_[::2]), ("store", np.s_[::3]), ("delete", np.s_[::4])):

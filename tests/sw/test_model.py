@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mvscn import Config
+from mvscn import Config, Memory
 from mvscn.model.emulator import Emulator
 from mvscn.model.network import Network
-from mvscn.wire.protocol import Command, Layout, Opcode
+from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 from mvscn_cosim.traffic import traffic
 from support import configs
 
@@ -47,9 +47,10 @@ def test_only_the_scoring_decoders_correct_a_wrong_symbol(arch, status):
 
 @pytest.mark.parametrize(("gamma", "winners"), [(0, [1]), (1, [0, 1]), (1 + 1e-12, [0]), (0.99, [1])])
 def test_a_fraction_in_gamma_only_breaks_ties(gamma, winners):
-    network = Network(Config(clusters=2, gamma=gamma, iterations=1))
-    network.store((1, 5))
-    assert network.retrieve((0, 5), (0, 0)).active[0].nonzero()[0].tolist() == winners
+    model = Emulator(Config(clusters=2, gamma=gamma, iterations=1))
+    model.network.store((1, 5))
+    assert model.network.retrieve((0, 5), (0, 0)).active[0].nonzero()[0].tolist() == winners
+    assert list(Memory(transport=model).retrieve("0 5").active[0]) == winners
 
 
 def test_the_words_on_the_wire_are_laid_out_as_documented():
@@ -76,29 +77,8 @@ def test_an_empty_cluster_has_all_ones_in_both_fields():
     assert (response.data, response.unsure) == (0x3F, 0x0F)
 
 
-def by_the_definition(config, weights, symbols, erased):
-    """Return the active nodes and the iterations run, in sets and sums."""
-    clusters, size, whole = range(config.total_clusters), config.nodes, (1 << config.symbol_bits) - 1
-    silent = {i for i in clusters if erased[i] == whole and not config.erased_vote}
-    active = {i * size + a for i in clusters for a in range(size) if not (a ^ symbols[i]) & ~erased[i]}
-    active -= {node for node in active if node // size in silent and config.arch != "III"}
-    for iteration in range(1, config.iterations + 1):
-        if config.arch == "III":
-            heard = {n: {m // size for m in active if weights[m][n]} | silent | {n // size} for n in active}
-            following = {n for n in active if len(heard[n]) == len(clusters)}
-        else:
-            most, nodes = 255 if config.arch == "I" else 1, range(config.total_nodes)
-            score = [config.gamma * (n in active) + sum(min(weights[m][n], most) for m in active) for n in nodes]
-            best = [max(*score[i * size : (i + 1) * size], config.sigma) for i in clusters]
-            following = {n for n in nodes if score[n] == best[n // size]}
-        if following == active and not (config.arch == "III" and silent):
-            return active, iteration
-        active, silent = following, set()
-    return active, config.iterations
-
-
 @given(configs(nodes=(2, 3, 8)), st.integers(0, 999))
-def test_retrievals_decoded_together_each_see_the_changes_before_them_and_no_other(config, seed):
+def test_retrievals_decoded_together_follow_the_definition_on_the_weights_before_them(config, seed):
     rng, model, network = random.Random(seed), Emulator(config), Network(config)
     layout, clusters, whole = model.layout, range(config.total_clusters), (1 << config.symbol_bits) - 1
     words, expected = [], []
@@ -107,12 +87,16 @@ def test_retrievals_decoded_together_each_see_the_changes_before_them_and_no_oth
         erased = [rng.choice([0, 0, 1, whole]) for _ in clusters]
         words.append(layout.pack_command(Command(opcode, layout.message(symbols), layout.message(erased))))
         if opcode == Opcode.RETRIEVE:
-            active, iterations = by_the_definition(config, network.weights.tolist(), symbols, erased)
-            expected.append((sum(1 << node for node in active), iterations))
+            expected.append(network.retrieve(symbols, erased))
         else:
             getattr(network, opcode.name.lower())(symbols)
-            expected.append((0, 0))
-    assert [(each.tuser, layout.unpack_response(each.tdata).iterations) for each in model.exchange(words)] == expected
+            expected.append(None)
+    for reply, decoding in zip(model.stream(words), expected, strict=True):
+        if decoding:
+            response = layout.unpack_response(reply.tdata)
+            assert (STATUSES[response.status], response.iterations) == (decoding.status, decoding.iterations)
+            assert reply.tuser == sum(1 << node for node in decoding.active.ravel().nonzero()[0].tolist())
+            assert model.row_reads == decoding.row_reads
 
 
 @pytest.mark.parametrize(
@@ -128,6 +112,7 @@ def test_a_long_batch_gets_the_answers_of_one_command_at_a_time(config, count):
 
 
 def test_scores_never_wrap():
-    network = Network(Config(clusters=3, nodes=256, max_weight=255, arch=1, erased_vote=True, iterations=1))
-    network.weights[256:, :2] = 128, 127  # sums of 65,536 and 65,024
-    assert network.retrieve((0, 0, 0), (255,) * 3).active[0].nonzero()[0].tolist() == [0]
+    model = Emulator(Config(clusters=3, nodes=256, max_weight=255, arch=1, erased_vote=True, iterations=1))
+    model.network.weights[256:, :2] = 128, 127  # sums of 65,536 and 65,024
+    assert model.network.retrieve((0, 0, 0), (255,) * 3).active[0].nonzero()[0].tolist() == [0]
+    assert Memory(transport=model).retrieve("? ? ?").active[0] == (0,)

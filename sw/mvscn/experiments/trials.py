@@ -16,12 +16,14 @@ from mvscn.experiments.networks import Networks, with_faults
 from mvscn.experiments.sources import Source
 from mvscn.host.cliques import PROBE_LIMIT, Graph
 from mvscn.host.weights import Row
+from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, Family, family_of
 from mvscn.workloads.generator import MAX_COUNT, Recipe
 
 MAX_TRIALS = 10**9
 LEAST_NETWORKS = 40  # unless there are fewer trials
 _GROUP_CELLS = 2**22  # weights and message symbols of the networks filled together
 _PROBE_CELLS = 2**22  # nodes × probes judged together
+_MEMORIES: dict[Family, type[Networks] | type[Lists]] = {PAPER_FAMILY: Networks, EXACT_FAMILY: Lists}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +77,7 @@ def run_experiment(
     chunk, tally = _PROBE_CELLS // config.total_nodes, Tally()
     for first in range(0, total, group):
         rng, coin, strikes = np.random.default_rng([recipe.seed, first]).spawn(3)
-        networks = (Lists if config.exact else Networks)(config, min(group, total - first))
+        networks = _MEMORIES[family_of(config)](config, min(group, total - first))
         messages = source.draw(rng, networks.count, drawn)  # in random order, so the first may be the deleted ones
         networks.store(messages[:, :stored])
         networks.delete(messages[:, :deleted])

@@ -1,4 +1,4 @@
-"""The model's three decoders, for many probes at once. Each probe has its own weights and its own iteration limit."""
+"""`Network.retrieve` for many probes at once. Each probe has its own weights and its own iteration limit."""
 
 from typing import Any, NamedTuple
 

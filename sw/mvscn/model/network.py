@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.config import Config
-from mvscn.model.decoder import Nodes, decode
-from mvscn.wire.protocol import STATUSES
+from mvscn.model.decoder import Nodes
 
 
 class Decoding(NamedTuple):
@@ -33,10 +32,12 @@ class Network:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        before = np.arange(256)  # a weight; the two tables give what a store and a delete make of it
-        stuck = config.sticky & (before >= config.max_weight)
-        self._raised = (before + (before < config.max_weight)).astype(np.uint8)
-        self._lowered = (before - ((before > 0) & ~stuck)).astype(np.uint8)
+        # What a store and a delete make of each weight. A table is much quicker than arithmetic on a few links.
+        weights = range(config.max_weight + 1)
+        self._raised = np.array([min(weight + 1, config.max_weight) for weight in weights], np.uint8)
+        self._lowered = np.array([max(weight - 1, 0) for weight in weights], np.uint8)
+        if config.sticky:
+            self._lowered[config.max_weight] = config.max_weight
         self.clear()
 
     def clear(self) -> str:
@@ -63,11 +64,47 @@ class Network:
         return self.delete(message) if self.contains(message) == "found" else "not_found"
 
     def retrieve(self, symbols: Sequence[int], erased: Sequence[int], limit: int = 0) -> Decoding:
-        """Decode a probe. `erased` masks bits of each symbol; a `limit` of 0 is the configured one."""
-        statuses, active, row_reads = decode(
-            self.config, self.weights[None], *map(np.array, ([0], [symbols], [erased], [limit]))
-        )
-        return Decoding(STATUSES[statuses[0]], active[0], row_reads[0])
+        """Decode a probe. `erased` masks bits of each symbol; a `limit` of 0 is the configured one.
+
+        This is the definition. `decoder.decode` gives the same for many probes at once, and is what commands use.
+        """
+        config = self.config
+        masks = np.array(erased)[:, None]
+        differences = np.arange(config.nodes) ^ np.array(symbols)[:, None]
+        active = (differences & ~masks) == 0  # local decoding
+        silent = (masks == (1 << config.symbol_bits) - 1) & (not config.erased_vote)  # no vote in the first iteration
+        if config.arch != "III":
+            active &= ~silent
+        row_reads = []
+        for _ in range(limit or config.iterations):
+            row_reads.append(int((active & ~silent).sum(axis=1).max()))
+            following = self._supported(active, silent) if config.arch == "III" else self._winners(active)
+            unheard = config.arch == "III" and silent.any()
+            if np.array_equal(following, active) and not unheard:
+                break
+            active = following
+            silent = np.zeros_like(silent)
+        counts = active.sum(axis=1)
+        status = "not_found" if counts.min() == 0 else "ambiguous" if counts.max() > 1 else "found"
+        return Decoding(status, active, row_reads)
+
+    def _winners(self, active: Nodes) -> Nodes:
+        """I and II: a node is active if its score is the highest in its cluster, and at least σ."""
+        weights = self.weights[active.ravel()]  # a row for each active node; it is 0 toward its own cluster
+        votes = weights if self.config.arch == "I" else weights >= 1
+        scores = self.config.gamma * active + votes.sum(axis=0).reshape(active.shape)
+        winners: Nodes = (scores == scores.max(axis=1, keepdims=True)) & (scores >= self.config.sigma)
+        return winners
+
+    def _supported(self, active: Nodes, silent: Nodes) -> Nodes:
+        """III: a node stays active if it is linked to an active node in every other cluster that votes."""
+        weights = self.weights.reshape(*active.shape, *active.shape)
+        following = active.copy()
+        for cluster in np.flatnonzero(~silent):
+            linked = (weights[cluster, active[cluster]] >= 1).any(axis=0)
+            linked[cluster] = True
+            following &= linked
+        return following
 
     def _places(self, message: Sequence[int]) -> NDArray[np.int64]:
         return _link_places(tuple(message), self.config.nodes)
