@@ -59,8 +59,8 @@ def is_power_of_two(number: int) -> bool:
 class _Derived(int):
     """A default that `Config` worked out from its other options. Its identity tells it from a number that was given."""
 
-    def __reduce__(self) -> tuple[type[int], tuple[int]]:
-        return int, (int(self),)
+    def __deepcopy__(self, memo: object) -> int:
+        return int(self)  # so that `dataclasses.asdict` gives plain numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,6 +132,9 @@ class Config:
                 f"{self.total_clusters} clusters of {self.nodes} nodes are too large: the model would need "
                 f"{self.total_nodes**2 / 2**30:.1f} GiB; keep clusters × nodes at or below {MAX_TOTAL_NODES}"
             )
+
+    def __deepcopy__(self, memo: object) -> "Config":
+        return self  # it cannot change, and a copy would no longer know which numbers are derived
 
     def _settle_architecture(self) -> None:
         """Refuse the other family's options, unless at their defaults; then check this family's own."""

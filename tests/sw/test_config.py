@@ -1,3 +1,4 @@
+import copy
 import json
 import pickle
 from dataclasses import asdict, replace
@@ -83,7 +84,10 @@ def test_replace_derives_a_default_again_and_keeps_what_was_given():
     assert replace(small, nodes=128, capacity=131).capacity == 131
     assert Config(arch="exact", nodes=128, capacity=small.capacity).capacity == 131
     assert json.loads(json.dumps(asdict(small)))["capacity"] == small.capacity + 0 == 131
-    assert pickle.loads(pickle.dumps(small)) == small
+    assert type(asdict(small)["capacity"]) is int
+    for copied in (pickle.loads(pickle.dumps(small)), copy.copy(small), copy.deepcopy(small)):
+        assert copied == small and replace(copied, nodes=128).capacity == 8369
+        assert replace(copied, nodes=128, capacity=131).capacity == 131
 
 
 def test_blocks_fill_lanes_turns_and_rows():
