@@ -145,6 +145,13 @@ def test_bad_erasures_are_refused(erased, cause):
         Memory(SMALL).retrieve_many([1, 2], erased)
 
 
+def test_an_array_of_bytes_is_refused_with_advice_that_works():
+    memory, keys = Memory(Config(arch="exact", clusters=4), codec="hex"), np.array([b"beef"])
+    with pytest.raises(InputError, match=r"\.astype\(str\)"):
+        memory.store_many(keys)
+    assert memory.store_many(keys.astype(str)).status.tolist() == ["ok"] and memory.contains("beef")
+
+
 def test_numbers_that_spell_nothing_and_values_without_a_place_are_refused():
     with pytest.raises(InputError, match=r"row 1: .* spell no message"):
         Memory(Config(clusters=2, nodes=32), codec="letters").store_many(np.array([[1, 26], [1, 27]]))

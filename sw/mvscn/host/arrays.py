@@ -62,6 +62,8 @@ def read_values(values: object, count: int, config: Config) -> list[int]:
 def _rows(given: object, name: str, expected: str) -> Sequence[Any] | NDArray[Any]:
     if hasattr(given, "__array__"):
         given = np.asanyarray(given)
+        if given.dtype.kind == "S":  # text or raw symbols? numpy also drops such a string's last zero bytes
+            raise InputError(f"the {name} are an array of bytes; for text, convert it with .astype(str)")
     single = isinstance(given, str | bytes | bytearray) or getattr(given, "ndim", 1) == 0
     if single or not isinstance(given, Iterable) or isinstance(given, Set | Mapping):
         raise InputError(f"expected the {name} as {expected}, not {quoted(given)}")
