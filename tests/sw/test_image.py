@@ -111,6 +111,14 @@ def test_format_2_opens_whole_and_is_what_save_writes(tmp_path):
     assert read_image(tmp_path / "again.img").contents == read_image(KEYS_FIXTURE).contents
 
 
+def test_an_image_names_a_unit_and_a_block_only_if_they_are_not_the_defaults(tmp_path):
+    Memory.open(KEYS_FIXTURE).save(path := tmp_path / "k.img")
+    assert b'"unit"' not in path.read_bytes() and b'"block"' not in path.read_bytes()
+    config = Config(arch="exact", capacity=1_000_000, wrong=7, unit=2, block=8, fold=4)
+    Memory(config, codec="dna").save(path)
+    assert Memory.open(path).config == config
+
+
 def test_keys_load_into_any_exact_core_of_their_width(tmp_path):
     other = Memory(exact(clusters=6, nodes=128, capacity=3, max_weight=1, wrong=2, value_bits=32), codec="letters")
     other.load(KEYS_FIXTURE)

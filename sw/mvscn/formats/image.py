@@ -6,6 +6,7 @@ import struct
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ class Image(NamedTuple):
 
 def image_bytes(codec: Codec, contents: Weights | Keys) -> bytes:
     form = _format_of(codec.config)
-    settings = json.dumps(settings_of(codec)).encode()
+    settings = json.dumps(_saved_settings(codec)).encode()
     packed = zlib.compress(form.pack(codec, contents))
     content = _HEAD.pack(MAGIC, form.version, len(settings), len(packed)) + settings + packed
     return content + hashlib.sha256(content).digest()
@@ -107,6 +108,13 @@ def read_image(path: StrPath) -> Image:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"cannot load {name}: {error}") from None
+
+
+def _saved_settings(codec: Codec) -> Settings:
+    """Leave out a default unit and block, so that release a8d391a, which knows neither, can read the image."""
+    usual = replace(codec.config, unit="cluster", block=None)
+    unsaid = [name for name in ("unit", "block") if getattr(codec.config, name) == getattr(usual, name)]
+    return {name: value for name, value in settings_of(codec).items() if name not in unsaid}
 
 
 def _record_bytes(codec: Codec) -> int:
