@@ -186,7 +186,8 @@ def test_the_bench_notices_a_broken_handshake(backend, right, wrong, cause):
 
 
 def test_icarus_reports_weights_that_were_never_cleared():
-    verilog = cached_verilog(SMALL).replace("(write1 || steps_wipe1)", "write1")
+    verilog = cached_verilog(SMALL).replace("(write1 || update_clear1)", "write1")
+    assert verilog != cached_verilog(SMALL)
     with closing(IcarusSimulator(SMALL, Pacing(), verilog=verilog)) as core, pytest.raises(CoreError, match="x or z"):
         list(core.exchange([16]))
 

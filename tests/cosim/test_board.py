@@ -9,6 +9,7 @@ import pytest
 from boards import EXACT, WIDE
 from mvscn import Config, CoreError, InputError, Memory, RegisterTransport
 from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import Opcode
 from mvscn.wire.registers import register_map
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
@@ -71,17 +72,14 @@ def test_an_adapter_may_touch_the_doubleword_of_each_register_and_no_other(confi
     mapped = {offset for register in table.values() for offset in register.offsets}
     with board(config) as bus:
         library, master = bus._library, bus._master
-        for offset in (COMMAND, ACTION):
-            bus.write(offset, 1)  # a store, which waits in COMMAND while the core clears itself
+        bus.write(COMMAND, Opcode.IDENTIFY)
+        while any(bus.read(STATUS) & 1 for _ in range(1000)):  # fill the core, so that a command waits in COMMAND
+            bus.write(ACTION, 1)
         before = {offset: bus.read(offset) for offset in mapped}
-        assert before[STATUS] == 4  # BUSY, and not READY
+        assert before[STATUS] == 6  # BUSY and RESPONSE, and not READY
         near = sorted(mapped | {offset ^ 4 for offset in mapped})
-        assert not any(library.master_write(master, offset, 0xFFFFFFFF, 0) for offset in near[:20])
-        assert bus.read(STATUS) == 4
         assert not any(library.master_write(master, offset, 0xFFFFFFFF, 0) for offset in near)
-        after = {offset: bus.read(offset) for offset in mapped}
-        steady = [offset for offset in mapped if offset != STATUS and offset < table["RESPONSE"].offset]
-        assert all(after[offset] == before[offset] for offset in steady) and not after[STATUS] & 8
+        assert {offset: bus.read(offset) for offset in mapped} == before
         assert {bus.read(offset) for offset in near if offset not in mapped} == {0}
         far = [offset for offset in range(0, 4096, 4) if offset not in near]
         assert {library.master_read(master, offset, value) for offset in far} == {2}

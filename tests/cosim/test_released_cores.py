@@ -31,15 +31,18 @@ def board(name):
 
 
 class Repeating:
-    """Makes each write `times` times, with `gap` reads between, and does not see SLVERR."""
+    """Makes each write `times` times, with `gap` reads between, and does not see SLVERR.
 
-    def __init__(self, bus, times, gap=0):
-        self.bus, self.read, self.times, self.gap = bus, bus.read, times, gap
+    Assigning to a slice of an `mmap` writes twice. `struct.pack_into` writes a 0 before that.
+    """
+
+    def __init__(self, bus, times, gap=0, zero_first=False):
+        self.bus, self.read, self.times, self.gap, self.zero_first = bus, bus.read, times, gap, zero_first
 
     def write(self, offset, value):
-        for _ in range(self.times):
+        for word in [0] * self.zero_first + [value] * self.times:
             with suppress(CoreError):
-                self.bus.write(offset, value)
+                self.bus.write(offset, word)
             for _ in range(self.gap):
                 self.read(STATUS)
 
@@ -77,11 +80,25 @@ def test_a_bus_that_repeats_writes_is_refused_before_anything_changes(name, tmp_
         memory = Memory(transport=RegisterTransport(bus))
         memory.store([1] * memory.config.clusters)
         memory.save(tmp_path / "before")
-        for times, gap in product((2, 3), (0, 30)):
+        repeats = (2, 4) if name == "exact" else (2, 3, 4)  # the next test has its threefold writes
+        for times, gap, zero_first in product(repeats, (0, 30), (False, True)):
             with pytest.raises(CoreError, match=r"more than once.*MappedRegisters"):
-                RegisterTransport(Repeating(bus, times, gap))
+                RegisterTransport(Repeating(bus, times, gap, zero_first))
         Memory(transport=RegisterTransport(Repeating(bus, 1, 30))).save(tmp_path / "after")
     assert (tmp_path / "after").read_bytes() == (tmp_path / "before").read_bytes()
+
+
+@pytest.mark.parametrize("gap", [0, 100])
+def test_threefold_writes_give_an_error_or_the_right_answers_on_the_exact_core(gap):
+    """It may hold a multiple of three commands, and then connects. But a repeat of its commands changes nothing."""
+    statements = [f"{kind} {n} 0 0 0 0 0 0" for kind in ("store", "delete", "retrieve") for n in (1, 2, 1)]
+    with board("exact") as bus:
+        try:
+            results = Memory(transport=RegisterTransport(Repeating(bus, 3, gap))).run(statements)
+        except CoreError as error:
+            assert "more than once" in str(error) or "repeats writes" in str(error)
+        else:
+            assert results == Memory(EXACT).run(statements)
 
 
 def test_a_refused_write_is_reported_and_an_earlier_one_is_not():

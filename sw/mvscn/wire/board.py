@@ -104,6 +104,7 @@ class RegisterTransport:
 
         Such a bus submits each command twice, but also releases two responses at a time, so the two cancel out until
         the core is full. A core holds an odd number of commands: the last one's second copy is then refused.
+        Threefold writes can pass on an exact core, where a repeated command changes nothing more.
         """
         self._drain()
         self._registers.write(self._map["COMMAND"].offset, Opcode.IDENTIFY.value)
