@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mvscn.config import Config, is_power_of_two
-from mvscn.errors import InputError
+from mvscn.errors import InputError, ShapeError
 
 MAX_NODES = 1024
 MAX_MEMORY_BITS = 2**28
@@ -26,9 +26,9 @@ def check_buildable(config: Config, memories: Sequence[Memories], remedy: Callab
     """Refuse a core that cannot be built. `remedy` says what to change if it has too many bits."""
     nodes = config.nodes
     if not is_power_of_two(nodes):
-        raise InputError(
-            f"hardware needs nodes to be a power of two, not {nodes}; "
-            f"use --nodes {min(1 << nodes.bit_length(), MAX_NODES)}, or the model, which takes any"
+        raise ShapeError(
+            f"hardware needs nodes to be a power of two, not {nodes}",
+            f"use --nodes {min(1 << nodes.bit_length(), MAX_NODES)}, or the model, which takes any",
         )
     shape = f"{config.total_clusters} clusters of {nodes} nodes are too large for hardware"
     bits = total_bits(memories)
@@ -36,8 +36,8 @@ def check_buildable(config: Config, memories: Sequence[Memories], remedy: Callab
     if nodes > MAX_NODES:
         raise InputError(f"{shape}: the limit is {MAX_NODES} nodes a cluster (they would need {size})")
     if bits > MAX_MEMORY_BITS:
-        advice = f"; use {remedy()}" if remedy else ""
-        raise InputError(f"{shape}: they need {size}, and the limit is {MAX_MEMORY_BITS >> 20} Mibit{advice}")
+        advice = f"use {remedy()}" if remedy else ""
+        raise ShapeError(f"{shape}: they need {size}, and the limit is {MAX_MEMORY_BITS >> 20} Mibit", advice)
 
 
 def total_bits(memories: Sequence[Memories]) -> int:

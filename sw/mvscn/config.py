@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from mvscn.blocks import BLOCK_SIZES, BlockShape, default_block
-from mvscn.errors import InputError, quoted
+from mvscn.errors import InputError, ShapeError, quoted
 
 ARCHITECTURES = ("I", "II", "III")  # the paper's
 EXACT = "exact"
@@ -128,9 +128,10 @@ class Config:
         if self.sticky and self.max_weight < 2:
             raise InputError("sticky needs a max-weight of 2 or more: at 1, nothing could ever be deleted")
         if self.total_nodes > MAX_TOTAL_NODES:
-            raise InputError(
+            raise ShapeError(
                 f"{self.total_clusters} clusters of {self.nodes} nodes are too large: the model would need "
-                f"{self.total_nodes**2 / 2**30:.1f} GiB; keep clusters × nodes at or below {MAX_TOTAL_NODES}"
+                f"{self.total_nodes**2 / 2**30:.1f} GiB",
+                f"keep clusters × nodes at or below {MAX_TOTAL_NODES}",
             )
 
     def __deepcopy__(self, memo: object) -> "Config":
@@ -153,13 +154,15 @@ class Config:
 
     def _settle_table(self, usual_capacity: int) -> None:
         if self.wrong >= self.clusters:
-            raise InputError(
-                f"wrong must be below the {self.clusters} clusters, not {self.wrong}; "
-                f"use --wrong {self.clusters - 1}, or a shape with {self.wrong + 1} clusters of fewer nodes"
+            raise ShapeError(
+                f"wrong must be below the {self.clusters} clusters, not {self.wrong}",
+                f"use --wrong {self.clusters - 1}, or a shape with {self.wrong + 1} clusters of fewer nodes",
             )
         for name, size in (("fold", self.fold), ("block", self.block or 1)):
             if not is_power_of_two(size):
-                raise InputError(f"{name} must be a power of two, such as {1 << size.bit_length() - 1}, not {size}")
+                raise ShapeError(
+                    f"{name} must be a power of two, not {size}", f"use --{name} {1 << size.bit_length() - 1}"
+                )
         object.__setattr__(self, "unit", self._checked_unit())
         capacity = self.capacity or usual_capacity
         defaults = {"capacity": capacity, "block": default_block(self.clusters, self.nodes, capacity, self.wrong)}
@@ -181,7 +184,7 @@ class Config:
         bits = whole("unit", self.unit, 1, (RANGES["nodes"][1] - 1).bit_length())
         if self.symbol_bits % bits:
             fitting = max(self.symbol_bits // bits, 1) * bits
-            raise InputError(f"{self.nodes} nodes cut a unit of {bits} bits in two; --nodes {2**fitting} would not")
+            raise ShapeError(f"{self.nodes} nodes cut a unit of {bits} bits in two", f"--nodes {2**fitting} would not")
         return bits
 
     @property

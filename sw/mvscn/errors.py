@@ -9,6 +9,13 @@ class InputError(MvscnError, ValueError):
     """An option, a message or a file is wrong. The commands exit with status 2."""
 
 
+class ShapeError(InputError):
+    """A core cannot be built. Its arguments are the cause and a remedy, which a caller that knows more may replace."""
+
+    def __str__(self) -> str:
+        return "; ".join(filter(None, self.args))
+
+
 class CoreError(MvscnError):
     """The core hung, broke the handshake or differs from the model. The commands exit with status 1."""
 

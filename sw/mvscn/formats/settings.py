@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from mvscn.config import RANGES, UNITS, Config, architecture, whole
-from mvscn.errors import InputError, quoted
+from mvscn.errors import InputError, ShapeError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Characters, Codec, Text, codec_class
 from mvscn.formats.codecs.spelled import DEFAULT_ALPHABET
 from mvscn.formats.refusals import flag
@@ -82,9 +82,10 @@ def select(settings: Settings) -> Codec:
         if key_bits:
             options["clusters"] = max(-(-key_bits // (nodes - 1).bit_length()), 2)
             if options["clusters"] > RANGES["clusters"][1]:
-                raise InputError(
+                raise ShapeError(
                     f"{width} {kind.unit_name} need {options['clusters']} clusters of {nodes} nodes, "
-                    f"and {RANGES['clusters'][1]} is the limit; raise --nodes"
+                    f"and {RANGES['clusters'][1]} is the limit",
+                    "raise --nodes",
                 )
     elif width is not None:
         options.setdefault("clusters", width)

@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 from mvscn.blocks import BLOCK_SIZES
 from mvscn.config import RANGES, density_of
-from mvscn.errors import InputError
+from mvscn.errors import InputError, ShapeError
 from mvscn.formats.codecs import Characters, Codec, Numbers
 from mvscn.formats.settings import Settings, select, settings_of, spelling_of
 from mvscn.sizing.area import Check
@@ -101,8 +101,10 @@ def _refusal(like: Codec, settings: Settings, check: Check, made_up: bool) -> In
     for choice in _choices(like, settings, False, made_up):
         try:
             check(select(choice).config)
+        except ShapeError as error:
+            reasons.append(error.args[0])  # its own remedy knows nothing of the other options
         except InputError as error:
-            reasons.append(str(error).partition("; ")[0])  # its own advice knows nothing of the other options
+            reasons.append(str(error))
     reason = reasons[len(reasons) // 2]
     given = [name for name in _YIELDING if name in settings]
     dropped = [names for count in range(len(given) + 1) for names in combinations(given, count)]

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import ClassVar
 
 from mvscn.config import RANGES, Config, is_power_of_two, whole
-from mvscn.errors import InputError, quoted
+from mvscn.errors import InputError, ShapeError, quoted
 from mvscn.wire.protocol import join, split
 
 Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, else text
@@ -87,7 +87,8 @@ class Characters(Codec):
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
         super().__init__(config, alphabet)
         if not is_power_of_two(config.nodes):
-            raise InputError(f"the {self.name} codec needs nodes to be a power of two, not {config.nodes}")
+            remedy = f"give --nodes {1 << max(config.symbol_bits // self.unit_bits, 1) * self.unit_bits}"
+            raise ShapeError(f"the {self.name} codec needs nodes to be a power of two, not {config.nodes}", remedy)
         room = config.clusters * config.symbol_bits
         self.width = self._filling(room) if width is None else whole("width", width, 1, MAX_WIDTH)
         if self.width * self.unit_bits > room:
