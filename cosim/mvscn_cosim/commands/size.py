@@ -193,6 +193,7 @@ def _size_exact(load: Load, target: float, cycles: float | None, brams: int | No
     facts = report.exact_speed(codec, load, sample, worst_latencies(geometry)["retrieve"])
     facts += report.exact_answers(codec, load, sample, target)
     facts += report.core(codec, area, way_out)
+    facts.append(("Contents", "that core starts empty; give convert your file of keys too, and it starts with them"))
     facts += report.exact_rivals(codec, sample, area, cycles or sample.counter.cycles(codec.config.block_shape).mean)
     return miss + aligned(facts, left=2)
 

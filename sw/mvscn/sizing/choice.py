@@ -44,23 +44,26 @@ def quickest(areas: dict[Codec, Area], counter: CycleCounter) -> Codec:
 
 def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCounter) -> Codec | None:
     """Return the core with the fewest block RAMs, and then LUTs, that other probes too will keep within `cycles`."""
-    best = None
-    for codec, area in areas.items():
+    for codec in sorted(areas, key=areas.__getitem__):
         shape = codec.config.block_shape
-        if shape.turns <= cycles and (best is None or area < areas[best]):
+        if shape.turns <= cycles and counter.least_cycles(shape) <= cycles:
             counted = counter.cycles(shape)
             if counted.mean + counted.margin <= cycles:
-                best = codec
-    return best
+                return codec
+    return None
 
 
 def _about_quickest(codecs: Sequence[Codec], counter: CycleCounter, slack: float) -> list[Codec]:
-    """Return the cores whose cycles are within the factor `slack` of the fewest."""
-    cycles: dict[Codec, float] = {}
-    fewest = math.inf
+    """Return the cores whose cycles are within the factor `slack` of the fewest. Only hopeful ones get a full count."""
+    least: dict[Codec, float] = {}
     for codec in codecs:
         shape = codec.config.block_shape
-        if shape.turns <= slack * fewest:  # no retrieval takes fewer cycles than there are turns
-            cycles[codec] = counter.cycles(shape).mean
+        hopeful = shape.turns <= 2 * min(least.values(), default=math.inf)
+        least[codec] = counter.least_cycles(shape) if hopeful else shape.turns  # a turn takes a cycle
+    cycles: dict[Codec, float] = {}
+    fewest = math.inf
+    for codec in sorted(least, key=least.__getitem__):
+        if least[codec] <= slack * fewest:
+            cycles[codec] = counter.cycles(codec.config.block_shape).mean
             fewest = min(fewest, cycles[codec])
-    return [codec for codec in cycles if cycles[codec] <= slack * fewest]
+    return [codec for codec in codecs if cycles.get(codec, math.inf) <= slack * fewest]

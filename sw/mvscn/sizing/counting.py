@@ -5,7 +5,8 @@ counts both for each probe, with the votes of 8 blocks packed in a byte.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,12 @@ from mvscn.blocks import BlockShape
 Integers = NDArray[np.int64]
 Packed = NDArray[np.uint8]
 
-# The core's queues, as tests/cosim/test_size.py holds them against its simulation.
+# The core's queues, as tests/cosim/test_size_exact.py holds them against its simulation.
 QUEUED_JOBS = 16  # probes between the start of their vote and the end of their comparison
 QUEUED_TURNS = 24  # turns with candidates that can wait for it
 REFUND_CYCLES = 13  # until a place that was freed in a queue can serve the comparison again
 
+_ROUGH_PROBES = 200
 _BATCHES = 20  # of probes, whose means give the error of the whole mean
 _ONES = np.array([bin(number).count("1") for number in range(4096)], np.uint8)  # of a byte or a symbol
 
@@ -93,6 +95,7 @@ class CycleCounter:
     """Keys in the order of their slots, and probes. Counting is quickest if cores of one shape follow each other."""
 
     def __init__(self, keys: Sequence[int], probes: Sequence[Probe]) -> None:
+        self._given = keys, probes
         self._keys = lru_cache(1)(Bits(keys).symbols)
         self._values = lru_cache(1)(Bits([probe.value for probe in probes]).symbols)
         self._masks = lru_cache(1)(Bits([probe.erased for probe in probes]).symbols)
@@ -101,6 +104,16 @@ class CycleCounter:
 
     def cycles(self, shape: BlockShape) -> Cycles:
         return streamed(shape, self.work(shape))
+
+    def least_cycles(self, shape: BlockShape) -> float:
+        """Return, much sooner than `cycles`, a figure that its mean is all but sure to reach."""
+        rough = self._rough.cycles(shape)
+        return max(rough.mean - 2 * rough.margin, shape.turns)
+
+    @cached_property
+    def _rough(self) -> "CycleCounter":
+        keys, probes = self._given
+        return CycleCounter(keys, Random(0).sample(probes, min(_ROUGH_PROBES, len(probes))))
 
     def work(self, shape: BlockShape) -> Work:
         erased = _ONES[self._masks(shape.clusters, shape.nodes)].astype(np.int64)

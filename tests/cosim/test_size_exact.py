@@ -1,0 +1,123 @@
+"""`mvscn size` for the exact core, and the count and the estimate behind it."""
+
+import csv
+import re
+import shlex
+from contextlib import closing
+from random import Random
+
+import pytest
+from click.testing import CliRunner
+
+from mvscn.formats.settings import select
+from mvscn.sizing.area import area_of, memory_bits
+from mvscn.sizing.counting import CycleCounter, Probe
+from mvscn.sizing.shapes import cores
+from mvscn.wire.protocol import Command, Layout, Opcode
+from mvscn.workloads.statements import parse_network
+from mvscn_cosim import simulate, tools
+from mvscn_cosim.commands import main
+from mvscn_hw.geometry import geometry_of
+from support import DATA, EXAMPLES, need
+
+MEASURED = [row for row in csv.DictReader((DATA / "areas.csv").read_text().splitlines()) if row["design"] == "core"]
+WORDS = re.findall(r"(?m)^[a-z]+$", (EXAMPLES / "words-1000.txt").read_text())
+BARCODES = ["".join(Random(row).choices("ACGT", k=12)) for row in range(1500)]
+ONE_BASE = "--codec dna --arch exact --wrong 1 --unit character"
+
+
+def command(arguments, keys=(), status=0):
+    done = CliRunner().invoke(main, shlex.split(arguments), input="\n".join(keys))
+    assert done.exit_code == status, done.output
+    return done
+
+
+def size(arguments, keys):
+    """Return the lines of the advice by their headings."""
+    return dict(re.findall(r"(?m)^(\S+(?: RAMs| table)?) {2,}(.*)", command(f"size - {arguments}", keys).stdout))
+
+
+def number(text):
+    return float(re.search(r"\d[\d,.]*", text)[0].replace(",", ""))
+
+
+@pytest.mark.parametrize("row", MEASURED, ids=lambda row: row["name"])
+def test_the_block_rams_are_those_of_synth_and_the_luts_within_15_percent(row):
+    area = area_of(geometry_of(select(parse_network(row["options"])).config))
+    assert area.block_rams == int(row["brams"]) and area.luts == pytest.approx(int(row["luts"]), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "options", ["clusters=4 nodes=32 capacity=256 block=4", "clusters=4 nodes=32 capacity=256 block=4 fold=32 wrong=1"]
+)
+def test_the_count_is_within_a_tenth_of_the_simulation(options):
+    need(tools.verilator, tools.compiler)
+    config, rng = select(parse_network(f"arch=exact {options}")).config, Random(0)
+    layout, keys = Layout(config), rng.sample(range(2**20), 256)
+    with closing(simulate(config, "verilator")) as core:
+        core.exchange([layout.pack_command(Command(Opcode.STORE, key)) for key in keys])
+        for erased_bits in (0, 3, 9):
+            masks = [sum(1 << bit for bit in rng.sample(range(20), erased_bits)) for _ in range(2000)]
+            probes = [Probe(rng.choice(keys) & ~mask, mask) for mask in masks]
+            replies = list(core.exchange([layout.pack_command(Command(Opcode.RETRIEVE, *each[:2])) for each in probes]))
+            simulated = (replies[-1].taken - replies[0].taken) / (len(probes) - 1)
+            assert CycleCounter(keys, probes).cycles(config.block_shape).mean == pytest.approx(simulated, rel=0.1)
+
+
+def test_workload_and_size_choose_about_the_quickest_core_within_four_bits_a_bit(tmp_path):
+    reads = [barcode[:-1] + "A" for barcode in BARCODES[:1000]]
+    (tmp_path / "reads").write_text("\n".join(reads))
+    arguments = f"{ONE_BASE} --probes {shlex.quote(str(tmp_path / 'reads'))}"
+    network = command(f"workload - {arguments}", BARCODES).stdout.partition("\n")[0]
+    assert size(arguments, BARCODES)["Workloads"] == network
+    chosen = select(parse_network(network.removeprefix("network ")))
+    counter = CycleCounter(sorted(map(chosen.message, BARCODES)), [Probe(*chosen.parse(read)) for read in reads])
+    every = cores(chosen, {"arch": "exact", "capacity": 1500, "wrong": 1, "unit": "character"}, geometry_of)
+    modest = [each.config for each in every if memory_bits(geometry_of(each.config)) <= 4 * 1500 * 24]
+    cycles = {config: counter.cycles(config.block_shape).mean for config in modest}
+    assert len(every) > len(modest) > 10 and cycles[chosen.config] <= 1.1 * min(cycles.values())
+
+
+def test_more_block_rams_buy_speed_and_more_cycles_save_them():
+    few, many = (size(f"{ONE_BASE} --brams {blocks}", BARCODES) for blocks in (4, 40))
+    assert number(few["Block RAMs"]) <= 4 and number(many["Block RAMs"]) <= 40
+    assert number(many["Cycles"]) < number(few["Cycles"])
+    quick, slow = (size(f"{ONE_BASE} --cycles {cycles}", BARCODES) for cycles in (1.5, 30))
+    assert number(quick["Cycles"]) <= 1.5 and number(slow["Cycles"]) <= 30
+    assert number(slow["Block RAMs"]) < number(quick["Block RAMs"]) and "ECP5-12F" in slow["Chip"]
+
+
+def test_size_says_when_no_chip_holds_the_core_and_its_way_out_works():
+    load = "size --arch exact --messages 30000 --width 14 --nodes 128 --erase 4"
+    assert "nor does any other core" in command(f"{load} --block 4 --fold 1").stdout
+    assert re.search("no ECP5 holds it.*--brams 208 without", command(load).stdout)
+    assert "that holds it is the ECP5-85F" in command(f"{load} --brams 208").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("", "W = 0"),
+        ("--wrong 1 --unit character", "W counts bases: up to 1 base "),
+        ("--wrong 2 --unit bit", "W counts bits: up to 2 bits "),
+        ("--wrong 1 --nodes 64", "W counts clusters of 3 bases"),
+    ],
+)
+def test_size_says_what_w_counts(arguments, said):
+    assert said in size(f"--codec dna --arch exact --block 4 --fold 1 {arguments}", BARCODES[:50])["Wrong"]
+
+
+def test_size_advises_sorting_only_where_the_order_costs_time():
+    options = "--codec letters --arch exact --erase 2 --nodes 32 --block 8"
+    mixed = Random(0).sample(WORDS, len(WORDS))
+    assert "sort the keys" in size(options, mixed)["Order"]
+    assert "Order" not in size(options, sorted(WORDS))
+    assert "updates mix the keys" in size(f"{options} --churn 5", sorted(WORDS))["Order"]
+
+
+@pytest.mark.parametrize("options", ["--block 3", "--nodes 8", "--nodes 100", "--nodes 1024 --wrong 3"])
+def test_a_core_that_cannot_be_built_is_refused_with_one_remedy_that_works(options):
+    arguments = f"workload - {ONE_BASE} --queries 0 {options}"
+    refusal = command(arguments, BARCODES[:50], status=2).stderr
+    assert refusal.count("\n") == refusal.count(";") == 1
+    assert command(f"{arguments} {refusal.partition('; give ')[2]}", BARCODES[:50]).stdout.count("store") == 50
