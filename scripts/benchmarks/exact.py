@@ -1,4 +1,4 @@
-"""The exact core's cycles on 4,096 keys: erasures, latency, and updates among the retrievals (2 minutes)."""
+"""The exact core's cycles on 4,096 keys: erasures, latency, and updates among the retrievals (1 minute)."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -6,7 +6,7 @@ from random import Random
 from statistics import fmean
 
 from benchmarks.comparison.loads import erased_probes, random_keys, small_core, words
-from benchmarks.comparison.runs import Bench, bench, retrievals
+from benchmarks.comparison.runs import Bench, bench, network_errors, retrievals
 from mvscn.formats.codecs import Codec
 from mvscn.sizing.counting import CycleCounter
 from mvscn.wire.protocol import Command, Opcode
@@ -70,7 +70,7 @@ def churn(core: Bench, codec: Codec, every_word: list[int]) -> Iterator[Row]:
 
 def main(_folder: Path) -> None:
     rows: list[Row] = []
-    for codec in (usual := small_core(), small_core(block=2)):
+    for codec in (usual := small_core(), small_core(block=4)):
         every_word = words(codec)
         some_words = every_word[: codec.config.block_shape.capacity]
         with bench(codec.config) as core:
@@ -81,4 +81,9 @@ def main(_folder: Path) -> None:
             rows += erasures(core, codec, "Words, in any order", some_words, WORD_ERASURES)
             rows += churn(core, codec, every_word)
     print(markdown(("Keys", "B", "Erased", "Cycles", "By count"), rows), end="\n\n")
-    print(markdown(("Random keys, default block", "Cycles"), others))
+    print(markdown(("Random keys, default block", "Cycles"), others), end="\n\n")
+    kinds = {"Random": random_keys(usual), "Words": some_words}
+    errors = []
+    for name, keys in kinds.items():
+        errors.append([name, *(f"{network_errors(arch, usual, keys, 4):.1%}" for arch in ("II", "III"))])
+    print(markdown(("Keys", "Wrong answers of II", "Wrong answers of III"), errors))
