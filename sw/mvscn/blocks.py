@@ -6,7 +6,7 @@ from functools import cached_property
 
 LINK_BITS_A_CYCLE = 2304  # at fold 1: 64 block RAMs of 36 bits
 KEY_BITS_A_CYCLE = 1152  # at fold 1: 32 of them
-BLOCK_SIZES = tuple(2**exponent for exponent in range(9))
+BLOCK_SIZES = tuple(1 << exponent for exponent in range(9))
 NEAR_EQUAL = 1.1  # cycles within this factor of the fewest count as equal
 
 GAIN_STEPS = 4  # a gain of 4 halves the candidates

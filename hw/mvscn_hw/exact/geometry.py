@@ -22,7 +22,7 @@ def _slot_bits(shape: BlockShape) -> int:
 
 
 def _free_words(shape: BlockShape) -> int:
-    return (1 << _slot_bits(shape) | shape.capacity) // 2**FREE_INDEX_BITS + 1
+    return (1 << _slot_bits(shape) | shape.capacity) // (1 << FREE_INDEX_BITS) + 1
 
 
 def memories_of(shape: BlockShape, value_bits: int) -> tuple[Memories, ...]:
