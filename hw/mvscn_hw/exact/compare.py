@@ -28,9 +28,9 @@ def key_comparator(
 ) -> Block:
     """Count the wrong units of one key. A free slot has all of them wrong, which is more than W.
 
-    within     out  after that stage, bit j says that at most j units are wrong
-    late_key   out  after the stage choose, the key
-    differing  out  and the clusters in which it differs
+    within     out  after the stage `within`, signal j says that at most j units are wrong
+    late_key   out  after the stage `choose`, the key
+    differing  out  beside it, the clusters in which it differs from the probe
     """
     pipeline, units = geometry.pipeline, geometry.units
     every_unit = constant(2**units - 1, units)

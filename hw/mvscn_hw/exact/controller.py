@@ -51,7 +51,7 @@ def controller(
     job      in   each command as it is dispatched; after a change, the next comes once `idle` is high again
     absent   in   the vote had no candidate, so a store can set its links before the result is there
     editing  in   the link editor is busy
-    room     out  a store of a new key will find a slot
+    room     out  a store of a new key will find a slot. It holds during a change, so it is right beside any result
     """
     every_cluster, last_address = constant(2**geometry.clusters - 1, geometry.clusters), geometry.sweep_cycles - 1
     state, clears, begun = vector(2), bit(), bit()
@@ -105,7 +105,7 @@ def controller(
             else:
                 state.next = SWEEP
             held.next = 0
-            change.stores.next = False  # a sweep so writes free slots
+            change.stores.next = False  # so that a sweep writes every slot as free
             change.write.next = False
             change.relink.next = False
 

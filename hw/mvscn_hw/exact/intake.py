@@ -21,7 +21,10 @@ PLACES = QUEUE_DEPTH - 1
 
 @block
 def decoder(aclk: Sig, head: Sig, erased: Sig, row: Sig, command: Command, geometry: ExactGeometry) -> Block:
-    """Say what a command asks for, from `head`: its opcode, argument and reserved byte."""
+    """Say what a command asks for, from `head`: its opcode, argument and reserved byte.
+
+    `row` and the argument, as the way, name the slot of a `read_slot`: see `table_shape` in `mvscn.wire.protocol`.
+    """
     wrong, capacity, ways = geometry.config.wrong, geometry.shape.capacity, geometry.layout.ways
     limit_bits, page_bits = geometry.limit_bits, len(command.page)
     way, slot = vector(ways.bit_length()), vector(ways.bit_length() + len(row))

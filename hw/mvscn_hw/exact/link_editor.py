@@ -67,7 +67,7 @@ def link_editor(
 ) -> Block:
     """At `change.relink`, find the block's turn and lane. Then read, change and write a row of each bank, one a cycle.
 
-    missed   in   the inverse of the row that was read, from the vote: one shared path so serves all banks
+    missed   in   the inverse of the row that was read, from the vote, which saves a multiplexer over the banks
     editing  out  high from the cycle after `change.relink` until the last write is on its way
     """
     shape, clusters, symbol_bits = geometry.shape, geometry.clusters, geometry.config.symbol_bits

@@ -17,7 +17,7 @@ from mvscn_hw.parts.words import and_words, join, masked_register, or_words, res
 def merge_row(aclk: Sig, words: Sequence[Sig], keep: Sig, merged: Sig, conjunction: bool) -> Block:
     """AND or OR the words that `keep` marks. Stages: merge_mask, merge_groups; the last level has no register."""
     combine, fill = (and_words, 2 ** len(merged) - 1) if conjunction else (or_words, 0)
-    size = 4 if len(words) <= 16 else 8  # a group is one LUT if the last level can then be two
+    size = 4 if len(words) <= 16 else 8  # 4 words fit one LUT a bit; larger groups keep the last level short
     kept = [like(merged) for _ in words]
     groups = [kept[low : low + size] for low in range(0, len(kept), size)]
     partial, held = [like(merged) for _ in groups], [like(merged) for _ in groups]
@@ -60,7 +60,9 @@ def merge(
     """Merge a job's matches by AND and OR, and give the result with its last row.
 
     beat  in   as the row picker hands it out; its `matches` come later
-    For a delete it also finds the links that no other key of the block needs, so that no counter is kept for them.
+    A bit on which the AND and the OR differ is one on which the matches disagree.
+    For a delete it also finds `unshared`: the clusters in which every other key of the match's block differs from the
+    probe. Their links can be cut, so no link needs a counter.
     Stages: merge_mask, merge_groups, merge_rows.
     """
     pipeline = geometry.pipeline
@@ -92,6 +94,7 @@ def merge(
 
     @always(aclk.posedge)
     def merge_block() -> None:
+        # `unshared` starts anew with each block, and is `settled` at the end of the block that has the match.
         if first or (new_block and not settled):
             result.unshared.next = unshared
         elif not settled:

@@ -46,6 +46,8 @@ class Answer(Interface):
 
 @block
 def status_encoder(result: Result, room: Sig, status: Sig, shows_keys: Sig, shows_page: Sig) -> Block:
+    """Choose a result's status, and whether the response carries the merged keys or a page of the identity."""
+
     @always_comb
     def encode() -> None:
         shows_keys.next = False

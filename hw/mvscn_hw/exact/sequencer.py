@@ -55,6 +55,7 @@ def stepper(
 
     At `load`, it begins the `upcoming` plan, which then holds as `plan`. At `advance`, it goes to the next read.
     `final_step` marks a turn's last step, and `final_read` the command's last read.
+    `reads` numbers the reads of a step from 0, and `left` has the partly erased clusters that the turn has yet to read.
     """
     clusters, count, turns = geometry.clusters, geometry.classes, geometry.shape.turns
     lanes = geometry.shape.lanes if turns > 1 else 0
@@ -64,6 +65,7 @@ def stepper(
 
     @always(aclk.posedge)
     def go() -> None:
+        # A cluster with e erased bits takes 2**e reads, so its last but one has the number 0, 2, 6, 14, ...
         ends_next = False
         last_but_one_read = modbv(0)[count + 1 :]
         for low in range(0, count * clusters, clusters):
@@ -85,17 +87,17 @@ def stepper(
         elif advance:
             step.continues.next = not step.ends
             reads.next = reads + 1
-            if not step.ends:
+            if not step.ends:  # the next node of this cluster
                 step.ends.next = ends_next
                 final_read.next = ends_next and final_step and turn.final
-            elif not final_step:
+            elif not final_step:  # the next partly erased cluster
                 read.banks.next = next_bank
                 left.next = others
                 final_step.next = not several_left
                 step.first.next = False
                 step.ends.next = False
                 reads.next = 0
-            elif not one_turn:
+            elif not one_turn:  # the next turn
                 read.turn.next = read.turn + 1
                 turn.base.next = turn.base + lanes
                 turn.final.next = read.turn == last_but_one
@@ -126,9 +128,11 @@ def sequencer(
     """Queue the commands, and read the link banks for each in turn, a read a cycle.
 
     idle          in   no change is under way. After a change, nothing is dispatched until this is high again
-    turn_refunds  in   the candidate queue has a place for one more turn
-    job_refund    in   and for one more job
-    job           out  each command that has left the queue, valid for one cycle
+    turn_refunds  in   each pulse returns a credit for the group picker's queue of turns
+    job_refund    in   a pulse returns a credit for the row picker's queue of jobs
+    job           out  each command that has left the queue, valid for one cycle; its members hold until its last read
+    step, turn    out  beside `read`, for the vote
+    A command that does not search takes one turn too, which keeps the order.
     Stages: command_queue, dispatch.
     """
     upcoming, upcoming_plan, held_plan = Command(geometry), Plan(geometry), Plan(geometry)
@@ -142,8 +146,8 @@ def sequencer(
 
     @always_comb
     def pace() -> None:
-        reads = bool(turn_place or not step.first)
-        is_free = bool(not read.valid or (reads and final_read))
+        reads = bool(turn_place or not step.first)  # only a turn's first read waits, for the turn's credit
+        is_free = bool(not read.valid or (reads and final_read))  # the next command may begin at this edge
         advance.next = reads
         begins_turn.next = read.valid and step.first and turn_place
         turn.valid.next = read.valid and reads and step.ends and final_step
@@ -156,6 +160,7 @@ def sequencer(
             read.valid.next = dispatched
             held.next = next_up
         job.valid.next = dispatched
+        # The first two terms cover the cycles that the controller takes to lower `idle`.
         blocked.next = (dispatched and upcoming.changes) or (job.valid and job.changes) or not idle
         if not aresetn:
             read.valid.next = False

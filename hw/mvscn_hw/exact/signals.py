@@ -92,7 +92,7 @@ class Turn(Interface):
 
 
 class Step(Interface):
-    """The place of a read in its turn. A step is the one read of all whole clusters, or the reads of one other."""
+    """The place of a read in its turn. A step reads all whole clusters at once, or each node of one partial one."""
 
     def __init__(self) -> None:
         self.first = bit()  # the step of the whole clusters
@@ -132,9 +132,10 @@ class Matches(Interface):
     def __init__(self, geometry: ExactGeometry) -> None:
         keys = geometry.shape.row_keys
         self.keys = [vector(geometry.key_bits) for _ in range(keys)]
-        self.differing = [vector(geometry.clusters) for _ in range(keys)]  # clusters; all, if the slot is free
-        self.number = vector(geometry.row_bits)
-        self.chosen = vector(keys)
+        # For each key, the clusters in which it differs from the probe; all of them, if the slot is free.
+        self.differing = [vector(geometry.clusters) for _ in range(keys)]
+        self.number = vector(geometry.row_bits)  # of the row
+        self.chosen = vector(keys)  # a bit for each key: it is among the nearest
         self.wrong = vector(geometry.limit_bits)  # their wrong units
         self.restart = bit()  # earlier matches are void: a new job, or nearer keys
 

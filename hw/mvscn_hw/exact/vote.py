@@ -22,11 +22,11 @@ def vote(
     voted: Out[Turn],
     geometry: ExactGeometry,
 ) -> Block:
-    """Mark the blocks that miss at most W votes, or none if the job allows no wrong unit.
+    """Mark the blocks that miss at most W votes; if the job allows no wrong unit, those that miss no vote.
 
     step, turn  in   as the sequencer starts a read; its `rows` come later
     missed      out  after step_total, the blocks that a bank read in this step has no link to. The link editor reads
-                     a row by this way
+                     its rows through this
     candidates  out  a bit for each lane, beside `voted`
     Stages: miss_count, step_total, turn_total. It takes a read every cycle, and cannot stall.
     """

@@ -78,7 +78,7 @@ def picker(
     picked_tags: Sequence[Sig],
     dequeued: Sig = None,
 ) -> Block:
-    """Queue up to QUEUE_DEPTH sets of two or more bits, and offer the members of each in turn, one a cycle.
+    """Queue up to QUEUE_DEPTH sets, each at least two bits wide, and offer the members of each in turn, one a cycle.
 
     `picked_tags` are the `tags` that came with the set on offer. `dequeued` is high when a place in the queue frees up.
     Latency: PICKER. Whether a pick is the last is known a cycle ahead, so no cycle is lost between sets.

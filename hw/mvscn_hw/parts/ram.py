@@ -1,4 +1,4 @@
-"""The one memory that all weights and keys live in."""
+"""The one kind of memory that weights, links, keys and values live in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

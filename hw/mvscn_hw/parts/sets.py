@@ -1,4 +1,4 @@
-"""Logic on sets of nodes, each set a vector with a bit for every node."""
+"""Logic on sets, each a vector with a bit for every possible member. A *node* here is any such bit: a lane, a key."""
 
 from myhdl import always_comb, block, intbv, modbv
 
