@@ -170,7 +170,8 @@ def other_locals(config):
     for home in (_block, _instance):
 
         def shuffled(name, context, symbols, original=home._CallInfo):
-            leaked = {"part": symbols["parts"][0]} if isinstance(symbols.get("parts"), list | tuple) else {}
+            parts = symbols.get("parts")
+            leaked = {"part": parts[0]} if isinstance(parts, list | tuple) and parts else {}
             return original(name, context, leaked | dict(reversed(symbols.items())))
 
         home._CallInfo = shuffled

@@ -28,7 +28,7 @@ from support import mvscn, need
             "SB_RAM40_4K",
         ),
         (
-            Config(arch="exact", clusters=3, nodes=16, capacity=12, value_bits=2, wrong=1, in_flight=2),
+            Config(arch="exact", clusters=3, nodes=16, capacity=12, value_bits=2, wrong=1, block=2),
             "synth_ice40",
             "-DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v",
             "SB_RAM40_4K",

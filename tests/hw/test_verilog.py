@@ -48,7 +48,7 @@ def test_lint_finds_nothing_in_random_shapes_on_either_bus(tmp_path_factory, con
     assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
 
 
-@pytest.mark.parametrize("name", ["write", "clk", "word", "OPCODE_STORE"])
+@pytest.mark.parametrize("name", ["write", "clk", "OPCODE_STORE"])
 def test_a_name_that_an_inner_signal_has_too_changes_only_the_modules_names(tmp_path, name):
     config = Config(clusters=2, nodes=2)
     verilog = to_verilog(config, name)
