@@ -52,7 +52,9 @@ def write_bench(folder: Path, base: Config, measurements: Sequence[Measurement],
         write_csv(folder / file, [row(each, mhz) for each in ordered])
 
     throughput = (_THROUGHPUT, _BOUND) if suite.has_bound else (_THROUGHPUT,)
-    lone, streamed = "Latency of a lone operation", "Streamed throughput"
+    archs = ", ".join(sorted({each.point.config.arch for each in measurements}))
+    lone = f"Latency of a lone operation (arch {archs})"
+    streamed = f"Streamed throughput (arch {archs})"
     charts = [
         Chart("latency.png", lone, "Cycles", _LATENCY),
         Chart("throughput.png", streamed, "Operations a cycle", throughput),
@@ -63,8 +65,9 @@ def write_bench(folder: Path, base: Config, measurements: Sequence[Measurement],
             Chart("latency_ns.png", lone + clocks, "ns", _LATENCY, lambda arch: 1000 / mhz[arch]),
             Chart("throughput_ops.png", streamed + clocks, "Million operations a second", throughput, mhz.__getitem__),
         ]
+    conditions = f"Unless varied: {suite.conditions(base)}, half the symbols erased"
     for chart in charts:
-        _draw(folder, chart, f"Unless varied: {suite.conditions(base)}, half the symbols erased", ordered)
+        _draw(folder, chart, conditions, ordered)
     return [folder / file for file in (*tables, *(chart.file for chart in charts))]
 
 
@@ -97,6 +100,7 @@ def _draw(folder: Path, chart: Chart, conditions: str, measurements: Sequence[Me
     for each in measurements:
         series.setdefault((each.point.axis, each.point.config.arch), []).append(each)
     rows = -(-len(series) // _COLUMNS)
+    several_archs = len({arch for _, arch in series}) > 1
     with plot(folder / chart.file, f"{chart.title}\n{conditions}", rows, _COLUMNS, (11, 0.8 + 2.5 * rows)) as panels:
         first_of_axis: dict[str, Axes] = {}
         for panel, ((axis, arch), points) in zip(panels, series.items(), strict=False):
@@ -111,12 +115,13 @@ def _draw(folder: Path, chart: Chart, conditions: str, measurements: Sequence[Me
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(values, map(str, values))
             panel.set(xlabel=AXES[axis], ylabel=chart.label)
-            panel.set_title(f"Architecture {arch}", fontsize=10)
+            if several_archs:
+                panel.set_title(f"Architecture {arch}", fontsize=10)
             if first_of_axis.setdefault(axis, panel) is not panel:
                 panel.sharey(first_of_axis[axis])
         for panel in first_of_axis.values():
             panel.autoscale(axis="y")
-            panel.set_ylim(bottom=0)
+            panel.set_ylim(0, 1.05 * panel.get_ylim()[1])
         for panel in panels[len(series) :]:
             panel.set_axis_off()
         handles, labels = panels[0].get_legend_handles_labels()

@@ -65,14 +65,15 @@ def _paper_conditions(config: Config) -> str:
 def _exact_points(config: Config) -> list[Point]:
     erased_bits = sorted({config.message_bits * eighths // 8 for eighths in range(6)})
     points = _loads(config, {"fill": [0.1, 0.25, 0.5, 0.75, 1], "erased_bits": erased_bits})
-    for block in sorted({max(config.block // 4, 1), config.block, min(config.block * 4, RANGES["block"][1])}):
+    usual = config.block_shape.block
+    for block in sorted({max(usual // 4, 1), usual, min(usual * 4, RANGES["block"][1])}):
         points.append(Point(replace(config, block=block), "block", block))
     return points
 
 
 def _exact_stored(point: Point) -> int:
     config = point.config
-    most = min(config.capacity or 0, 2**config.message_bits)
+    most = min(config.block_shape.capacity, 2**config.message_bits)
     return round(most * point.value) if point.axis == "fill" else most
 
 
