@@ -5,6 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
@@ -114,7 +115,8 @@ def rival_cycles(plan: Plan, table: Table, count: int = 2000) -> float:
     stores = [Command(Opcode.STORE, key) for key in table.keys]
     probes = retrievals(table.probes[:count])
     model = Bench(plan.config, Emulator(plan.config))
-    with closing(VerilatorSimulator(plan.config, Pacing(), verilog=rival_verilog(plan))) as simulator:
+    patient = replace(plan.config, block=1)  # the same ports, and a timeout that outlasts the rival's wipe
+    with closing(VerilatorSimulator(patient, Pacing(), verilog=rival_verilog(plan))) as simulator:
         rival = Bench(plan.config, simulator)
         for each in (model, rival):
             each.streamed(stores)
