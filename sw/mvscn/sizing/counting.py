@@ -158,7 +158,8 @@ def _by_turn(shape: BlockShape, candidates: Packed) -> Integers:
     byte, bit = np.divmod(last_blocks, 8)
     beyond = _ONES[candidates[:, byte] & (0x7F >> bit).astype(np.uint8)]
     so_far = _ONES[candidates].cumsum(axis=1, dtype=np.int32)[:, byte] - beyond
-    return np.diff(so_far, axis=1, prepend=0).astype(np.int64)
+    counts: Integers = np.diff(so_far, axis=1, prepend=0).astype(np.int64)
+    return counts
 
 
 def _voters(shape: BlockShape, erased: Integers) -> NDArray[np.bool_]:
@@ -173,7 +174,7 @@ def _voters(shape: BlockShape, erased: Integers) -> NDArray[np.bool_]:
 
 def _votes(links: Packed, values: NDArray[np.uint16], masks: NDArray[np.uint16]) -> Packed:
     """Return, for each probe, the OR of the rows of one bank whose nodes agree with its known bits."""
-    votes = links[values & ~masks]
+    votes: Packed = links[values & ~masks]
     subset = masks.copy()
     while (unread := np.flatnonzero(subset)).size:  # steps through the nonempty subsets of each mask
         votes[unread] |= links[values[unread] & ~masks[unread] | subset[unread]]
