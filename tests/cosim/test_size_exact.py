@@ -107,6 +107,12 @@ def test_size_says_what_w_counts(arguments, said):
     assert said in size(f"--codec dna --arch exact --block 4 --fold 1 {arguments}", BARCODES[:50])["Wrong"]
 
 
+def test_size_names_the_rivals_for_wrong_bases():
+    one, two = (size(f"{ONE_BASE} --wrong {wrong} --block 8 --nodes 64", BARCODES) for wrong in (1, 2))
+    assert "on 2 parts" in one["Multi-index"] and f"{1500 * (1 + 12 * 3):,} entries" in one["Program"]
+    assert "on 3 parts" in two["Multi-index"] and "Program" not in two
+
+
 def test_size_advises_sorting_only_where_the_order_costs_time():
     options = "--codec letters --arch exact --erase 2 --nodes 32 --block 8"
     mixed = Random(0).sample(WORDS, len(WORDS))

@@ -21,6 +21,7 @@ from mvscn.wire.protocol import split
 from mvscn.workloads.statements import format_network
 
 FEWEST_BLOCKS = 8  # that a rival is given, since the logic that it saves is worth more
+MOST_NEIGHBOURS = 2**22  # the largest such table that `scripts/benchmark comparison` times has nearly as many
 WORTH_SORTING = 2  # times the cycles
 
 Facts = list[tuple[str, str]]
@@ -126,9 +127,14 @@ def exact_rivals(codec: Codec, sample: Sample, area: Area, cycles: float) -> Fac
     facts = _rivals(codec, len(sample.keys), area, cycles, masks)
     if config.wrong and 0 in masks and sample.keys:
         hashing = count_hashing(sample.keys, sample.probes, codec)
-        verdict = "would do as well, in less logic" if hashing.cycles <= cycles else "is slower"
+        cost = "in less memory" if hashing.bits <= area.bits else "in more memory"
+        verdict = f"would be as quick, {cost}" if hashing.cycles <= cycles else "is slower"
         figures = f"{hashing.cycles:.2f} cycles by count, in {hashing.bits:,} bits"
         facts.append(("Multi-index", f"hashing on {config.wrong + 1} parts {verdict}, and takes no erasure: {figures}"))
+    neighbours = len(sample.keys) * (1 + codec.width * codec.unit_bits // config.unit_bits * (2**config.unit_bits - 1))
+    if config.wrong == 1 and 0 in masks and neighbours <= MOST_NEIGHBOURS:
+        table = f"a hash table of the keys and their neighbours ({neighbours:,} entries)"
+        facts.append(("Program", f"for probes that are on a computer, {table} is about as quick, or quicker"))
     return facts
 
 
