@@ -1,5 +1,6 @@
 """Cycle counts, which are exact."""
 
+import csv
 import re
 from contextlib import closing
 from dataclasses import replace
@@ -17,10 +18,11 @@ from mvscn_cosim.backends.builds import cached_verilog
 from mvscn_cosim.deliver.datasheet import datasheet
 from mvscn_cosim.reports.bench import Point, measure
 from mvscn_cosim.traffic import traffic
+from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.paper import timing
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.verilog.names import DEFAULT_NAME
-from support import need
+from support import mvscn, need
 
 SHAPES = [
     Config(),
@@ -101,3 +103,15 @@ def test_the_worst_case_in_the_data_sheet_is_reached(config):
         engine.write_contents(weights)
         latencies = [next(engine.run([Operation("retrieve", *probe, limit=limit)])).latency for limit in (1, 2, 3, 4)]
     assert latencies == [first + each * (limit - 1) for limit in (1, 2, 3, 4)]
+
+
+def test_bench_measures_the_exact_core(tmp_path):
+    need(tools.iverilog)
+    options = "--arch exact --clusters 2 --nodes 4 --capacity 4 --block 1 --operations 5 --backend icarus"
+    mvscn("bench", *options.split(), "-o", tmp_path)
+    rows = list(csv.DictReader((tmp_path / "latency.csv").read_text().splitlines()))
+    assert {row["axis"] for row in rows} == {"fill", "erase", "erased_bits", "block", "updates"}
+    nothing_erased = next(row for row in rows if (row["axis"], row["value"]) == ("erase", "0"))
+    geometry = ExactGeometry(Config(arch="exact", clusters=2, nodes=4, capacity=4, block=1))
+    assert float(nothing_erased["median_cycles"]) == geometry.pipeline.latency
+    assert {file.name for file in tmp_path.glob("*.png")} == {"latency.png", "throughput.png"}
