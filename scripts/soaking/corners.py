@@ -78,7 +78,7 @@ def with_monitors(verilog: str, config: Config) -> str:
     for number, (corner, (module, condition)) in enumerate(_MONITORS.items()):
         monitor = f"""
 integer met{number} = 0, file{number};
-always @(posedge aclk) if (aresetn && {condition}) met{number} <= met{number} + 1;
+always @(posedge aclk) if ({condition}) met{number} <= met{number} + 1;
 final begin
     file{number} = $fopen("{_COUNTS}", "a");
     $fdisplay(file{number}, "%0d {corner}", met{number});

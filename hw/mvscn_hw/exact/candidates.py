@@ -10,7 +10,7 @@ from mvscn_hw.parts.module import module
 from mvscn_hw.parts.pipeline import carry
 from mvscn_hw.parts.sets import lowest_number, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, register, scatter, unused, vector
-from mvscn_hw.parts.words import any_in_groups, join, masked_register, or_words, resize
+from mvscn_hw.parts.words import any_in_groups, concatenate, masked_register, or_words, resize
 
 
 class Group(Interface):
@@ -223,6 +223,6 @@ def row_picker(
                 "block_number",
             ),
             valid=pipeline.carry_valid(aclk, aresetn, sent, beat.valid, "block_number", "block_number"),
-            row=join(block_number, late_row, block_rows.bit_length() - 1, beat.row),
+            row=concatenate(block_number, late_row, block_rows.bit_length() - 1, beat.row),
         ),
     )

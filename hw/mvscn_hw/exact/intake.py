@@ -12,7 +12,7 @@ from mvscn_hw.parts.flow import QUEUE_DEPTH, credits
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, unused, vector
-from mvscn_hw.parts.words import join, resize
+from mvscn_hw.parts.words import concatenate, resize
 
 # An odd number, so that the AXI-Lite core holds an odd number of commands: that is how a host notices a bus that
 # writes every word twice.
@@ -75,7 +75,7 @@ def decoder(aclk: Sig, head: Sig, erased: Sig, row: Sig, command: Command, geome
 
     return decode, named(
         way=field(head, way, ARGUMENT),
-        slot=join(way, row, len(row), slot),
+        slot=concatenate(way, row, len(row), slot),
         table_slot=resize(slot, table_slot),
     )
 

@@ -7,7 +7,7 @@ from mvscn_hw.exact.signals import Change, LinkRead, LinkWrite
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, like, named, register, vector
-from mvscn_hw.parts.words import join, one_hot, resize
+from mvscn_hw.parts.words import concatenate, one_hot, resize
 
 
 @block
@@ -119,7 +119,7 @@ def link_editor(
         access,
         named(
             block=resize(change.slot, block_number, shape.block.bit_length() - 1),
-            address=join(read.turn, node, symbol_bits, write.address),
+            address=concatenate(read.turn, node, symbol_bits, write.address),
             row=row_editor(aclk, missed, lane, change.stores, clearing, write.row, geometry.group_lanes),
         ),
     )

@@ -10,7 +10,7 @@ from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import Contents, ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, vector
-from mvscn_hw.parts.words import join, masked_register
+from mvscn_hw.parts.words import concatenate, masked_register
 
 
 @block
@@ -30,7 +30,7 @@ def bank(
         reads=field(read.banks, reads, number),
         writes=field(write.banks, writes, number),
         node=field(read.key, node, number * symbol_bits),
-        address=join(read.turn, node, symbol_bits, address),
+        address=concatenate(read.turn, node, symbol_bits, address),
         ram=ram(aclk, writes, write.address, write.row, reads, address, stored, depth, words),
         mask=masked_register(aclk, captured, heard, number, row, 2 ** len(row) - 1),
     )

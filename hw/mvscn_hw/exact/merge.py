@@ -10,7 +10,7 @@ from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, encode
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, like, named, register, vector
-from mvscn_hw.parts.words import and_words, join, masked_register, or_words, resize
+from mvscn_hw.parts.words import and_words, concatenate, masked_register, or_words, resize
 
 
 @block
@@ -46,7 +46,7 @@ def count_matches(aclk: Sig, matches: Matches, some: Sig, several: Sig, slot: Si
         pad=resize(chosen, padded),
         several=at_least(padded, several_now, 2),
         place=encode(padded, place),
-        slot=join(number, place, place_bits, slot_now),
+        slot=concatenate(number, place, place_bits, slot_now),
         hold=pipeline.carry(
             aclk, [some_now, several_now, slot_now], [some, several, slot], "merge_groups", "merge_groups"
         ),

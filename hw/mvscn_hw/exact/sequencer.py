@@ -55,12 +55,12 @@ def stepper(
 
     At `load`, it begins the `upcoming` plan, which then holds as `plan`. At `advance`, it goes to the next read.
     `final_step` marks a turn's last step, and `final_read` the command's last read.
-    `reads` numbers the reads of a step from 0, and `left` has the partly erased clusters that the turn has yet to read.
+    `read_number` counts within a step from 0, and `left` has the partly erased clusters that the turn has yet to read.
     """
     clusters, count, turns = geometry.clusters, geometry.classes, geometry.shape.turns
     lanes = geometry.shape.lanes if turns > 1 else 0
     one_turn, last_but_one = turns == 1, max(turns - 2, 0)
-    classes, reads = gather(plan.classes), vector(count + 1)
+    classes, read_number = gather(plan.classes), vector(count + 1)
     left, next_bank, others, several_left = vector(clusters), vector(clusters), vector(clusters), bit()
 
     @always(aclk.posedge)
@@ -69,7 +69,7 @@ def stepper(
         ends_next = False
         last_but_one_read = modbv(0)[count + 1 :]
         for low in range(0, count * clusters, clusters):
-            if (classes[low + clusters : low] & read.banks) != 0 and reads == last_but_one_read:
+            if (classes[low + clusters : low] & read.banks) != 0 and read_number == last_but_one_read:
                 ends_next = True
             last_but_one_read[:] = (last_but_one_read << 1) | 2
 
@@ -86,7 +86,7 @@ def stepper(
             step.ends.next = True
         elif advance:
             step.continues.next = not step.ends
-            reads.next = reads + 1
+            read_number.next = read_number + 1
             if not step.ends:  # the next node of this cluster
                 step.ends.next = ends_next
                 final_read.next = ends_next and final_step and turn.final
@@ -96,7 +96,7 @@ def stepper(
                 final_step.next = not several_left
                 step.first.next = False
                 step.ends.next = False
-                reads.next = 0
+                read_number.next = 0
             elif not one_turn:  # the next turn
                 read.turn.next = read.turn + 1
                 turn.base.next = turn.base + lanes
@@ -140,23 +140,23 @@ def sequencer(
     oldest, held = like(entry), like(entry)
     upcoming_members = [*upcoming.payload(), *upcoming_plan.payload()]
     next_up = gather(upcoming_members)
-    free, dispatched, advance, begins_turn = bit(), bit(), bit(), bit()
+    load, dispatched, advance, begins_turn = bit(), bit(), bit(), bit()
     final_step, final_read = bit(), bit()
     turn_place, job_place, blocked = bit(), bit(), bit()
 
     @always_comb
     def pace() -> None:
-        reads = bool(turn_place or not step.first)  # only a turn's first read waits, for the turn's credit
-        is_free = bool(not read.valid or (reads and final_read))  # the next command may begin at this edge
-        advance.next = reads
+        may_read = bool(turn_place or not step.first)  # only a turn's first read waits, for the turn's credit
+        may_load = bool(not read.valid or (may_read and final_read))  # the next command may begin at this edge
+        advance.next = may_read
         begins_turn.next = read.valid and step.first and turn_place
-        turn.valid.next = read.valid and reads and step.ends and final_step
-        free.next = is_free
-        dispatched.next = is_free and upcoming.valid and job_place and not blocked
+        turn.valid.next = read.valid and may_read and step.ends and final_step
+        load.next = may_load
+        dispatched.next = may_load and upcoming.valid and job_place and not blocked
 
     @always(aclk.posedge)
     def dispatch() -> None:
-        if free:
+        if load:
             read.valid.next = dispatched
             held.next = next_up
         job.valid.next = dispatched
@@ -183,10 +183,10 @@ def sequencer(
             held=scatter(held, [*job.payload(), *held_plan.payload()]),
             turns=credits(aclk, aresetn, begins_turn, turn_refunds, turn_place, QUEUE_DEPTH),
             jobs=credits(aclk, aresetn, dispatched, [job_refund], job_place, geometry.job_depth),
-            nodes=node_counter(aclk, free, upcoming.key, job.erased, read.key, geometry.config.symbol_bits),
+            nodes=node_counter(aclk, load, upcoming.key, job.erased, read.key, geometry.config.symbol_bits),
             stepper=stepper(
                 aclk,
-                free,
+                load,
                 advance,
                 upcoming_plan,
                 upcoming.searches,

@@ -34,7 +34,7 @@ def vote(
     lanes, total_bits = shape.lanes, planes * shape.lanes
     final_lanes = constant(2 ** (shape.blocks - (shape.turns - 1) * lanes) - 1, lanes)  # the others have no block
     links = gather(rows)
-    absent, counted = like(links), [vector(lanes) for _ in range(planes)]
+    misses, counted = like(links), [vector(lanes) for _ in range(planes)]
     continues, first, ends, exact = bit(), bit(), bit(), bit()
     step_count = [missed, *(vector(lanes) for _ in counted[1:])]
     # Plane j of `within` marks the blocks with at most j misses: the inverse of the count, as the output needs it.
@@ -43,7 +43,7 @@ def vote(
 
     @always_comb
     def invert_links() -> None:
-        absent.next = ~links
+        misses.next = ~links
 
     @always(aclk.posedge)
     def total_step() -> None:
@@ -75,7 +75,7 @@ def vote(
         candidates.next = result
 
     parts = named(
-        count=count_flags(aclk, absent, counted, geometry.miss_levels),
+        count=count_flags(aclk, misses, counted, geometry.miss_levels),
         planes=scatter(turn_count, turn_planes),
         add=add_counts(turn_planes, [missed], summed),
         continues=pipeline.carry(aclk, [step.continues], [continues], "link_address", "miss_count"),

@@ -24,7 +24,7 @@ def resize(source: Sig, target: Sig, shift: int = 0) -> Block:
 
 
 @block
-def join(high: Sig, low: Sig, low_bits: int, target: Sig) -> Block:
+def concatenate(high: Sig, low: Sig, low_bits: int, target: Sig) -> Block:
     """Drive `target` with `high << low_bits | low`, cut or filled with zeros at the top. `low_bits` may be 0."""
     high_given, low_given, wanted = len(high), len(low), len(target)
     wide = max(high_given, low_given, wanted)

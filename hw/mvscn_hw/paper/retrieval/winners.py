@@ -22,27 +22,27 @@ def winner_stage(
     """Go down the top `planes` planes of `scores`. In each, if some candidate has a 1, drop those that have a 0.
 
     The top lane of `candidates` is no node: its score is the threshold, so it drops every node that stays below that.
-    `lower_scores` are the planes left for the next stage, or None in the last.
+    `lower_scores` are the planes left for the next stage, or None in the last, whose `survivors` lack that lane.
     """
     nodes = len(candidates) - 1
     lanes = len(candidates)
     bits = len(scores) // nodes
     survivor_bits = len(survivors)
     lower_bits = len(scores) - planes * nodes
-    top_plane = len(scores) - nodes + 1  # downrange starts one below
+    top_plane = len(scores) - nodes  # its lowest bit
 
     @always(aclk.posedge)
     def narrow() -> None:
-        threshold_bits = intbv(threshold)[bits:]
+        threshold_word = intbv(threshold)[bits:]
         alive = intbv(0)[lanes:]
         ones = intbv(0)[lanes:]  # those of `alive` with a 1 in the plane above
         plane = intbv(0)[lanes:]
         alive[:] = candidates
         ones[:] = candidates
         any_one = False
-        for low in downrange(top_plane, lower_bits, nodes):
+        for low in downrange(top_plane + 1, lower_bits, nodes):
             plane[nodes:] = scores[low + nodes : low]
-            plane[nodes] = threshold_bits[low // nodes]
+            plane[nodes] = threshold_word[low // nodes]
             # Look at this plane for both outcomes of the one above, so as not to wait for that outcome.
             among_ones = bool((ones & plane) != 0)
             among_alive = bool((alive & plane) != 0)
@@ -78,8 +78,8 @@ def winner_take_all(aclk: Sig, scores: In[Sig], winners: Out[Sig], threshold: in
     remaining = [scores, *(vector(planes * nodes) for planes in left[1:]), None]
     parts = []
     for k, planes in enumerate(stages):
-        low_bits = threshold % (1 << left[k])
+        threshold_left = threshold % (1 << left[k])
         parts.append(
-            winner_stage(aclk, remaining[k], candidates[k], candidates[k + 1], remaining[k + 1], low_bits, planes)
+            winner_stage(aclk, remaining[k], candidates[k], candidates[k + 1], remaining[k + 1], threshold_left, planes)
         )
     return named(stage=parts)
