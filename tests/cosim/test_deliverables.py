@@ -164,6 +164,8 @@ def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, st
     drawn = {(response.opcode, STATUSES[response.status]) for response in responses}
     described = {(opcode, status) for opcode, command in family.commands.items() for status in command.statuses}
     assert {(opcode, status) for opcode, status in drawn if status != "invalid"} <= described
+    # At wMAX = 3 no page can hold too large a weight, and the model cannot say which slot has a key.
+    assert described - drawn <= {(Opcode.WRITE_WEIGHTS, "overflow"), (Opcode.READ_SLOT, "found")}
     assert {status for _, status in drawn} == set(family.statuses.values()) == statuses
     assert {opcode for opcode, _ in drawn} > set(family.commands) == model.layout.family.opcodes
 
