@@ -32,16 +32,17 @@ class Circuit(Protocol):
 Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
 
 WEIGHTS = {
-    "exact: control": 500,
-    "exact: key bits": 10,
-    "exact: votes": 0.5,
-    "exact: compared bits": 1.5,
-    "stacked memory bit": 1.38,
-    "message bit": 43.1,
-    "node": 20.8,
-    "link bit": 2.56,
-    "summed link bit": 2.46,
-    "score bit": 2.48,
+    "control": 1260.0,
+    "key bit": 22.5,
+    "lane": 7.3,
+    "compared bit": 2.16,
+    "counted bit": 0.832,
+    "stacked memory bit": 0.949,
+    "message bit": 40.2,
+    "node": 20.3,
+    "link bit": 2.9,
+    "summed link bit": 2.33,
+    "score bit": 2.54,
 }
 
 
@@ -78,11 +79,13 @@ def parts(circuit: Circuit) -> dict[str, float]:
 
 def _exact_parts(config: Config) -> dict[str, float]:
     shape = config.block_shape
+    flags = shape.clusters * shape.lanes + shape.row_keys * shape.key_bits // config.unit_bits  # misses and wrong units
     return {
-        "exact: control": 1,
-        "exact: key bits": shape.key_bits,
-        "exact: votes": shape.clusters * shape.lanes,
-        "exact: compared bits": shape.row_keys * shape.key_bits,
+        "control": 1,
+        "key bit": shape.key_bits,
+        "lane": shape.lanes,
+        "compared bit": shape.row_keys * shape.key_bits,
+        "counted bit": config.wrong * flags,
     }
 
 
