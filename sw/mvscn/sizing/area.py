@@ -32,17 +32,17 @@ class Circuit(Protocol):
 Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
 
 WEIGHTS = {
-    "control": 1260.0,
-    "key bit": 22.5,
-    "lane": 7.3,
-    "compared bit": 2.16,
-    "counted bit": 0.832,
-    "stacked memory bit": 0.949,
-    "message bit": 40.2,
+    "control": 1220.0,
+    "key bit": 20.7,
+    "lane": 7.48,
+    "compared bit": 2.35,
+    "counted bit": 0.844,
+    "stacked memory bit": 1.01,
+    "message bit": 40.6,
     "node": 20.3,
-    "link bit": 2.9,
-    "summed link bit": 2.33,
-    "score bit": 2.54,
+    "link bit": 2.85,
+    "summed link bit": 2.35,
+    "score bit": 2.53,
 }
 
 

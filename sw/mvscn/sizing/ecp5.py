@@ -1,5 +1,6 @@
 """Lattice's ECP5 family: how Yosys maps a memory to it, and what each device holds."""
 
+from functools import cache
 from typing import NamedTuple
 
 BLOCK_DEPTH, BLOCK_WIDTH = 512, 36  # a block RAM (DP16KD) at its widest
@@ -35,6 +36,7 @@ class Mapping(NamedTuple):
     stacked: int
 
 
+@cache
 def map_memory(depth: int, width: int) -> Mapping:
     """Return the cells that Yosys takes for a memory with one read port and one write port."""
     choices = []
