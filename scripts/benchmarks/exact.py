@@ -81,7 +81,7 @@ def main(_folder: Path) -> None:
             rows += erasures(core, codec, "Words, in any order", some_words, WORD_ERASURES)
             rows += churn(core, codec, every_word)
     print(markdown(("Keys", "B", "Erased", "Cycles", "By count"), rows), end="\n\n")
-    print(markdown(("Random keys, default block", "Cycles"), others), end="\n\n")
+    print(markdown(("Random keys, B = 16", "Cycles"), others), end="\n\n")
     kinds = {"Random": random_keys(usual), "Words": some_words}
     errors = []
     for name, keys in kinds.items():

@@ -47,4 +47,4 @@ def row(table: Table, simulated: bool = True) -> list[object]:
 def main(_folder: Path, data: Path) -> None:
     rows = [row(published(name, data, wrong)) for name, wrong in TABLES]
     rows.append(row(uniform_table(), simulated=False))
-    print(markdown((*HEADER, "Hashing, by count", "Its RAM a bit"), rows))
+    print(markdown((*HEADER, "Hashing", "Its RAM a bit"), rows))

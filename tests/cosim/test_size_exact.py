@@ -20,7 +20,8 @@ from mvscn_cosim.commands import main
 from mvscn_hw.geometry import geometry_of
 from support import DATA, EXAMPLES, need
 
-MEASURED = [row for row in csv.DictReader((DATA / "areas.csv").read_text().splitlines()) if row["design"] == "core"]
+DESIGNS = csv.DictReader((DATA / "areas.csv").read_text().splitlines())
+MEASURED = [row for row in DESIGNS if row["design"] == "core" and int(row["luts"])]
 WORDS = re.findall(r"(?m)^[a-z]+$", (EXAMPLES / "words-1000.txt").read_text())
 BARCODES = ["".join(Random(row).choices("ACGT", k=12)) for row in range(1500)]
 ONE_BASE = "--codec dna --arch exact --wrong 1 --unit character"

@@ -1,4 +1,4 @@
-"""The cycles of the routed exact cores and their rivals, and the rates of programs (needs --data; 6 minutes)."""
+"""The cycles of the routed exact cores and their rivals, and the rates of programs (needs --data; 3 minutes)."""
 
 import math
 from collections.abc import Iterator

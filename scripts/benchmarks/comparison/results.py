@@ -24,7 +24,7 @@ class Result(NamedTuple):
 
 def save_results(folder: Path, results: Sequence[Result]) -> None:
     rounded = (
-        each._replace(cycles=round(each.cycles, 3), million_a_second=round(each.million_a_second, 3))
+        each._replace(cycles=round(each.cycles, 4), million_a_second=round(each.million_a_second, 3))
         for each in results
     )
     write_csv(folder / RECORD.name, [each._asdict() for each in rounded])

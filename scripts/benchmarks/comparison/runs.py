@@ -103,6 +103,7 @@ def retrievals(probes: Sequence[Probe]) -> list[Command]:
 def streamed_cycles(table: Table) -> float:
     """Return the mean cycles of the table's probes, having checked the counts of their answers if those are known."""
     with full_bench(table) as core:
+        core.streamed(retrievals(table.probes[:1]))  # lets the last store finish
         cycles = core.streamed(retrievals(table.probes))
         if table.answers not in (None, core.answers()):
             raise AssertionError(f"{table.name}: the answers count {core.answers()}, and brute force {table.answers}")
