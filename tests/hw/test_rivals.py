@@ -5,14 +5,13 @@ from random import Random
 
 import pytest
 
-from benchmarks.rivals.verilog import as_a_rival_answers, rival_verilog
+from benchmarks.rivals.verilog import RivalSimulator, as_a_rival_answers, rival_verilog
 from mvscn import Config
 from mvscn.model.emulator import Emulator
 from mvscn.sizing.rivals import Cam, Scan, cam_plan, scan_plan
 from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 from mvscn_cosim import tools
 from mvscn_cosim.backends.simulator import Pacing
-from mvscn_cosim.backends.verilator import VerilatorSimulator
 from support import need
 
 NARROW, WIDE = Config(arch="exact", clusters=5, nodes=8, capacity=32), Config(arch="exact", nodes=32, capacity=29)
@@ -23,7 +22,7 @@ every_plan = pytest.mark.parametrize("plan", PLANS, ids=lambda plan: f"{type(pla
 
 def simulator(plan, **pacing):
     need(tools.verilator, tools.compiler)
-    return closing(VerilatorSimulator(plan.config, Pacing(**pacing), verilog=verilog_of(plan)))
+    return closing(RivalSimulator(plan, Pacing(**pacing), verilog_of(plan)))
 
 
 def commands(config, seed, count):

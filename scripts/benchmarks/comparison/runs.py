@@ -5,12 +5,11 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
 from benchmarks.comparison.loads import PUBLISHED, Table, erased_probes
-from benchmarks.rivals.verilog import as_a_rival_answers, rival_verilog
+from benchmarks.rivals.verilog import RivalSimulator, as_a_rival_answers
 from mvscn.config import Config
 from mvscn.formats.codecs import Codec
 from mvscn.model.emulator import Emulator
@@ -116,8 +115,7 @@ def rival_cycles(plan: Plan, table: Table, count: int = 2000) -> float:
     stores = [Command(Opcode.STORE, key) for key in table.keys]
     probes = retrievals(table.probes[:count])
     model = Bench(plan.config, Emulator(plan.config))
-    patient = replace(plan.config, block=1)  # the same ports, and a timeout that outlasts the rival's wipe
-    with closing(VerilatorSimulator(patient, Pacing(), verilog=rival_verilog(plan))) as simulator:
+    with closing(RivalSimulator(plan, Pacing())) as simulator:
         rival = Bench(plan.config, simulator)
         for each in (model, rival):
             each.streamed(stores)
