@@ -83,7 +83,7 @@ def test_a_table_and_its_probes_run_as_they_are(tmp_path):
         ("- --codec hex --column 2", "<stdin>:3: "),
         ("--arch exact --messages 1000001", "at most 1,000,000 keys"),
         ("--arch exact --corrupt 8 --erase 0", "at most 7 units"),
-        ("--arch exact --codec hex --width 80 --messages 5", "no exact core can be built"),
+        ("--arch exact --codec hex --width 81 --messages 5", "32 is the limit; shorten the keys"),
         ("--codec text --alphabet a --corrupt 1", "two characters"),
     ],
 )

@@ -85,7 +85,7 @@ def select(settings: Settings) -> Codec:
                 raise ShapeError(
                     f"{width} {kind.unit_name} need {options['clusters']} clusters of {nodes} nodes, "
                     f"and {RANGES['clusters'][1]} is the limit",
-                    "raise --nodes",
+                    "raise --nodes" if nodes < 1024 else "shorten the keys",  # no hardware has more nodes
                 )
     elif width is not None:
         options.setdefault("clusters", width)
