@@ -62,7 +62,7 @@ def test_check_clusters_make_matches_of_a_thousand_words_exact():
     live = sorted(set(stored) - set(deleted))
     results = run(re.sub(r"(?m)^retrieve (\S+).*", r"match \1", workload))["results"][-500:]
     fitting = ([word for word in live if re.fullmatch(probe.replace("?", "."), word)] for probe in probes)
-    assert sum(result["messages"] == words for result, words in zip(results, fitting, strict=True)) >= 495
+    assert sum(sorted(result["messages"]) == words for result, words in zip(results, fitting, strict=True)) >= 495
 
 
 def test_users_never_see_the_check_clusters():

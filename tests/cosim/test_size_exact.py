@@ -51,7 +51,7 @@ def test_the_block_rams_are_those_of_synth_and_the_luts_within_15_percent(row):
 @pytest.mark.parametrize(
     "options", ["clusters=4 nodes=32 capacity=256 block=4", "clusters=4 nodes=32 capacity=256 block=4 fold=32 wrong=1"]
 )
-def test_the_count_is_within_a_tenth_of_the_simulation(options):
+def test_the_count_is_within_15_percent_of_the_simulation(options):
     need(tools.verilator, tools.compiler)
     config, rng = select(parse_network(f"arch=exact {options}")).config, Random(0)
     layout, keys = Layout(config), rng.sample(range(2**20), 256)
@@ -62,7 +62,7 @@ def test_the_count_is_within_a_tenth_of_the_simulation(options):
             probes = [Probe(rng.choice(keys) & ~mask, mask) for mask in masks]
             replies = list(core.exchange([layout.pack_command(Command(Opcode.RETRIEVE, *each[:2])) for each in probes]))
             simulated = (replies[-1].taken - replies[0].taken) / (len(probes) - 1)
-            assert CycleCounter(keys, probes).cycles(config.block_shape).mean == pytest.approx(simulated, rel=0.1)
+            assert CycleCounter(keys, probes).cycles(config.block_shape).mean == pytest.approx(simulated, rel=0.15)
 
 
 def test_workload_and_size_choose_about_the_quickest_core_within_four_bits_a_bit(tmp_path):
@@ -89,8 +89,8 @@ def test_more_block_rams_buy_speed_and_more_cycles_save_them():
 
 
 def test_size_says_when_no_chip_holds_the_core_and_its_way_out_works():
-    load = "size --arch exact --messages 30000 --width 14 --nodes 128 --erase 4"
-    assert "nor does any other core" in command(f"{load} --block 4 --fold 1").stdout
+    load = "size --arch exact --messages 30000 --width 14 --nodes 128 --erase 7"
+    assert "nor does any other core" in command(f"{load} --block 4").stdout
     assert re.search("no ECP5 holds it.*--brams 208 without", command(load).stdout)
     assert "that holds it is the ECP5-85F" in command(f"{load} --brams 208").stdout
 

@@ -32,15 +32,15 @@ class Circuit(Protocol):
 Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
 
 WEIGHTS = {
-    "control": 1220.0,
-    "key bit": 20.7,
-    "lane": 7.48,
-    "compared bit": 2.35,
-    "counted bit": 0.844,
-    "stacked memory bit": 1.01,
-    "message bit": 40.6,
+    "control": 1210.0,
+    "key bit": 20.8,
+    "lane": 7.51,
+    "compared bit": 2.33,
+    "counted bit": 0.865,
+    "stacked memory bit": 1.0,
+    "message bit": 40.5,
     "node": 20.3,
-    "link bit": 2.85,
+    "link bit": 2.86,
     "summed link bit": 2.35,
     "score bit": 2.53,
 }
