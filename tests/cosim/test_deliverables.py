@@ -16,7 +16,7 @@ from benches import fusesoc, run_icarus
 from boards import write_files
 from mvscn import Config
 from mvscn.model.emulator import Emulator
-from mvscn.wire.protocol import STATUSES
+from mvscn.wire.protocol import STATUSES, Opcode
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
