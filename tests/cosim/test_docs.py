@@ -38,7 +38,9 @@ def test_a_user_gets_from_a_table_to_a_loaded_core_and_its_answers(tmp_path):
     output = follow("your-keys.md", tmp_path)
     assert "PASS" in output and all(shown in output for shown in blocks("your-keys.md", "text"))
     assert all(re.search(f"^{line}  ", output, re.MULTILINE) for line in ("Cycles", "Answers", "LUTs", "Chip", "Core"))
-    table, answers = (list(csv.DictReader((tmp_path / name).read_text().splitlines())) for name in ("barcodes.csv", "answers.csv"))
+    table, answers = (
+        list(csv.DictReader((tmp_path / name).read_text().splitlines())) for name in ("barcodes.csv", "answers.csv")
+    )
     wells, found = {row["barcode"]: row["well"] for row in table}, [row for row in answers if row["message"]]
     assert len(found) == 4856 and all(row["value"] == wells[row["message"]] for row in found)
 
