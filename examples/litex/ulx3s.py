@@ -46,7 +46,7 @@ def main(output: str) -> None:
     script = f"read_verilog -defer {sources}; synth_ecp5 -top ulx3s -json ulx3s.json"
     yosys.run("-q", "-l", "yosys.log", "-p", script, cwd=folder)
     click.echo("Placing and routing with nextpnr", err=True)
-    device = "--85k --package CABGA381 --speed 6 --seed 1"
+    device = "--85k --package CABGA381 --speed 6 --placer static"  # the default placer congests on the block RAMs
     files = "--json ulx3s.json --lpf ulx3s.lpf --textcfg ulx3s.config --report report.json -q -l nextpnr.log"
     nextpnr.run(*device.split(), *files.split(), cwd=folder)
     ecppack.run("--compress", "ulx3s.config", "ulx3s.bit", cwd=folder)
