@@ -22,8 +22,12 @@ SECONDS_BETWEEN_NOTES = 5
 
 
 def plan(seed: int, shapes: list[int], operations: int, first: int) -> Iterator[Run]:
-    """Share the operations out. The shapes take turns, so that each is built once, and all are tried early."""
-    shapes = [number for number in shapes for _ in range(EXACT_RUNS if is_exact(number) else 1)]
+    """Share the operations out. The shapes take turns, so that each is built once, and all are tried early.
+
+    A lone shape gets its runs whole, so that `--only` repeats a run exactly.
+    """
+    if len(shapes) > 1:
+        shapes = [number for number in shapes for _ in range(EXACT_RUNS if is_exact(number) else 1)]
     weight = sum(RUN_LENGTHS[bus_of(number)] for number in shapes)
     scale, turn = min(operations / weight, 1), first
     while operations:

@@ -40,6 +40,12 @@ def test_the_runs_add_up_and_every_shape_can_be_built(seed, shapes, operations):
     assert geometry_of(shape(seed, shapes).config).clear_cycles < 8200
 
 
+@given(st.integers(1, 40), st.integers(1, 10**7))
+def test_a_run_that_is_planned_alone_is_the_same_run(shapes, operations):
+    for run in plan(0, list(range(shapes)), operations, 0):
+        assert list(plan(0, [run.shape], run.operations, run.number)) == [run]
+
+
 def test_thirty_shapes_have_every_architecture_on_both_buses():
     assert len(Counter((each.config.arch, each.bus) for each in (shape(0, number) for number in range(30)))) == 8
 
