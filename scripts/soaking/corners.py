@@ -11,6 +11,7 @@ from mvscn.config import Config
 from mvscn.errors import ToolError
 from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, Opcode
 from mvscn.wire.transport import Reply
+from mvscn_hw.verilog.names import DEFAULT_NAME
 
 RESPONSES, EDGES, SIGNALS, BENCH = "responses", "clock edges", "the core's signals", "the bench"
 _MONITORS = {  # a module of the exact core, and a condition on its signals
@@ -72,13 +73,16 @@ def seen_in(config: Config, replies: Sequence[Reply]) -> Counter[str]:
 
 
 def with_monitors(verilog: str, config: Config) -> str:
-    """Add counters to the exact core's modules. They drive nothing, and write their counts as the simulation ends."""
+    """Add counters to the exact core's modules. They drive nothing, and write their counts as the simulation ends.
+
+    They rest during a reset, because the registers hold random values until the first one.
+    """
     if not config.exact:
         return verilog
     for number, (corner, (module, condition)) in enumerate(_MONITORS.items()):
         monitor = f"""
 integer met{number} = 0, file{number};
-always @(posedge aclk) if ({condition}) met{number} <= met{number} + 1;
+always @(posedge aclk) if ({DEFAULT_NAME}.aresetn && ({condition})) met{number} <= met{number} + 1;
 final begin
     file{number} = $fopen("{_COUNTS}", "a");
     $fdisplay(file{number}, "%0d {corner}", met{number});

@@ -54,7 +54,7 @@ def test_thirty_shapes_have_every_architecture_on_both_buses():
     ("only", "corners"),
     [
         (
-            "2 0",
+            "8 0",
             ["a turn dropped", "a shared link", "a store answered full", "a change behind a retrieval", "of a batch"],
         ),
         ("9 0", ["a store on a saturated counter", "an invalid command", "of a batch"]),
@@ -65,6 +65,11 @@ def test_a_short_soak_reaches_corner_cases(only, corners):
     report = soak(f"--only {only} --operations 10000").stdout
     assert "All 10,000 responses equal the model's" in report
     assert all(re.search(rf"{corner} \| [1-9]", report) for corner in corners), report
+
+
+def test_a_core_of_one_turn_drops_none_whatever_it_holds_at_power_up():
+    assert geometry_of(shape(0, 2).config).shape.turns == 1
+    assert "a turn dropped | 0 |" in soak("--only 2 2 --operations 100").stdout
 
 
 def test_a_planted_fault_is_found_and_the_printed_command_repeats_it(tmp_path):
