@@ -1,8 +1,12 @@
 """A clock for testing one MyHDL block at a time."""
 
+import inspect
+from unittest.mock import patch
+
 from myhdl import Simulation, StopSimulation, delay
 
 from mvscn_hw.parts.wiring import bit
+from mvscn_hw.verilog.patches import speed_up_elaboration
 
 
 def clocked(build, script):
@@ -22,7 +26,10 @@ def clocked(build, script):
             yield edge()
         raise StopSimulation
 
-    Simulation(build(aclk, aresetn), bench()).run(quiet=1)
+    with patch.dict(vars(inspect)):  # undone afterwards, since pytest uses `inspect` too
+        speed_up_elaboration()
+        design = build(aclk, aresetn)
+    Simulation(design, bench()).run(quiet=1)
 
 
 def as_bits(flags):

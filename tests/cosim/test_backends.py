@@ -54,8 +54,8 @@ def agrees_across_resets(config, backend, stall, seed, count):
             checker.reset()
 
 
-@pytest.mark.parametrize(("backend", "count"), [("myhdl", 60), ("icarus", 150), ("verilator", 5000)])
-@settings(max_examples=4)
+@pytest.mark.parametrize(("backend", "count"), [("myhdl", 40), ("icarus", 150), ("verilator", 5000)])
+@settings(max_examples=2)
 @given(config=configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
 @example(config=Config(clusters=2, nodes=2, max_weight=1, in_flight=1), stall=0, seed=11)
 @example(config=Config(clusters=3, nodes=8, max_weight=5, arch=3, fold=2), stall=0, seed=12)

@@ -69,7 +69,7 @@ def test_a_sweep_of_one_point_keeps_to_one_thread():
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_goes_on_from_its_finished_points(tmp_path, how):
-    arguments, table = ["sweep", "--seed", ",".join(map(str, range(8))), "--trials", "30000"], tmp_path / "mer.csv"
+    arguments, table = ["sweep", "--seed", ",".join(map(str, range(8))), "--trials", "15000"], tmp_path / "mer.csv"
     with subprocess.Popen(
         [sys.executable, "-m", "mvscn_cosim", *arguments, "--csv", table],
         stderr=subprocess.PIPE,

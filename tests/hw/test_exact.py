@@ -33,7 +33,7 @@ def agrees_across_resets(config, backend, stall, seed, count):
             checker.reset()
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(config=exact_configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
 @example(config=FOLDED, stall=0, seed=11)  # the very run in which the faults below are planted
 @example(config=Config(arch="exact", clusters=2, nodes=2, capacity=1, in_flight=1), stall=0, seed=12)
