@@ -22,7 +22,7 @@ def run(workload, *options, cwd=None, backend="verilator"):
 
 @pytest.mark.parametrize(("delete", "most", "trials"), [(0, 0.06, 20_000), (0.3, 0.015, 60_000), (0.6, 0.005, 200_000)])
 def test_resolve_meets_its_error_rate(delete, most, trials):
-    experiment = experiment_of(resolve=True, delete=delete, trials=1500)
+    experiment = experiment_of(resolve=True, delete=delete, trials=4000)
     on_hardware = measure_batch(Batch(experiment.config, "verilator", [experiment]))[0]
     precise = run_experiment(experiment_of(resolve=True, delete=delete, trials=trials))  # many where the margin is thin
     assert precise.mer <= most and abs(on_hardware.mer - precise.mer) <= 4 * on_hardware.standard_error
