@@ -1,4 +1,4 @@
-"""Changes to MyHDL and to `inspect`. They last as long as the process, so only a child process makes them."""
+"""Changes to MyHDL and to `inspect`. Nothing here undoes them, so mvscn makes them only in a child process."""
 
 import ast
 import inspect
