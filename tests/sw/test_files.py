@@ -5,11 +5,12 @@ import signal
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
 from mvscn import InputError, Memory
-from mvscn.formats.files import MAX_UNPACKED, replacing, write_text
+from mvscn.formats.files import MAX_UNPACKED, is_same_file, replacing, together, write_text
 from mvscn.formats.lines import read_lines
 from mvscn.formats.messages import read_messages
 
@@ -116,3 +117,90 @@ def test_links_and_pipes_are_written_through_not_replaced(tmp_path):
     write_text(tmp_path / "pipe", "text")
     assert os.read(reader, 10) == b"text"
     os.close(reader)
+
+
+def contents(folder):
+    return {file.name: file.read_text() for file in folder.iterdir()}
+
+
+OLD = {"keys": "old", "values": "old", "stale": "old"}
+NEW = {"keys": "new", "values": "new", "added": "new"}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, text in OLD.items():
+        (tmp_path / name).write_text(text)
+    return tmp_path
+
+
+def write_new(folder, then=lambda: None):
+    with together() as drafts:
+        drafts.remove(folder / "stale")
+        for name, text in NEW.items():
+            write_text(folder / name, text)
+        then()
+
+
+def before_call(monkeypatch, owner, name, number, action):
+    """Run `action` before call `number` of a function, counted from 0."""
+    function = getattr(owner, name)
+    calls = []
+
+    def counted(*arguments):
+        calls.append(arguments)
+        if len(calls) == number + 1:
+            action()
+        return function(*arguments)
+
+    monkeypatch.setattr(owner, name, counted)
+
+
+def fill_disk():
+    raise OSError(28, "No space left on device")
+
+
+def test_files_written_together_appear_only_at_the_end(folder):
+    seen = {}
+    write_new(folder, lambda: seen.update(contents(folder)))
+    assert {name: text for name, text in seen.items() if not name.startswith(".")} == OLD
+    assert contents(folder) == NEW
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit, BrokenPipeError])
+def test_an_interrupted_draft_leaves_every_old_file(folder, monkeypatch, error):
+    def interrupt():
+        raise error
+
+    before_call(monkeypatch, os, "fsync", 1, interrupt)
+    with pytest.raises(error):
+        write_new(folder)
+    assert contents(folder) == OLD
+
+
+@pytest.mark.parametrize(("owner", "name", "number"), [(os, "fsync", 2), *((Path, "replace", n) for n in range(6))])
+def test_a_full_disk_at_any_step_leaves_every_old_file(folder, monkeypatch, owner, name, number):
+    before_call(monkeypatch, owner, name, number, fill_disk)
+    with pytest.raises(InputError, match=r"cannot write .*(keys|values|stale|added): No space"):
+        write_new(folder)
+    assert contents(folder) == OLD
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_ctrl_c_during_the_renames_waits_until_all_are_done(folder, monkeypatch, number):
+    before_call(monkeypatch, Path, "replace", number, lambda: signal.raise_signal(signal.SIGINT))
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            write_new(folder)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert contents(folder) == NEW
+
+
+def test_the_file_behind_standard_input_is_recognised(folder, monkeypatch):
+    with open(folder / "keys") as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        outputs = (folder / "keys", folder / "values", folder / "none", "-")
+        assert [is_same_file("-", output) for output in outputs] == [True, False, False, False]
+    assert is_same_file(folder / "keys", folder / "." / "keys")

@@ -6,12 +6,15 @@ import io
 import os
 import secrets
 import shutil
+import signal
 import stat
 import sys
 import tempfile
+import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -117,6 +120,115 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"cannot write {source_name(path)}: its directory is read-only")
 
 
+def is_same_file(source: StrPath, output: StrPath) -> bool:
+    """Say whether writing `output` would replace the input `source`, which is `-` for standard input."""
+    if os.fspath(output) == "-":
+        return False
+    if os.fspath(source) != "-":
+        return os.path.realpath(source) == os.path.realpath(output)
+    try:
+        return os.path.isfile(output) and os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(output))
+    except (AttributeError, OSError, ValueError):  # standard input is closed, or is no file
+        return False
+
+
+def _temporary_name(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Put off Ctrl-C and requests to end the process until the `with` statement is over."""
+    if threading.current_thread() is not threading.main_thread():  # only the main thread may set handlers
+        yield
+        return
+    received: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number in received:
+            signal.raise_signal(number)
+
+
+class Drafts:
+    """Files that were written under temporary names, and wait to be put in place."""
+
+    def __init__(self) -> None:
+        self._started: list[Path] = []
+        self._finished: dict[Path, Path] = {}  # the draft of each target
+        self._removed: list[Path] = []
+
+    def remove(self, path: StrPath) -> None:
+        """Delete a file when the drafts are put in place, and only then."""
+        self._removed.append(Path(path))
+
+    @contextmanager
+    def _open(self, target: Path, how: dict[str, Any]) -> Iterator[IO[Any]]:
+        draft = _temporary_name(target)
+        self._started.append(draft)
+        with open(draft, **how) as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        self._finished[target] = draft
+
+    def _put_in_place(self) -> None:
+        """Rename the drafts, and undo every rename if one fails.
+
+        All old files are first moved aside, so even a process that is killed here leaves no old file among new ones.
+        A lone file needs only one rename, which is atomic.
+        """
+        old = dict.fromkeys([*self._removed, *self._finished])
+        is_lone = len(self._finished) == 1 and not self._removed
+        aside = {target: _temporary_name(target) for target in old if os.path.lexists(target) and not is_lone}
+        renames = [(target, target, name) for target, name in aside.items()]
+        renames += [(target, draft, target) for target, draft in self._finished.items()]
+        with ExitStack() as undo:
+            for target, source, destination in renames:
+                with _writing(target):
+                    source.replace(destination)
+                undo.callback(destination.replace, source)
+            undo.pop_all()
+        self._started += aside.values()
+
+    def _clean_up(self) -> None:
+        for draft in self._started:
+            with suppress(OSError):
+                draft.unlink()
+
+
+_drafts: ContextVar[Drafts | None] = ContextVar("drafts", default=None)
+
+
+@contextmanager
+def together() -> Iterator[Drafts]:
+    """Put in place all the files that `replacing` and `write_text` write inside the `with` statement, or none.
+
+    The files appear when the statement ends, so print their names after it. An inner `together` joins the outer one.
+    Standard output, pipes and devices cannot wait, and are written at once.
+    """
+    if outer := _drafts.get():
+        yield outer
+        return
+    drafts = Drafts()
+    token = _drafts.set(drafts)
+    try:
+        yield drafts
+        with _signals_held():
+            drafts._put_in_place()
+            drafts._clean_up()
+    finally:
+        _drafts.reset(token)
+        with _signals_held():
+            drafts._clean_up()
+
+
 @contextmanager
 def replacing(path: StrPath, binary: bool = False) -> Iterator[IO[Any]]:
     """Open a file that takes the place of `path` only once it is whole. `-` is standard output."""
@@ -130,19 +242,8 @@ def replacing(path: StrPath, binary: bool = False) -> Iterator[IO[Any]]:
         with _writing(path), open(path, **how) as stream:
             yield stream
         return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
-    try:
-        with _writing(path):
-            with open(draft, **how) as stream:
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with together() as drafts, _writing(path), drafts._open(Path(os.path.realpath(path)), how) as stream:
+        yield stream
 
 
 def write_text(path: StrPath, text: str) -> None:
