@@ -12,9 +12,10 @@ from mvscn.blocks import BLOCK_SIZES, BlockShape, default_block
 from mvscn.errors import InputError, ShapeError, quoted
 
 ARCHITECTURES = ("I", "II", "III")  # the paper's
+IV = "IV"
 EXACT = "exact"
-ONLY_EXACT = ("capacity", "value_bits", "wrong", "unit", "block")
-NOT_EXACT = ("iterations", "gamma", "sigma", "sticky", "erased_vote", "checks")
+ONLY_EXACT = ("capacity", "value_bits", "wrong", "unit", "block", "masks", "priority_bits", "margin")
+NOT_EXACT = ("iterations", "gamma", "sigma", "sticky", "erased_vote", "checks", "compact")
 DEFAULT_DENSITY = 0.4
 MAX_DEFAULT_CAPACITY = 131072
 UNITS = ("cluster", "character", "bit")
@@ -33,7 +34,10 @@ RANGES = {
     "value_bits": (0, 32),
     "wrong": (0, 7),
     "block": (1, BLOCK_SIZES[-1]),
+    "priority_bits": (1, 20),
+    "margin": (1, 4),
 }
+_OPTIONAL = ("capacity", "block", "priority_bits")  # None asks for a default that follows from the other options
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
@@ -44,11 +48,11 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 
 def architecture(name: object) -> str:
-    """Return 'I', 'II', 'III' or 'exact' for any accepted spelling."""
+    """Return 'I', 'II', 'III', 'IV' or 'exact' for any accepted spelling."""
     text = str(name).strip().upper()
-    text = {"1": "I", "2": "II", "3": "III", "EXACT": EXACT}.get(text, text)
-    if text not in (*ARCHITECTURES, EXACT):
-        raise InputError(f"arch must be I, II, III (or 1, 2, 3) or exact, not {quoted(name)}")
+    text = {"1": "I", "2": "II", "3": "III", "4": IV, "EXACT": EXACT}.get(text, text)
+    if text not in (*ARCHITECTURES, IV, EXACT):
+        raise InputError(f"arch must be I, II, III, IV (or 1, 2, 3, 4) or exact, not {quoted(name)}")
     return text
 
 
@@ -67,26 +71,31 @@ class _Derived(int):
 class Config:
     """The shape of a network and the options of its decoder. A bad value raises `InputError`.
 
-    clusters     c: symbols in a message, not counting `checks`
-    nodes        l: nodes in a cluster; hardware needs a power of two
-    max_weight   wMAX: where a link's counter stops
-    arch         the global decoder, 'I', 'II' or 'III'; or 'exact' for the core that also keeps a table of the keys
-    iterations   the most iterations that a retrieval runs
-    gamma        γ: what an active node adds to its own score (I and II)
-    sigma        σ: the lowest score that can win (I and II)
-    sticky       a weight that has reached `max_weight` is never lowered
-    erased_vote  wholly erased clusters start all active and vote at once
-    checks       more clusters, which hold a hash of the message
-    in_flight    retrievals that the hardware overlaps; changes speed and area only
-    fold         a power of two: each doubling halves what the hardware reads in a cycle; changes speed and area only
-    capacity     exact: the keys that it holds; by default as many as link 40% of all pairs of nodes
-    value_bits   exact: the width of a value kept with each key
-    wrong        exact: W, the units of a probe that may be wrong
-    unit         exact: what W counts: 'cluster', 'bit', or the bits of a character, such as 2 for a base
-    block        exact: the keys in a block, a power of two; by default chosen from the shape and the capacity
+    clusters       c: symbols in a message, not counting `checks`
+    nodes          l: nodes in a cluster; hardware needs a power of two
+    max_weight     wMAX: where a link's counter stops
+    arch           the decoder: the paper's 'I', 'II' or 'III', or 'IV', which breaks ties by the counters;
+                   or 'exact' for the core that also keeps a table of the keys
+    iterations     the most iterations that a retrieval runs
+    gamma          γ: what an active node adds to its own score (I, II and IV)
+    sigma          σ: the lowest score that can win (I, II and IV)
+    sticky         a weight that has reached `max_weight` is never lowered
+    erased_vote    wholly erased clusters start all active and vote at once
+    checks         more clusters, which hold a hash of the message
+    in_flight      retrievals that the hardware overlaps; changes speed and area only
+    fold           a power of two: each doubling halves what the hardware reads in a cycle; changes speed and area only
+    capacity       exact: the keys that it holds; by default as many as link 40% of all pairs of nodes
+    value_bits     exact: the width of a value kept with each key
+    wrong          exact: W, the units of a probe that may be wrong
+    unit           exact: what W counts: 'cluster', 'bit', or the bits of a character, such as 2 for a base
+    block          exact: the keys in a block, a power of two; by default chosen from the shape and the capacity
+    compact        build the small core, which runs one command at a time; changes speed and area only; IV always is
+    masks          exact: each key is stored with a mask of bits that do not matter, and a priority
+    priority_bits  exact, with masks: the width of a priority; by default enough to count the bits of a key
+    margin         exact: M; a retrieval answers 'close' unless every other key has at least M more wrong units
 
-    The exact core has no iterations, gamma, sigma, sticky, erased_vote or checks.
-    `dataclasses.replace` derives a capacity or block anew if it was left at its default.
+    The exact core has no iterations, gamma, sigma, sticky, erased_vote, checks or compact.
+    `dataclasses.replace` derives capacity, block and priority_bits anew if they were left at their defaults.
     """
 
     clusters: int = 8
@@ -106,6 +115,10 @@ class Config:
     wrong: int = 0
     unit: int | str = "cluster"
     block: int | None = None
+    compact: bool = False
+    masks: bool = False
+    priority_bits: int | None = None
+    margin: int = 1
     _derived: InitVar[dict[str, int] | None] = None  # `dataclasses.replace` hands this on from the old object
 
     def __post_init__(self, _derived: dict[str, int] | None) -> None:
@@ -113,14 +126,14 @@ class Config:
             if getattr(self, name) is value:
                 object.__setattr__(self, name, None)
         for name, (low, high) in RANGES.items():
-            if name not in ("capacity", "block") or getattr(self, name) is not None:
+            if name not in _OPTIONAL or getattr(self, name) is not None:
                 object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
         object.__setattr__(self, "arch", architecture(self.arch))
         gamma: object = self.gamma
         if isinstance(gamma, bool) or not isinstance(gamma, Real) or not 0 <= self.gamma <= 255:
             raise InputError(f"gamma must be a number from 0 to 255, not {quoted(gamma)}")
         object.__setattr__(self, "gamma", float(self.gamma))
-        for name in ("sticky", "erased_vote"):
+        for name in ("sticky", "erased_vote", "compact", "masks"):
             if getattr(self, name) not in (False, True):
                 raise InputError(f"{name.replace('_', '-')} must be True or False, not {quoted(getattr(self, name))}")
             object.__setattr__(self, name, bool(getattr(self, name)))
@@ -143,12 +156,13 @@ class Config:
         for field in fields(self):
             defaults = (field.default, usual_capacity) if field.name == "capacity" else (field.default,)
             if field.name in self._foreign and getattr(self, field.name) not in defaults:
-                owner = "--arch exact" if field.name in ONLY_EXACT else "I, II and III"
+                owner = "--arch exact" if field.name in ONLY_EXACT else "I, II, III and IV"
                 raise InputError(f"{field.name.replace('_', '-')} is an option of {owner}, not of arch {self.arch}")
         if self.exact:
             self._settle_table(usual_capacity)
             return
         object.__setattr__(self, "capacity", None)
+        object.__setattr__(self, "compact", self.compact or self.arch == IV)
         if not is_power_of_two(self.fold) or (self.fold > 1 and self.nodes % (2 * self.fold)):
             raise InputError(f"fold must be a power of two, at most half the {self.nodes} nodes, not {self.fold}")
 
@@ -158,6 +172,7 @@ class Config:
                 f"wrong must be below the {self.clusters} clusters, not {self.wrong}",
                 f"use --wrong {self.clusters - 1}, or a shape with {self.wrong + 1} clusters of fewer nodes",
             )
+        self._check_masks_and_margin()
         for name, size in (("fold", self.fold), ("block", self.block or 1)):
             if not is_power_of_two(size):
                 raise ShapeError(
@@ -165,11 +180,31 @@ class Config:
                 )
         object.__setattr__(self, "unit", self._checked_unit())
         capacity = self.capacity or usual_capacity
-        defaults = {"capacity": capacity, "block": default_block(self.clusters, self.nodes, capacity, self.wrong)}
+        defaults = {"capacity": capacity, "block": default_block(self.clusters, self.nodes, capacity, self.reach)}
+        if self.masks:
+            defaults["priority_bits"] = self.message_bits.bit_length()
         derived = {name: _Derived(value) for name, value in defaults.items() if getattr(self, name) is None}
         for name, value in derived.items():
             object.__setattr__(self, name, value)
         object.__setattr__(self, "_derived", derived)
+
+    def _check_masks_and_margin(self) -> None:
+        if self.masks and self.wrong:
+            raise InputError(f"a core with masks allows no wrong units: wrong must be 0, not {self.wrong}")
+        if self.masks and self.margin > 1:
+            raise InputError(f"a core with masks ranks by priority, not distance: margin must be 1, not {self.margin}")
+        if self.priority_bits is not None and not self.masks:
+            raise InputError("priority-bits is an option of a core with masks; add --masks")
+        most = RANGES["wrong"][1]
+        if self.reach > most:
+            raise InputError(
+                f"wrong + margin - 1 must be at most {most}, not {self.reach}; use --margin {most + 1 - self.wrong}"
+            )
+        if self.reach >= self.clusters:
+            raise ShapeError(
+                f"wrong + margin - 1 must be below the {self.clusters} clusters, not {self.reach}",
+                f"use --margin {self.clusters - self.wrong}, or a shape with {self.reach + 1} clusters of fewer nodes",
+            )
 
     def _checked_unit(self) -> int | str:
         """Return 'cluster' or the unit's bits."""
@@ -193,7 +228,7 @@ class Config:
 
     def options(self) -> dict[str, Any]:
         """Return the fields that this architecture has."""
-        return {name: value for name, value in asdict(self).items() if name not in self._foreign}
+        return {name: value for name, value in asdict(self).items() if name not in self._foreign and value is not None}
 
     @cached_property
     def exact(self) -> bool:
@@ -223,10 +258,15 @@ class Config:
         return self.unit if isinstance(self.unit, int) else self.symbol_bits
 
     @cached_property
+    def reach(self) -> int:
+        """W + M - 1: a key with more wrong units than this cannot change the answer to a retrieval."""
+        return self.wrong + self.margin - 1
+
+    @cached_property
     def block_shape(self) -> BlockShape:
         """The exact core's blocks, lanes, turns and rows."""
         return BlockShape(
-            self.clusters, self.nodes, int(self.capacity or 1), int(self.block or 1), self.fold, self.wrong
+            self.clusters, self.nodes, int(self.capacity or 1), int(self.block or 1), self.fold, self.reach
         )
 
     @cached_property
@@ -245,8 +285,13 @@ class Config:
 
     @cached_property
     def memory_bits(self) -> int:
-        """The weight memory of I, II or III: a counter for each link, and the decoder's view of it both ways."""
-        return len(self.pairs) * self.nodes**2 * (self.weight_bits + 2 * self.link_bits)
+        """The bits of the weight memory. The exact core has none, and its data sheet gives its memories.
+
+        A compact core keeps each link's counter twice, once for each direction. A parallel core keeps it once, and
+        for each direction a copy of the bits that its decoder reads.
+        """
+        bits_a_link = 2 * self.weight_bits if self.compact else self.weight_bits + 2 * self.link_bits
+        return len(self.pairs) * self.nodes**2 * bits_a_link
 
     @cached_property
     def gamma_halves(self) -> int:

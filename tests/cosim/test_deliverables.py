@@ -154,7 +154,8 @@ def test_those_rams_hold_the_data_sheet_to_its_number_of_ports(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("core", "statuses"), [("II", set(STATUSES) - {"full"}), ("exact", set(STATUSES) - {"overflow", "underflow"})]
+    ("core", "statuses"),
+    [("II", set(STATUSES) - {"full", "close"}), ("exact", set(STATUSES) - {"overflow", "underflow", "close"})],
 )
 def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, statuses):
     model, family = Emulator(CORES[core]), facts_of(CORES[core])

@@ -14,6 +14,10 @@ from mvscn.wire.identity import identified_config, identity_pages
 from support import configs
 
 
+def other_than_default(name):
+    return True if getattr(Config(), name) is False else 2
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -22,7 +26,7 @@ from support import configs
         ({"nodes": 4097}, "nodes must be"),
         ({"max_weight": 0}, "max-weight must be"),
         ({"max_weight": True}, "max-weight must be"),
-        ({"arch": "IV"}, "arch must be I, II, III"),
+        ({"arch": "V"}, "arch must be I, II, III, IV"),
         ({"gamma": float("nan")}, "gamma must be"),
         ({"gamma": "1"}, "gamma must be"),
         ({"sigma": 65536}, "sigma must be"),
@@ -42,11 +46,15 @@ from support import configs
         ({"arch": "exact", "unit": "character"}, "give unit as a character's bits"),
         ({"arch": "exact", "unit": "byte"}, "unit must be cluster, character or bit"),
         ({"arch": "exact", "clusters": 2, "wrong": 2}, "wrong must be below the 2 clusters"),
-        *(({name: 1}, "is an option of --arch exact, not of arch II") for name in ONLY_EXACT),
-        *(
-            ({"arch": "exact", name: True if name in ("sticky", "erased_vote") else 2}, "is an option of I, II and III")
-            for name in NOT_EXACT
-        ),
+        ({"arch": "exact", "masks": True, "wrong": 1}, "wrong must be 0, not 1"),
+        ({"arch": "exact", "masks": True, "margin": 2}, "margin must be 1, not 2"),
+        ({"arch": "exact", "masks": True, "priority_bits": 21}, "priority-bits must be a whole number from 1 to 20"),
+        ({"arch": "exact", "priority_bits": 4}, "add --masks"),
+        ({"arch": "exact", "margin": 5}, "margin must be a whole number from 1 to 4"),
+        ({"arch": "exact", "clusters": 16, "wrong": 6, "margin": 3}, "at most 7, not 8; use --margin 2"),
+        ({"arch": "exact", "clusters": 3, "wrong": 1, "margin": 3}, "below the 3 clusters, not 3; use --margin 2"),
+        *(({name: other_than_default(name)}, "is an option of --arch exact, not of arch II") for name in ONLY_EXACT),
+        *(({"arch": "exact", name: other_than_default(name)}, "option of I, II, III and IV") for name in NOT_EXACT),
     ],
 )
 def test_a_bad_option_is_refused_with_its_cause(options, cause):
@@ -60,6 +68,17 @@ def test_spellings_and_numpy_numbers_become_plain_values():
     assert (type(config.nodes), type(config.gamma)) == (int, float)
 
 
+def test_architecture_iv_is_always_compact():
+    assert Config(arch=4) == Config(arch="iv") == Config(arch="IV", compact=True)
+    assert Config(arch=4).compact is True and Config(compact=True, in_flight=2).memory_bits == 28_672
+
+
+def test_priorities_by_default_hold_the_length_of_a_key():
+    routes = Config(arch="exact", masks=True)
+    assert [routes.priority_bits, replace(routes, clusters=7).priority_bits] == [6, 5]
+    assert replace(routes, masks=False) == Config(arch="exact")
+
+
 def test_only_the_exact_core_has_a_capacity_by_default_that_of_the_usual_density():
     assert [Config(arch="EXACT", nodes=nodes).capacity for nodes in (16, 128, 1024)] == [131, 8369, 131072]
     assert Config(capacity=131, value_bits=0, wrong=0) == Config() and Config().capacity is None
@@ -69,7 +88,7 @@ def test_only_the_exact_core_has_a_capacity_by_default_that_of_the_usual_density
 def test_options_are_those_of_the_architecture():
     assert set(Config().options()).isdisjoint(ONLY_EXACT) and set(NOT_EXACT) < set(Config().options())
     shared = {"clusters", "nodes", "max_weight", "arch", "in_flight", "fold"}
-    assert set(Config(arch="exact").options()) == {*shared, *ONLY_EXACT}
+    assert set(Config(arch="exact", masks=True).options()) == {*shared, *ONLY_EXACT}
 
 
 def test_replace_derives_a_default_again_and_keeps_what_was_given():
@@ -123,6 +142,10 @@ def test_the_default_weight_memory_is_28672_bits():
 @example(Config(arch="exact"))
 @example(Config(arch="exact", nodes=1024, capacity=131072, value_bits=32, wrong=3, max_weight=1, in_flight=16))
 @example(Config(arch="exact", nodes=256, capacity=1_000_000, wrong=7, unit=2))
+@example(Config(arch="IV", nodes=4096, sticky=True, erased_vote=True, fold=512))
+@example(Config(arch="III", compact=True, clusters=32, checks=16))
+@example(Config(arch="exact", masks=True, priority_bits=20, capacity=1_000_000))
+@example(Config(arch="exact", wrong=4, margin=4, unit="bit"))
 def test_a_configuration_survives_text_and_identity_pages(config):
     options = config.options()
     assert Config(**{name: parse_setting(name, spell_setting(value)) for name, value in options.items()}) == config

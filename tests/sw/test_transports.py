@@ -132,7 +132,7 @@ def test_words_carry_the_check_clusters():
         (lambda words: words.pack("delete", "1 2 3 4", 1), "belongs to store"),
         (lambda words: words.pack("store", "1 2 3 4", wrong=0), "belong to retrieve"),
         (lambda words: words.pack("clear", tag=256), "tag must be"),
-        (lambda words: words.unpack(8), "no response"),
+        (lambda words: words.unpack(9), "no response"),
     ],
 )
 def test_a_word_that_cannot_be_is_refused(call, cause):

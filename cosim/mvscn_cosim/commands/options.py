@@ -22,15 +22,15 @@ Doing = Callable[[str], None]  # is told what a command has come to
 QUIET_SECONDS = 10
 
 DECODING = ("clusters", "nodes", "max_weight", "arch", "iterations", "gamma", "sigma", "sticky", "erased_vote")
-HARDWARE = ("checks", "in_flight", "fold", *ONLY_EXACT)
+HARDWARE = ("checks", "in_flight", "fold", "compact", *ONLY_EXACT)
 CODING = ("codec", "width", "alphabet")
 RECIPE = ("messages", "density", "delete", "add", "queries", "erase", "corrupt", "seed")
 
 _HELP = {
     "clusters": ("C", "Symbols in a message, 2 to 32."),
     "nodes": ("L", "Nodes in a cluster; in hardware a power of two."),
-    "max_weight": ("W", "Where a link's counter stops, 1 to 255."),
-    "arch": ("I|II|III|exact", "The global decoder, or the core that also keeps the keys."),
+    "max_weight": ("N", "Where a link's counter stops, 1 to 255."),
+    "arch": ("I|II|III|IV|exact", "The decoder, or the exact core, which also keeps the keys."),
     "iterations": ("N", "The most iterations of a retrieval."),
     "gamma": ("G", "What an active node adds to its own score."),
     "sigma": ("S", "The lowest score that can win."),
@@ -39,11 +39,15 @@ _HELP = {
     "checks": ("N", "More clusters that hold a hash, for skewed keys."),
     "in_flight": ("N", "Retrievals that the core overlaps, 1 to 16."),
     "fold": ("N", "A power of two. Each doubling halves what a cycle reads: less area, more cycles."),
+    "compact": ("", "Build the small core, which runs one command at a time. IV always is."),
     "capacity": ("N", "Exact: the keys that the core holds.  [default: those of density 0.4]"),
     "value_bits": ("N", "Exact: the bits of a value kept with each key, up to 32."),
     "wrong": ("N", "Exact: the units of a probe that may be wrong, up to 7."),
     "unit": ("cluster|character|bit", "Exact: what --wrong counts."),
     "block": ("N", "Exact: the keys in a block, a power of two up to 256.  [default: chosen]"),
+    "masks": ("", "Exact: store each key with a mask and a priority, as for routes and filter rules."),
+    "priority_bits": ("N", "With --masks: the bits of a priority, up to 20.  [default: enough for a prefix length]"),
+    "margin": ("M", "Exact: answer close unless every other key has M more wrong units, 1 to 4."),
     "codec": ("NAME", "How messages are written: numbers (default), hex, letters, ip, dna, bits, text or decimal."),
     "alphabet": ("CHARS", "The characters of --codec text.  [default: digits and letters, in any case]"),
     "width": ("N", "Characters in a message (decimal: bits), where the shape does not tell."),
@@ -60,7 +64,7 @@ _HELP = {
     "ties": ("error|random", "Count a tie as an error, or break it at random.  [default: error]"),
     "resolve": ("", "Answer with the likeliest clique that fits the probe."),
 }
-_SWITCHES = ("sticky", "erased_vote", "resolve")
+_SWITCHES = ("sticky", "erased_vote", "compact", "masks", "resolve")
 
 
 def _parse(name: str, text: str) -> Any:

@@ -12,11 +12,11 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvscn.config import Config
+from mvscn.config import IV, Config
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import StrPath, open_input, source_name
-from mvscn.formats.settings import NAMES, Settings, select, settings_of
+from mvscn.formats.settings import DEFAULTS, NAMES, Settings, select, settings_of
 from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, family_of
 from mvscn.wire.rows import join_rows, split_rows
 
@@ -111,9 +111,12 @@ def read_image(path: StrPath) -> Image:
 
 
 def _saved_settings(codec: Codec) -> Settings:
-    """Leave out a default unit and block, so that release a8d391a, which knows neither, can read the image."""
-    usual = replace(codec.config, unit="cluster", block=None)
-    unsaid = [name for name in ("unit", "block") if getattr(codec.config, name) == getattr(usual, name)]
+    """Leave out the newer options where they are at their defaults, so that earlier releases can read the image."""
+    config = codec.config
+    usual = {name: DEFAULTS[name] for name in ("unit", "masks", "margin")}
+    usual["block"] = replace(config, block=None).block
+    usual["compact"] = config.arch == IV
+    unsaid = [name for name, value in usual.items() if getattr(config, name) == value]
     return {name: value for name, value in settings_of(codec).items() if name not in unsaid}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from mvscn.config import RANGES, UNITS, Config, architecture, whole
+from mvscn.config import IV, RANGES, UNITS, Config, architecture, whole
 from mvscn.errors import InputError, ShapeError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Characters, Codec, Text, codec_class
 from mvscn.formats.codecs.spelled import DEFAULT_ALPHABET
@@ -111,7 +111,7 @@ def settings_of(codec: Codec) -> dict[str, Any]:
 def notable(settings: Settings) -> dict[str, Any]:
     """Return the shape, and the other settings that differ from their defaults."""
     shape = ("clusters", "nodes", "max_weight", "arch")
-    defaults = {**DEFAULTS, "alphabet": DEFAULT_ALPHABET}
+    defaults = {**DEFAULTS, "alphabet": DEFAULT_ALPHABET, "compact": settings.get("arch") == IV}
     return {name: value for name, value in settings.items() if name in shape or value != defaults.get(name)}
 
 

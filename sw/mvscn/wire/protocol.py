@@ -28,9 +28,11 @@ class Opcode(IntEnum):
     IDENTIFY = 18
     REBUILD = 19
     READ_SLOT = 20
+    REPLACE = 21
 
 
-STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid", "full")  # by their codes
+# In the order of their codes.
+STATUSES = ("ok", "found", "ambiguous", "not_found", "overflow", "underflow", "invalid", "full", "close")
 CODES = {status: code for code, status in enumerate(STATUSES)}
 
 
@@ -70,11 +72,12 @@ def family_of(config: Config) -> Family:
 class Command(NamedTuple):
     opcode: int
     message: int = 0
-    extra: int = 0  # retrieve: the erased bits; write_weights: a page of weights; read_slot: the row
+    extra: int = 0  # retrieve: the erased bits; write_weights: a page of weights; read_slot: the row; else a mask
     argument: int = 0
     tag: int = 0
     reserved: int = 0
-    value: int = 0  # the exact core's store
+    value: int = 0  # the exact core's store and replace
+    priority: int = 0  # store, on a core with masks
 
 
 class Response(NamedTuple):
@@ -82,9 +85,10 @@ class Response(NamedTuple):
     opcode: int
     tag: int
     data: int = 0  # retrieve: the bits that all active nodes have; read_weights and identify: the page
-    unsure: int = 0  # retrieve: the bits on which the active nodes disagree
+    unsure: int = 0  # retrieve: the bits on which the active nodes disagree; on a core with masks, the entry's mask
     iterations: int = 0  # from the exact core: the wrong units
     value: int = 0
+    priority: int = 0
 
 
 def join(values: Iterable[int], bits: int) -> int:
@@ -126,7 +130,8 @@ class Layout:
         self.first_field = WORD
         self.second_field = WORD + self.field_bits
         self.value_field = WORD + 2 * self.field_bits  # the exact core's; padding for the others
-        self.used_words = 1 + 2 * self.message_words + self.family.has_values
+        self.priority_field = self.value_field + WORD  # on a core with masks; padding for the others
+        self.used_words = 1 + 2 * self.message_words + self.family.has_values + config.masks
         self.data_bits = WORD << (self.used_words - 1).bit_length()
         self.user_bits = config.total_nodes if self.family.has_active_nodes else 0  # of `m_axis_tuser`
         self.page_weights = self.field_bits // config.weight_bits
@@ -135,6 +140,7 @@ class Layout:
         self.slots = self.ways * self.rows
         self._field_mask = (1 << self.field_bits) - 1
         self._value_mask = (1 << WORD) - 1 if self.family.has_values else 0
+        self._priority_mask = (1 << WORD) - 1 if config.masks else 0
 
     def symbols(self, message: int) -> tuple[int, ...]:
         return split(message, self.config.symbol_bits, self.config.total_clusters)
@@ -159,20 +165,20 @@ class Layout:
         return split(field, self.config.weight_bits, links.stop - links.start)[::-1]
 
     def pack_command(self, command: Command) -> int:
-        opcode, message, extra, argument, tag, reserved, value = command
-        return self._pack(opcode, argument, reserved, tag, message, extra, value)
+        opcode, message, extra, argument, tag, reserved, value, priority = command
+        return self._pack(opcode, argument, reserved, tag, message, extra, value) | priority << self.priority_field
 
     def unpack_command(self, word: int) -> Command:
         opcode, argument, reserved, tag, message, extra, value = self._unpack(word)
-        return Command(opcode, message, extra, argument, tag, reserved, value)
+        return Command(opcode, message, extra, argument, tag, reserved, value, self._priority(word))
 
     def pack_response(self, response: Response) -> int:
-        status, opcode, tag, data, unsure, iterations, value = response
-        return self._pack(status, iterations, opcode, tag, data, unsure, value)
+        status, opcode, tag, data, unsure, iterations, value, priority = response
+        return self._pack(status, iterations, opcode, tag, data, unsure, value) | priority << self.priority_field
 
     def unpack_response(self, word: int) -> Response:
         status, iterations, opcode, tag, data, unsure, value = self._unpack(word)
-        return Response(status, opcode, tag, data, unsure, iterations, value)
+        return Response(status, opcode, tag, data, unsure, iterations, value, self._priority(word))
 
     def active_nodes(self, tuser: int) -> tuple[tuple[int, ...], ...]:
         """Return the active nodes of each cluster."""
@@ -183,6 +189,9 @@ class Layout:
     def _pack(self, code: int, argument: int, echo: int, tag: int, first: int, second: int, value: int) -> int:
         head = code << CODE | argument << ARGUMENT | echo << ECHO | tag << TAG
         return head | first << self.first_field | second << self.second_field | value << self.value_field
+
+    def _priority(self, word: int) -> int:
+        return word >> self.priority_field & self._priority_mask
 
     def _unpack(self, word: int) -> tuple[int, int, int, int, int, int, int]:
         first, second = word >> self.first_field & self._field_mask, word >> self.second_field & self._field_mask
