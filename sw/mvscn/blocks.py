@@ -1,11 +1,11 @@
-"""How the exact core divides its keys into blocks, and its work into cycles: for the circuit and the sizing alike."""
+"""How the exact core divides its keys into blocks, and its work into cycles. The circuit and the sizing share this."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
 LINK_BITS_A_CYCLE = 2304  # at fold 1: 64 block RAMs of 36 bits
-KEY_BITS_A_CYCLE = 1152  # at fold 1: 32 of them
+KEY_BITS_A_CYCLE = 1152  # at fold 1: 32 block RAMs; masks and priorities come on top
 BLOCK_SIZES = tuple(1 << exponent for exponent in range(9))
 NEAR_EQUAL = 1.1  # cycles within this factor of the fewest count as equal
 
@@ -16,7 +16,12 @@ READ_COST = 1.4  # in cycles of comparing; found by counting on random keys with
 
 @dataclass(frozen=True)
 class BlockShape:
-    """The sizes that follow from an exact core's options. Slot s lies in block s // `block`."""
+    """The sizes that follow from an exact core's options. Slot s lies in block s // `block`.
+
+    block          no larger than it takes to hold `capacity` keys, whatever was asked for
+    wrong          the votes that a block may miss: W, or W + M - 1 with a margin of M
+    priority_bits  0 unless the keys are stored with masks
+    """
 
     clusters: int
     nodes: int
@@ -24,10 +29,20 @@ class BlockShape:
     block: int
     fold: int = 1
     wrong: int = 0
+    priority_bits: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "block", min(self.block, 1 << (self.capacity - 1).bit_length()))
 
     @cached_property
     def key_bits(self) -> int:
         return self.clusters * (self.nodes - 1).bit_length()
+
+    @cached_property
+    def table_word_bits(self) -> int:
+        """The bits of a slot in the key table: its key, any mask and priority, and whether it is in use."""
+        mask_bits = self.key_bits if self.priority_bits else 0
+        return self.key_bits + mask_bits + self.priority_bits + 1
 
     @cached_property
     def blocks(self) -> int:

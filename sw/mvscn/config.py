@@ -266,7 +266,13 @@ class Config:
     def block_shape(self) -> BlockShape:
         """The exact core's blocks, lanes, turns and rows."""
         return BlockShape(
-            self.clusters, self.nodes, int(self.capacity or 1), int(self.block or 1), self.fold, self.reach
+            self.clusters,
+            self.nodes,
+            int(self.capacity or 1),
+            int(self.block or 1),
+            self.fold,
+            self.reach,
+            int(self.priority_bits or 0),
         )
 
     @cached_property

@@ -29,7 +29,7 @@ def memories_of(shape: BlockShape, value_bits: int) -> tuple[Memories, ...]:
     values = [Memories("values", 1, shape.capacity, value_bits)] if value_bits else []
     return (
         Memories("links", shape.clusters, shape.turns * shape.nodes, shape.lanes),
-        Memories("keys", shape.row_keys, shape.table_rows, shape.key_bits + 1),
+        Memories("keys", shape.row_keys, shape.table_rows, shape.table_word_bits),
         *values,
         Memories("free slots", 1, _free_words(shape), 2**FREE_INDEX_BITS),
     )
