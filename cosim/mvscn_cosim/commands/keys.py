@@ -1,31 +1,44 @@
 """What `workload`, `size` and `convert` share: the options for a user's keys and probes, and reading them."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import click
 
 from mvscn.config import EXACT
+from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.columns import Columns
-from mvscn.formats.messages import SHAPE, Warn, for_reading, read_messages, read_probes
-from mvscn.formats.refusals import Advice, ReadError
+from mvscn.formats.messages import SHAPE, Warn, for_reading, read_entries, read_messages, read_probes
+from mvscn.formats.refusals import Advice, ReadError, flag
 from mvscn.formats.settings import Settings, select
 from mvscn_cosim.commands.options import F, given, warn
+
+_FILE_OPTIONS = ("column", "value_column", "value_row", "priority_column", "first_match", "skip_invalid")
 
 
 class Keys(NamedTuple):
     codec: Codec
-    pool: list[int] | None  # None for random keys
-    payloads: dict[int, int]
+    pool: list[int] | None  # None for random keys; with masks, the key of each entry
+    payloads: dict[int, int]  # the value of each key; empty with masks, where a key may have several entries
     probes: list[tuple[int, int]] | None  # None for made-up ones
+    masked: Sequence[Entry] = ()  # the entries of a file that was read with masks
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The file's entries in its order, with masks or without."""
+        return list(self.masked) or [Entry(key, 0, 0, self.payloads.get(key, 0)) for key in self.pool or ()]
 
     @property
     def value_bits(self) -> int:
-        return max(self.payloads.values(), default=0).bit_length()
+        return max(self.payloads.values() or (entry.value for entry in self.masked), default=0).bit_length()
+
+    @property
+    def priority_bits(self) -> int:
+        return max((entry.priority for entry in self.masked), default=0).bit_length()
 
 
 def _list_option(flag: str, metavar: str, text: str) -> Callable[[F], F]:
@@ -43,6 +56,8 @@ def key_file_options(command: F) -> F:
     """Add the options that describe a file of keys."""
     for option in (
         click.option("--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."),
+        click.option("--first-match", is_flag=True, help="Masks: of the entries that match, the file's first wins."),
+        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of each entry's priority."),
         click.option("--value-row", is_flag=True, help="Exact: a key's value is its row among the keys, from 0."),
         click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
         _list_option("--column", "NAME|N", "The table's column of the keys, counted from 1. A,B or 1-2 joins several."),
@@ -62,9 +77,14 @@ def key_options(command: F) -> F:
     return key_file_options(command)
 
 
+def reading_flags(values: dict[str, Any]) -> list[str]:
+    """Return the options of `key_file_options` that were given, each as it is typed in a shell."""
+    return [flag(name, values[name]) for name in _FILE_OPTIONS if values.get(name)]
+
+
 def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
     """Read what either set of options names. For the exact core, which holds a key once, repeats are dropped."""
-    _check_options(source, values)
+    _check_options(source, settings, values)
     warnings: list[str] = []  # they wait, so that a refusal is the only line
     with _without_garbage_collection():
         keys = _keys(source, settings, values, any_shape, warnings.append)
@@ -75,16 +95,26 @@ def load_keys(source: str | None, settings: Settings, values: dict[str, Any], an
     return keys
 
 
-def _check_options(source: str | None, values: dict[str, Any]) -> None:
+def _check_options(source: str | None, settings: Settings, values: dict[str, Any]) -> None:
     options = {name for name, value in values.items() if value is not None and value is not False}
     if {"value_column", "value_row"} <= options:
         raise InputError("a key has one value: give --value-row without --value-column, or the reverse")
-    if "value_column" in options and "column" not in options:
-        raise InputError("--value-column needs a --column that holds the keys")
+    if {"priority_column", "first_match"} <= options:
+        raise InputError("an entry has one priority: give --first-match without --priority-column, or the reverse")
+    if settings.get("masks") and settings.get("arch") != EXACT:
+        raise InputError("only the exact core stores masks; give --arch exact")
+    for name in ("priority_column", "first_match"):
+        if name in options and not settings.get("masks"):
+            needed = "--masks" if settings.get("arch") == EXACT else "--arch exact --masks"
+            raise InputError(f"{flag(name, True)} gives priorities, which only a core with masks keeps; give {needed}")
+    for name in ("value_column", "priority_column"):
+        if name in options and "column" not in options:
+            raise InputError(f"{flag(name, True)} needs a --column that holds the keys")
     if "column" in options and source is None:
         raise InputError("--column needs a table to take it from; give a file, or - for standard input")
-    if "value_row" in options and source is None:
-        raise InputError("--value-row needs a file of keys; give one, or - for standard input")
+    for name in ("value_row", "first_match"):
+        if name in options and source is None:
+            raise InputError(f"{flag(name, True)} needs a file of keys; give one, or - for standard input")
     if options & {"probe_column", "probe_cut"} and "probes" not in options:
         raise InputError("--probe-column and --probe-cut need a file of probes; give --probes FILE")
     if source == values.get("probes") == "-":
@@ -97,11 +127,15 @@ def _keys(source: str | None, settings: Settings, values: dict[str, Any], any_sh
         if (exact or any_shape) and "width" in settings:
             return Keys(select(for_reading(settings)), None, {}, None)
         return Keys(select(given(dict(settings), SHAPE) if exact else settings), None, {}, None)
-    column = values.get("column")
-    value_column = values.get("value_column")
-    columns = None if column is None else Columns(column, value_column and value_column.strip())
+    named = {name: text.strip() for name, text in given(values, ("value_column", "priority_column")).items()}
+    columns = None
+    if values.get("column") is not None:
+        columns = Columns(values["column"], named.get("value_column"), priority=named.get("priority_column"))
     skip = bool(values.get("skip_invalid"))
     value_row = bool(values.get("value_row"))
+    if settings.get("masks"):
+        codec, entries = read_entries(source, settings, skip, columns, warn, value_row, bool(values.get("first_match")))
+        return Keys(codec, [entry.key for entry in entries], {}, None, entries)
     codec, pool, payloads = read_messages(source, settings, skip, columns, warn, any_shape, value_row)
     return Keys(codec, list(dict.fromkeys(pool)) if exact else pool, payloads, None)
 

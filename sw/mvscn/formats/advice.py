@@ -10,9 +10,9 @@ from mvscn.formats.codecs import Bits, Codec, Decimal, Dna, Hex, Ip, Letters, Nu
 from mvscn.formats.codecs.spelled import ALLOWED, DEFAULT_ALPHABET
 from mvscn.formats.columns import Columns, find_layout
 from mvscn.formats.decoding import WIDEST_NODES, Decoding
-from mvscn.formats.entries import Entry
+from mvscn.formats.key_text import KeyText
 from mvscn.formats.notations import FRACTION
-from mvscn.formats.refusals import Advice, WidthError
+from mvscn.formats.refusals import Advice, MaskError, WidthError
 from mvscn.formats.structure import SAMPLE, Source
 
 Changes = dict[str, Any]
@@ -31,7 +31,7 @@ _SUCH_KEYS = "for such keys, give {}"
 class Adviser:
     """Looks for a way out of the `failed` attempt to read `entries`."""
 
-    def __init__(self, source: Source, columns: Columns | None, entries: Sequence[Entry], failed: Decoding) -> None:
+    def __init__(self, source: Source, columns: Columns | None, entries: Sequence[KeyText], failed: Decoding) -> None:
         self.source = source
         self.columns = columns
         self.entries = entries
@@ -43,6 +43,8 @@ class Adviser:
 
     def for_keys(self) -> Advice | None:
         """A few odd lines may call for a longer alphabet or a width, but only most lines for another codec."""
+        if advice := self._masks():
+            return advice
         if not self.mostly:
             return self._widening()
         table = self._column("column") if len(self.failed.faults) > 3 or not self.failed.keys else None
@@ -72,12 +74,20 @@ class Adviser:
             return Advice(f"--probe-cut must take the {codec.width} {codec.unit_name} of a key")
         too_long = [entry.text for entry, error in self.failed.faults if isinstance(error, WidthError)]
         if too_long and (codec.padded or self.failed.kind is Decimal):
-            longest = Entry(1, max(too_long, key=lambda text: (len(text), text)))
+            longest = KeyText(1, max(too_long, key=lambda text: (len(text), text)))
             wider = self._try([longest], {"width": None}, as_keys=True)
             return Advice("give {}", {"width": wider.codec.width}) if wider and wider.codec else None
         return None
 
-    def _try(self, entries: Sequence[Entry], changes: Changes, as_keys: bool = False) -> Decoding | None:
+    def _masks(self) -> Advice | None:
+        masked = [entry for entry, error in self.failed.faults if isinstance(error, MaskError)]
+        tried = self._try(self.trial, {"masks": True}) if masked else None
+        if not tried or not _reads_most(tried):
+            return None
+        what = "these prefixes" if "/" in masked[0].text else "keys with bits that do not matter"
+        return Advice(f"to store {what}, give {{}}", {"masks": True})
+
+    def _try(self, entries: Sequence[KeyText], changes: Changes, as_keys: bool = False) -> Decoding | None:
         settings = {name: value for name, value in {**self.failed.settings, **changes}.items() if value is not None}
         codec = self.failed.codec if self.failed.probing and not as_keys else None
         try:

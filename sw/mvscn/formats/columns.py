@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mvscn.errors import quoted
-from mvscn.formats.entries import Entry, entry_of
+from mvscn.formats.key_text import KeyText, key_text_of
 from mvscn.formats.lines import Line, bare
-from mvscn.formats.refusals import Advice, ReadError
+from mvscn.formats.refusals import Advice, ReadError, flag
 from mvscn.formats.tables import Row, Table, likeliest_tables, rows_of
 
 _NUMBERS = re.compile(r"([1-9][0-9]{0,2})(?:-([1-9][0-9]{0,2}))?")
@@ -20,10 +20,17 @@ class Columns(NamedTuple):
     key: str
     value: str | None = None
     option: str = "column"  # which gave the key
+    priority: str | None = None
 
     @property
     def flag(self) -> str:
         return f"--{self.option.replace('_', '-')}"
+
+    @property
+    def given(self) -> dict[str, str]:
+        """The columns by the options that gave them, the key's first."""
+        columns = {self.option: self.key, "value_column": self.value, "priority_column": self.priority}
+        return {option: column for option, column in columns.items() if column is not None}
 
 
 def _folded(name: str) -> str:
@@ -123,27 +130,32 @@ def _checked_places(layout: Layout, sample: Sequence[Line], flag: str, column: s
 
 def table_entries(
     sample: Sequence[Line], lines: Iterable[Line], columns: Columns, warn: Callable[[str], None]
-) -> Iterator[Entry]:
+) -> Iterator[KeyText]:
     """Yield the key and the value of each row. Each warning continues the file's name."""
-    names = [column for column in (columns.key, columns.value) if column is not None and _is_name(column)]
+    names = list(filter(_is_name, columns.given.values()))
     layout = find_layout(sample, names)
     if not layout.table.rows:
         return
-    key = _checked_places(layout, sample, columns.flag, columns.key, joins=True)
-    value = [] if columns.value is None else _checked_places(layout, sample, "--value-column", columns.value, False)
+    places = {
+        option: _checked_places(layout, sample, flag(option, True), column, joins=option == columns.option)
+        for option, column in columns.given.items()
+    }
+    key = places[columns.option]
+    value = places.get("value_column")
+    priority = places.get("priority_column")
     if names and not layout.named:
         raise ReadError(f"no row has both {' and '.join(map(quoted, names))}; expected one header")
     if names and _has_row_names(layout, dict(sample)):
         cause = "its rows have a cell more than its header, as R and pandas put a row's name first"
-        raise ReadError(cause, _by_number(columns, key, value))
+        raise ReadError(cause, _by_number(columns, places))
     if layout.header and not names:
         warn(f":{layout.header.line} was taken for the header, so the keys start below it")
     left_out: dict[str, list[int]] = {}
-    last = max(key + value)
+    last = max(map(max, places.values()))
     for row in _body(layout, lines, left_out):
         cells = row.cells + [""] * (last + 1 - len(row.cells))
-        parts = [entry_of(row.line, cells[place], bare(cells[value[0]]) if value else None) for place in key]
-        entry = parts[0]
+        parts = [key_text_of(row.line, cells[place], bare(cells[value[0]]) if value else None) for place in key]
+        entry = parts[0]._replace(priority=bare(cells[priority[0]])) if priority else parts[0]
         if len(parts) > 1:
             texts = tuple(part.text for part in parts)
             entry = entry._replace(text=" ".join(texts), cells=texts, hashed=any(part.hashed for part in parts))
@@ -171,13 +183,10 @@ def _has_row_names(layout: Layout, lines: dict[int, str]) -> bool:
     return counted or (table.blank_separated and all(lines[row.line].startswith('"') for row in rows))
 
 
-def _by_number(columns: Columns, key: list[int], value: list[int]) -> Advice:
+def _by_number(columns: Columns, places: dict[str, list[int]]) -> Advice:
     """Advise the numbers of the same columns. Those that were given by name stand one further to the right."""
-    options = {}
-    for option, column, places in ((columns.option, columns.key, key), ("value_column", columns.value, value)):
-        if column and _is_name(column):
-            options[option] = ",".join(str(place + 2) for place in places)
-    return Advice("give {} instead", options)
+    named = [option for option, column in columns.given.items() if _is_name(column)]
+    return Advice("give {} instead", {name: ",".join(str(place + 2) for place in places[name]) for name in named})
 
 
 def _body(layout: Layout, lines: Iterable[Line], left_out: dict[str, list[int]]) -> Iterator[Row]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 from mvscn.config import RANGES
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Hex, Numbers, codec_class
-from mvscn.formats.entries import Entry
+from mvscn.formats.key_text import KeyText
 from mvscn.formats.notations import Reading, read_joined, reader_of
 from mvscn.formats.refusals import ReadError, located
 from mvscn.formats.settings import Settings, select
@@ -25,21 +25,22 @@ class Decoding:
     `settings` say how keys are written, and what is fixed of their shape. Probes have the `codec` of their keys.
     """
 
-    def __init__(self, entries: Sequence[Entry], settings: Settings, skip: bool, codec: Codec | None = None) -> None:
+    def __init__(self, entries: Sequence[KeyText], settings: Settings, skip: bool, codec: Codec | None = None) -> None:
         self.settings = settings
         self.skip = skip
         self.probing = codec is not None
+        self._may_erase = self.probing or bool(settings.get("masks"))
         self.kind = codec_class(settings.get("codec", "numbers"))
-        self.faults: list[tuple[Entry, ReadError]] = []
-        self.remarks: dict[str, list[Entry]] = {}
+        self.faults: list[tuple[KeyText, ReadError]] = []
+        self.remarks: dict[str, list[KeyText]] = {}
         self.codec = codec
-        self.keys: list[tuple[Entry, tuple[int, int]]] = []  # each with its value and its erased bits
+        self.keys: list[tuple[KeyText, tuple[int, int]]] = []  # each with its value and its erased bits
         self._reader = reader_of(self.kind.name, settings.get("alphabet"))
         self._widths = _widths(self.kind, settings)
         if not self._read_plain(entries):
             self._read_all(entries)
 
-    def _read_plain(self, entries: Sequence[Entry]) -> bool:
+    def _read_plain(self, entries: Sequence[KeyText]) -> bool:
         """For speed alone: a large file is mostly one of bare digits or bases, all of one length."""
         texts = [entry.text for entry in entries if not entry.fault and not entry.cells]
         if not issubclass(self.kind, Hex | Bits | Dna) or len(texts) < len(entries) or len(set(map(len, texts))) != 1:
@@ -54,7 +55,7 @@ class Decoding:
         self.keys = [(entry, (int(entry.text.translate(to_digits), len(spelling)), 0)) for entry in entries]
         return True
 
-    def _read_all(self, entries: Sequence[Entry]) -> None:
+    def _read_all(self, entries: Sequence[KeyText]) -> None:
         found = self._in_one_form(self.each(((entry, None) for entry in entries), self._read))
         if found:
             self.codec = self.codec or self._codec_for([reading for _, reading in found])
@@ -62,7 +63,7 @@ class Decoding:
         if self.kind is Decimal or (self.kind.padded and entries and entries[0].cells):
             self._refuse_merged()
 
-    def each(self, items: Iterable[tuple[Entry, T]], read: Callable[[Entry, T], U]) -> list[tuple[Entry, U]]:
+    def each(self, items: Iterable[tuple[KeyText, T]], read: Callable[[KeyText, T], U]) -> list[tuple[KeyText, U]]:
         """Return what `read` makes of each item, and note the faults."""
         good = []
         for entry, item in items:
@@ -74,7 +75,7 @@ class Decoding:
                     break
         return good
 
-    def _read(self, entry: Entry, _: None) -> Reading:
+    def _read(self, entry: KeyText, _: None) -> Reading:
         if entry.fault:
             raise InputError(entry.fault)
         if entry.hashed and self.kind.padded:
@@ -82,9 +83,8 @@ class Decoding:
         reading = read_joined(self.kind.name, self._reader, entry.cells) if entry.cells else self._reader(entry.text)
         if self.probing:
             return reading
-        if "?" in reading.text:
-            cause = f"{quoted(entry.text)} has an erased part, which only a probe may have; expected a whole message"
-            raise InputError(cause)
+        if "?" in reading.text and not self._may_erase:
+            raise self.kind.not_whole(entry.text)
         if self.kind is Numbers and reading.width == 1:
             raise InputError(f"{quoted(entry.text)} is one number; expected several, a symbol for each cluster")
         if reading.width not in self._widths:
@@ -95,7 +95,7 @@ class Decoding:
             raise InputError(f"symbol {reading.largest} is too large for any cluster; expected at most {nodes - 1}")
         return reading
 
-    def _in_one_form(self, found: list[tuple[Entry, Reading]]) -> list[tuple[Entry, Reading]]:
+    def _in_one_form(self, found: list[tuple[KeyText, Reading]]) -> list[tuple[KeyText, Reading]]:
         """Only their places tell the groups 1-23 from 12-3, and only a suffix AC-1 from AC-2. So they may not vary."""
         if all(reading.doubt for _, reading in found):
             self.faults += [(entry, ReadError(reading.doubt, line=entry.line)) for entry, reading in found]
@@ -107,7 +107,7 @@ class Decoding:
         usual = max(forms, key=forms.__getitem__, default=())
         suffix = max(suffixes, key=suffixes.__getitem__)
 
-        def check(entry: Entry, reading: Reading) -> Reading:
+        def check(entry: KeyText, reading: Reading) -> Reading:
             uneven = len(set(usual)) > 1 or len(set(reading.groups)) > 1
             if len(reading.groups) > 1 and reading.groups != usual and uneven:
                 difference = f"is not in groups of {'-'.join(map(str, usual))} {self.kind.unit_name}"
@@ -122,7 +122,7 @@ class Decoding:
     def _codec_for(self, readings: list[Reading]) -> Codec:
         """Return the codec of the settings, with what they leave open of the shape taken from the keys."""
         widths = Counter(reading.width for reading in readings)
-        shape = dict(self.settings)
+        shape = {name: value for name, value in self.settings.items() if name != "masks"}  # it needs the exact core
         any_length = self.kind.padded or self.kind is Decimal
         longest = any_length or (not self.skip and all(each.number and each.prefixed for each in readings))
         usual = max(widths) if longest else widths.most_common(1)[0][0]
@@ -136,7 +136,7 @@ class Decoding:
             shape["width"] = min(usual, select(shape).width)
         return select(shape)
 
-    def _parse(self, entry: Entry, reading: Reading) -> tuple[int, int]:
+    def _parse(self, entry: KeyText, reading: Reading) -> tuple[int, int]:
         """A number may have lost or gained leading zeros, if the width is given or the keys have settled it."""
         assert self.codec
         text = reading.text
@@ -151,22 +151,22 @@ class Decoding:
                 text = text.zfill(width)
                 remark = f"was filled up to {width} digits with leading zeros"
         parsed = self.codec.parse(text)
-        if parsed[1] and not self.probing:
-            self.codec.message(text)  # which says why it is no key
+        if parsed[1] and not self._may_erase:
+            raise self.kind.not_whole(entry.text)
         if remark:
             self.remarks.setdefault(remark, []).append(entry)
         return parsed
 
     def _refuse_merged(self) -> None:
         """Refuse 007 beside 7, and the cells ab, c beside a, bc."""
-        seen: dict[tuple[int, int], Entry] = {}
+        seen: dict[tuple[int, int], KeyText] = {}
 
-        def lengths(entry: Entry) -> list[int]:
+        def lengths(entry: KeyText) -> list[int]:
             return [
                 len(cell.partition(".")[0] if self.kind is Decimal else cell) for cell in entry.cells or [entry.text]
             ]
 
-        def check(entry: Entry, key: tuple[int, int]) -> tuple[int, int]:
+        def check(entry: KeyText, key: tuple[int, int]) -> tuple[int, int]:
             first = seen.setdefault(key, entry)
             if first is not entry and lengths(first) != lengths(entry) and not self.probing:
                 raise InputError(f"{quoted(entry.text)} and {quoted(first.text)} on line {first.line} would be one key")

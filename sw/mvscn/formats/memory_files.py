@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from mvscn.errors import quoted
-from mvscn.formats.entries import Entry
+from mvscn.formats.key_text import KeyText
 from mvscn.formats.refusals import ReadError
 
 Word = tuple[int, str, str]  # where it stands in the text, its digits, and Verilog's letter for their radix
@@ -81,7 +81,7 @@ def is_memory_file(start: str) -> bool:
     return any(mark.search(_blanked(start, comments)) for mark, comments, _ in _FORMATS)
 
 
-def memory_entries(text: str) -> Iterator[Entry]:
+def memory_entries(text: str) -> Iterator[KeyText]:
     """Yield the words of a whole file. All have the width that it states, or else that of the widest."""
     mark, comments, words_of = next(each for each in _FORMATS if each[0].search(_blanked(text, each[1])))
     text = _blanked(text, comments)
@@ -96,7 +96,7 @@ def memory_entries(text: str) -> Iterator[Entry]:
         if stated and letter == "d" and re.fullmatch(r"-[0-9]{1,200}", digits):
             digits = str(int(digits) % 2**bits)
         fault = "" if letter or digits.startswith("{") else f"{quoted(digits)} is no word of the memory"
-        yield Entry(line, f"{bits}'{letter}{digits}" if letter else digits, fault=fault)
+        yield KeyText(line, f"{bits}'{letter}{digits}" if letter else digits, fault=fault)
 
 
 def _bits(digits: str, letter: str) -> int:

@@ -1,17 +1,19 @@
 """Reading a file of keys or of probes: first its structure, then its keys, then what the user should know."""
 
 import re
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from mvscn.config import EXACT, RANGES
+from mvscn.entry import Entry
 from mvscn.errors import InputError, quoted
 from mvscn.formats.advice import SKIP, Adviser
 from mvscn.formats.codecs import Codec, Hex, Numbers, codec_class
 from mvscn.formats.columns import Columns
 from mvscn.formats.decoding import WIDEST_NODES, Decoding
-from mvscn.formats.entries import Entry
 from mvscn.formats.files import StrPath
+from mvscn.formats.key_text import KeyText
 from mvscn.formats.lines import MAX_LINE, MAX_PIPED_LINES
 from mvscn.formats.notations import read_value
 from mvscn.formats.refusals import Advice, ReadError
@@ -48,11 +50,56 @@ def read_messages(
     any_shape: bool = False,
     value_row: bool = False,
 ) -> Messages:
-    """Read keys. What `settings` leave open of the shape is taken from the file.
+    """Read whole keys. What `settings` leave open of the shape is taken from the file.
 
     With `any_shape`, as for the exact core, the shape is chosen later, and the codec only says how keys are written.
     """
+    codec, rows, values, _ = _read_rows(path, settings, skip_invalid, columns, warn, any_shape, value_row)
+    keys = [key for key, _ in rows]
+    return Messages(codec, keys, dict(zip(keys, values, strict=True)) if any(values) else {})
+
+
+def read_entries(
+    path: StrPath,
+    settings: Settings,
+    skip_invalid: bool = False,
+    columns: Columns | None = None,
+    warn: Warn = ignore,
+    value_row: bool = False,
+    first_match: bool = False,
+) -> tuple[Codec, list[Entry]]:
+    """Read keys that may have masks and priorities, and return each entry once, in the file's order.
+
+    Of a repeated entry the last row counts, but under `first_match` the first.
+    """
+    settings = {**settings, "arch": EXACT, "masks": True}
+    rows = _read_rows(path, settings, skip_invalid, columns, warn, True, value_row, first_match)
+    entries: dict[tuple[int, int], Entry] = {}
+    for (key, mask), value, priority in zip(rows.keys, rows.values or repeat(0), rows.priorities, strict=False):
+        if not first_match or (key, mask) not in entries:
+            entries[key, mask] = Entry(key, mask, priority, value)
+    return rows.codec, list(entries.values())
+
+
+class _Rows(NamedTuple):
+    codec: Codec
+    keys: list[tuple[int, int]]  # each with its mask
+    values: list[int]  # for each key, or for none
+    priorities: list[int]  # likewise
+
+
+def _read_rows(
+    path: StrPath,
+    settings: Settings,
+    skip_invalid: bool,
+    columns: Columns | None,
+    warn: Warn,
+    any_shape: bool,
+    value_row: bool,
+    first_match: bool = False,
+) -> _Rows:
     keeps_values = settings.get("arch") == EXACT
+    masks = bool(settings.get("masks"))
     if (value_row or (columns and columns.value is not None)) and not keeps_values:
         raise InputError(
             f"only the exact core keeps values; --value-{'row' if value_row else 'column'} needs --arch exact"
@@ -60,39 +107,67 @@ def read_messages(
     source = Source(path, MAX_PIPED_KEY_LINES)
     entries = source.entries(columns, codec_class(settings.get("codec", "numbers")).numeric, warn)
     entries = entries if keeps_values else _without_values(entries, "values need --arch exact")
-    decoding = Decoding(entries, for_reading(settings) if keeps_values or any_shape else settings, skip_invalid)
+    if not masks or first_match:
+        entries = _without_priorities(entries, "--first-match gives another" if masks else "priorities need --masks")
+    reading = for_reading(settings) if keeps_values or any_shape else settings
+    decoding = Decoding(entries, {**reading, "masks": masks}, skip_invalid)
     value_bits = settings.get("value_bits", RANGES["value_bits"][1])
+    priority_bits = settings.get("priority_bits", RANGES["priority_bits"][1])
     bad_keys = len(decoding.faults)
-    values: list[int] = []
-    if not value_row and any(entry.value is not None for entry in entries):
-        valued = decoding.each(decoding.keys, lambda entry, key: (key, read_value(entry.value, value_bits)))
-        decoding.keys = [(entry, key) for entry, (key, _) in valued]
-        values = [value for _, (_, value) in valued]
+    valued = not value_row and any(entry.value is not None for entry in entries)
+    numbers: list[tuple[int, int]] = []
+    if valued or masks:
+
+        def read_numbers(entry: KeyText, key: tuple[int, int]) -> tuple[tuple[int, int], tuple[int, int]]:
+            value = read_value(entry.value, value_bits) if valued else 0
+            return key, (value, read_value(entry.priority, priority_bits, "priority"))
+
+        numbered = decoding.each(decoding.keys, read_numbers)
+        decoding.keys = [(entry, key) for entry, (key, _) in numbered]
+        numbers = [pair for _, (_, pair) in numbered]
 
     def advise() -> Advice | None:
         if bad_keys < len(decoding.keys) < len(decoding.faults) - bad_keys or not (bad_keys or decoding.keys):
             wording = "for each key's row as its value, give {} in place of --value-column"
-            return Advice(wording, {"value_row": True, "value_column": None}) if columns else None
-        return Adviser(source, columns, entries, decoding).for_keys()
+            usable = columns and columns.value is not None and columns.priority is None
+            return Advice(wording, {"value_row": True, "value_column": None}) if usable else None
+        advice = Adviser(source, columns, entries, decoding).for_keys()
+        if advice and "masks" in advice.options and not keeps_values:
+            return Advice(advice.wording, {"arch": EXACT, **advice.options})
+        return advice
 
     spare = 0 if decoding.kind is Hex else 3  # lines of a title and a header; but in prose, short words pass for hex
     doubtful = len(decoding.faults) > max(len(decoding.keys), spare) and not {"width", "clusters"} & set(settings)
     codec = _settle(source.name, decoding, advise, doubtful, warn)
-    keys = [key for _, (key, _) in decoding.keys]
-    if value_row:
-        values = list(range(len(keys)))
-        if (bits := values[-1].bit_length()) > value_bits:
-            cause = f"its {len(keys):,} rows do not fit values of {value_bits} bits"
-            raise ReadError(cause, Advice("give {}", {"value_bits": bits}), source.name)
+    keys = [key for _, key in decoding.keys]
+    values = list(range(len(keys))) if value_row else [value for value, _ in numbers] if valued else []
+    priorities: list[int] = []
+    if first_match:
+        priorities = list(reversed(range(len(keys))))
+    elif masks:
+        priorities = [
+            codec.default_priority(mask) if entry.priority is None else priority
+            for (entry, (_, mask)), (_, priority) in zip(decoding.keys, numbers, strict=True)
+        ]
+    for name, found, most in (("value", values, value_bits), ("priority", priorities, priority_bits)):
+        if (bits := max(found, default=0).bit_length()) > most:
+            cause = f"its {len(keys):,} rows do not fit a {name} of {most} bits"
+            raise ReadError(cause, Advice("give {}", {f"{name}_bits": bits}), source.name)
     for text in _doubts(codec, decoding, columns):
         warn(f"{source.name}:{text}")
     if len(set(keys)) < len(keys):
-        for text in _repeats(codec, decoding, values, keeps_values and bool(columns)):
+        kept = list(zip(values or repeat(0), priorities, strict=False)) if masks and not first_match else values
+        for text in _repeats(codec, decoding, kept, keeps_values and bool(columns), first_match):
             warn(f"{source.name}:{text}")
-    return Messages(codec, keys, dict(zip(keys, values, strict=True)) if any(values) else {})
+    return _Rows(codec, keys, values, priorities)
 
 
-def _without_values(entries: list[Entry], why: str) -> list[Entry]:
+def _without_priorities(entries: list[KeyText], why: str) -> list[KeyText]:
+    fault = f"the line has @ PRIORITY; {why}"
+    return [each if each.priority is None else each._replace(fault=fault) for each in entries]
+
+
+def _without_values(entries: list[KeyText], why: str) -> list[KeyText]:
     return [each if each.value is None else each._replace(fault=f"the line has = VALUE; {why}") for each in entries]
 
 
@@ -139,10 +214,12 @@ def _doubts(codec: Codec, decoding: Decoding, columns: Columns | None) -> Iterat
         yield f"{top.line}: {quoted(top.text)} looks like a header, but was read as a key"
 
 
-def _repeats(codec: Codec, decoding: Decoding, values: list[int], from_table: bool) -> Iterator[str]:
+def _repeats(
+    codec: Codec, decoding: Decoding, values: Sequence[object], from_table: bool, first_match: bool
+) -> Iterator[str]:
     """Yield what is lost where a key comes again: another spelling, another value, or a row of a table."""
-    seen: dict[int, int] = {}
-    again = [(seen[key], row) for row, (_, (key, _)) in enumerate(decoding.keys) if seen.setdefault(key, row) != row]
+    seen: dict[tuple[int, int], int] = {}
+    again = [(seen[key], row) for row, (_, key) in enumerate(decoding.keys) if seen.setdefault(key, row) != row]
     entries = [entry for entry, _ in decoding.keys]
     if respelled := [(entries[old], entries[new]) for old, new in again if entries[old].text != entries[new].text]:
         earlier, later = respelled[0]
@@ -154,9 +231,9 @@ def _repeats(codec: Codec, decoding: Decoding, values: list[int], from_table: bo
         old, new = lost[0]
         example = f"{entries[new].line}: {quoted(entries[new].text)} is also on line {entries[old].line}"
         keys = f"{count:,} repeated key{'s' * (count > 1)}"
-        yield (
-            f"{example}; {keys} lost another value, as the last counts" if values else f"{example}; {keys} stored once"
-        )
+        what = "value or priority" if decoding.settings["masks"] and not first_match else "value"
+        fate = f"lost another {what}, as the {'first' if first_match else 'last'} counts" if values else "stored once"
+        yield f"{example}; {keys} {fate}"
 
 
 def parse_cut(text: str) -> list[slice]:
@@ -192,6 +269,7 @@ def read_probes(
     columns = None if column is None else Columns(column, option="probe_column")
     source = Source(path, MAX_PIPED_LINES)
     entries = _without_values(source.entries(columns, codec.numeric, warn), "a probe has none")
+    entries = _without_priorities(entries, "a probe has none")
     if ranges:
         entries = [_cut(entry, ranges) for entry in entries]
     settings = {name: value for name, value in spelling_of(codec).items() if pad or name != "width"}
@@ -206,6 +284,6 @@ def read_probes(
     return [probe for _, probe in decoding.keys]
 
 
-def _cut(entry: Entry, ranges: list[slice]) -> Entry:
+def _cut(entry: KeyText, ranges: list[slice]) -> KeyText:
     text = "".join(entry.cells) or entry.text
     return entry._replace(text="".join(text[each] for each in ranges), cells=())

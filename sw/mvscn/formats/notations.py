@@ -70,8 +70,8 @@ def read_joined(name: str, reader: Reader, cells: tuple[str, ...]) -> Reading:
     return Reading(word, len(word), groups=() if codec_class(name).padded else tuple(map(len, words)))
 
 
-def read_value(text: str | None, bits: int) -> int:
-    """Return the value kept with a key: decimal, `0x…`, or a whole number as pandas or numpy save it."""
+def read_value(text: str | None, bits: int, what: str = "value") -> int:
+    """Return a key's value or priority: decimal, `0x…`, or a whole number as pandas or numpy save it."""
     if text is None:
         return 0
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,40}", text):
@@ -79,10 +79,10 @@ def read_value(text: str | None, bits: int) -> int:
     elif re.fullmatch(r"[0-9]{1,40}(\.00?)?", text) or _is_exact(text):
         value = int(Fraction(text))
     else:
-        found = f"the value {quoted(text)} is no whole number" if text else "the value is missing"
+        found = f"the {what} {quoted(text)} is no whole number" if text else f"the {what} is missing"
         raise InputError(f"{found}; expected one of 0 or more, decimal or 0x...")
     if value >> bits:
-        raise InputError(f"the value {text} needs {value.bit_length()} bits; expected at most {bits} (--value-bits)")
+        raise InputError(f"the {what} {text} needs {value.bit_length()} bits; expected at most {bits} (--{what}-bits)")
     return value
 
 

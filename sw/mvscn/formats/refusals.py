@@ -37,6 +37,10 @@ class WidthError(ReadError):
     """A message is well spelled, but too long or too short."""
 
 
+class MaskError(ReadError):
+    """A message is well spelled, but has an erased part."""
+
+
 def located(error: InputError, file: str, line: int) -> ReadError:
     if isinstance(error, ReadError):
         return type(error)(error.cause, error.advice, file, line)

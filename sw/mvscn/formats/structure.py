@@ -6,8 +6,8 @@ from itertools import chain, islice
 
 from mvscn.errors import InputError
 from mvscn.formats.columns import Columns, table_entries
-from mvscn.formats.entries import Entry, entry_of
 from mvscn.formats.files import StrPath, source_name
+from mvscn.formats.key_text import KeyText, key_text_of
 from mvscn.formats.lines import Line, bare, raw_lines, visible
 from mvscn.formats.memory_files import is_memory_file, memory_entries
 from mvscn.formats.refusals import Advice, ReadError, located
@@ -18,6 +18,7 @@ _SEQUENCE = re.compile(r"[A-Za-z?]{4,}|[ACGTUNacgtun?]{2,}")
 _SOURCE_COMMENT = re.compile(r"//.*|/\*.*?(?:\*/|(?P<open>\Z))|#.*", re.DOTALL)
 _INTEL_HEX = re.compile(r":[0-9A-F]{6}0[0-5](?:[0-9A-F]{2})+", re.IGNORECASE)
 _ADDRESS = re.compile(r"^\s*@[0-9a-fA-F_]+(?!\S)")
+_PRIORITY = re.compile(r"(.*)\s@\s*([0-9]\w*)")
 
 
 def ignore(_: str) -> None:
@@ -37,7 +38,7 @@ class Source:
             filled += filter(None, [bare(line[1])])
             if len(filled) == SAMPLE:
                 break
-        self.records: Callable[[Iterable[Line]], Iterator[Entry]] | None = None
+        self.records: Callable[[Iterable[Line]], Iterator[KeyText]] | None = None
         first, second, third = [*filled, "", "", ""][:3]
         if first.startswith(">") and _SEQUENCE.fullmatch(second):
             self.records = _fasta
@@ -51,7 +52,7 @@ class Source:
 
     def entries(
         self, columns: Columns | None, numeric: bool, warn: Callable[[str], None] = ignore, whole: bool = True
-    ) -> list[Entry]:
+    ) -> list[KeyText]:
         """Return the entries of the whole file, which can be done once, or of its sample.
 
         `numeric` keys have no / or @, so a list of them may have the comments and addresses of a `$readmemh` file.
@@ -59,7 +60,7 @@ class Source:
         lines = chain(self.sample, self._rest if whole else ())
         try:
             if self.records and columns:
-                advice = Advice(f"leave out {columns.flag}", {columns.option: None, "value_column": None})
+                advice = Advice(f"leave out {columns.flag}", dict.fromkeys(columns.given))
                 raise ReadError("it is no table, and is read without columns", advice)
             if self.records:
                 return list(self.records(lines))
@@ -74,16 +75,20 @@ def _whole_text(lines: Iterable[Line]) -> str:
     return "".join(visible(line) for _, line in lines)
 
 
-def _memory(lines: Iterable[Line]) -> Iterator[Entry]:
+def _memory(lines: Iterable[Line]) -> Iterator[KeyText]:
     return memory_entries(_whole_text(lines))
 
 
-def _list(lines: Iterable[Line]) -> Iterator[Entry]:
-    """A line may end in `= VALUE`, as `run --export` writes it."""
+def _list(lines: Iterable[Line]) -> Iterator[KeyText]:
+    """A line may end in `= VALUE` and `@ PRIORITY`, as `run --export` writes it."""
     for number, line in lines:
         if (word := line.strip()).isalnum():  # nearly every line of a large file
-            yield Entry(number, word)
-        elif "=" in (entry := entry_of(number, line)).text:
+            yield KeyText(number, word)
+            continue
+        entry = key_text_of(number, line)
+        if "@" in entry.text and (ranked := _PRIORITY.fullmatch(entry.text)):
+            entry = entry._replace(text=ranked[1].strip(), priority=ranked[2])
+        if "=" in entry.text:
             text, _, value = entry.text.partition("=")
             yield entry._replace(text=text.strip(), value=value.strip())
         elif entry.text:
@@ -103,20 +108,20 @@ def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
         raise ReadError("a comment opens here and never ends; expected */", line=opened)
 
 
-def _fasta(lines: Iterable[Line]) -> Iterator[Entry]:
+def _fasta(lines: Iterable[Line]) -> Iterator[KeyText]:
     start = 0
     parts: list[str] = []
     for number, line in chain(lines, [(0, ">")]):
         if (text := bare(line)).startswith(">"):
             if sequence := "".join(parts):
-                yield Entry(start, sequence)
+                yield KeyText(start, sequence)
             start = number + 1
             parts = []
         else:
             parts.append(text)
 
 
-def _fastq(lines: Iterable[Line]) -> Iterator[Entry]:
+def _fastq(lines: Iterable[Line]) -> Iterator[KeyText]:
     """A line of qualities may begin with any character, so only its place in the record tells what a line is."""
     rest = iter(lines)
     for number, title in rest:
@@ -125,9 +130,9 @@ def _fastq(lines: Iterable[Line]) -> Iterator[Entry]:
         filled = (line for line in rest if line[1].strip())
         record = list(islice(filled, 1))
         if record and record[0][1].strip() == "+":
-            yield Entry(number + 1, "", fault="the read is empty")  # a trimmer may leave nothing of it
+            yield KeyText(number + 1, "", fault="the read is empty")  # a trimmer may leave nothing of it
             continue
         record += islice(filled, 2)
         if len(record) < 3 or not bare(title).startswith("@") or not bare(record[1][1]).startswith("+"):
             raise ReadError("this is no whole FASTQ record; expected @name, bases, + and qualities", line=number)
-        yield Entry(record[0][0], bare(record[0][1]))
+        yield KeyText(record[0][0], bare(record[0][1]))

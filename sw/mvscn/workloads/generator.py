@@ -1,14 +1,19 @@
 """Making a workload: store, delete a share, add a share, then probe what is left."""
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
+from typing import TypeVar
 
 from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
+from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.wire.protocol import family_of, join
 from mvscn.workloads.operations import Operation
+
+T = TypeVar("T")
 
 MAX_COUNT = 10_000_000  # of messages, and of queries
 MAX_ADD = 1000
@@ -173,20 +178,15 @@ def generate(
     recipe.check_damage(codec)
     rng = random.Random(recipe.seed)
     values = payloads or {}
-    if pool is None:
-        messages = random_messages(codec, stored + added, rng)
-    else:
-        messages = list(pool) if stored == len(pool) else rng.sample(pool, stored + added)
-    doomed = rng.sample(range(stored), deleted)
-    gone = set(doomed)
-    live = [message for index, message in enumerate(messages) if index not in gone]
+    messages = random_messages(codec, stored + added, rng) if pool is None else _draw(pool, stored, added, rng)
+    doomed, live = _doomed_and_live(messages, stored, deleted, rng)
 
     # Neighbours in sorted order share a block, so that fewer blocks answer a probe.
     first = sorted(messages[:stored]) if _keeps_keys(codec) else messages[:stored]
 
     def operations() -> Iterator[Operation]:
         yield from (Operation("store", message, value=values.get(message, 0)) for message in first)
-        yield from (Operation("delete", messages[index]) for index in doomed)
+        yield from (Operation("delete", message) for message in doomed)
         yield from (Operation("store", message, value=values.get(message, 0)) for message in messages[stored:])
         for _ in range(updates):
             index = rng.randrange(len(live))
@@ -197,3 +197,58 @@ def generate(
             yield random_probe(codec, rng.choice(live), recipe.erase, recipe.corrupt, rng)
 
     return operations()
+
+
+def random_entries(codec: Codec, count: int, rng: random.Random) -> list[Entry]:
+    """Return different entries, each a prefix that keeps half of a random key's units or more."""
+    masks = [(1 << units * codec.unit_bits) - 1 for units in range(codec.width // 2 + 1 if codec.erasable else 1)]
+    entries: dict[tuple[int, int], None] = {}
+    for key in random_messages(codec, count, rng):
+        mask = rng.choice(masks)
+        entries[(key, 0) if (key & ~mask, mask) in entries else (key & ~mask, mask)] = None
+    return [Entry(key, mask, codec.default_priority(mask), 0) for key, mask in entries]
+
+
+def probe_in(codec: Codec, entry: Entry, erase: int | None, rng: random.Random) -> Operation:
+    """Return a retrieval of a random key that `entry` covers, with `erase` units erased (None: none).
+
+    It names no expected answer, since an entry of a higher priority may cover that key too.
+    """
+    key = entry.key | random_message(codec, rng) & entry.mask
+    return random_probe(codec, key, erase or 0, 0, rng)._replace(other=None)
+
+
+def generate_entries(
+    codec: Codec,
+    recipe: Recipe,
+    pool: Sequence[Entry] | None = None,
+    order: Callable[[list[Entry]], list[Entry]] = sorted,
+) -> Iterator[Operation]:
+    """As `generate`, for a core with masks. `order` arranges the entries that are stored first."""
+    stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
+    recipe.check_damage(codec)
+    rng = random.Random(recipe.seed)
+    entries = random_entries(codec, stored + added, rng) if pool is None else _draw(pool, stored, added, rng)
+    doomed, live = _doomed_and_live(entries, stored, deleted, rng)
+
+    def store(entry: Entry) -> Operation:
+        priority = None if entry.priority == codec.default_priority(entry.mask) else entry.priority
+        return Operation("store", entry.key, entry.mask, value=entry.value, priority=priority)
+
+    return chain(
+        map(store, order(entries[:stored])),
+        (Operation("delete", entry.key, entry.mask) for entry in doomed),
+        map(store, entries[stored:]),
+        (probe_in(codec, rng.choice(live), recipe.erase, rng) for _ in range(recipe.queries)),
+    )
+
+
+def _draw(pool: Sequence[T], stored: int, added: int, rng: random.Random) -> list[T]:
+    return list(pool) if stored == len(pool) else rng.sample(pool, stored + added)
+
+
+def _doomed_and_live(items: list[T], stored: int, deleted: int, rng: random.Random) -> tuple[list[T], list[T]]:
+    """Choose `deleted` of the first `stored` items, and return them and all the others."""
+    doomed = rng.sample(range(stored), deleted)
+    gone = set(doomed)
+    return [items[index] for index in doomed], [item for index, item in enumerate(items) if index not in gone]

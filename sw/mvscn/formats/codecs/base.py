@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from mvscn.config import RANGES, Config, is_power_of_two, whole
 from mvscn.errors import InputError, ShapeError, quoted
+from mvscn.formats.refusals import MaskError
 from mvscn.wire.protocol import join, split
 
 Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, else text
@@ -44,8 +45,17 @@ class Codec(ABC):
     def format(self, value: int, erased: int = 0) -> str:
         """Return the text that `parse` reads as this value and mask."""
 
-    def native(self, value: int) -> Message:
-        return self.format(value)
+    def format_entry(self, key: int, mask: int) -> str:
+        """Return the text that `entry` reads as this key and mask."""
+        return self.format(key, mask)
+
+    def native(self, value: int, mask: int = 0) -> Message:
+        """Return a message, or an entry with a mask, as results give it."""
+        return self.format_entry(value, mask)
+
+    def default_priority(self, mask: int) -> int:
+        """Return how many of a key's bits are not masked, so that the longest prefix wins."""
+        return self.width * self.unit_bits - mask.bit_count()
 
     def units(self, value: int) -> tuple[int, ...]:
         return split(value, self.unit_bits, self.width)
@@ -72,10 +82,17 @@ class Codec(ABC):
         """Return the value of a whole message."""
         value, erased = self.parse(given) if isinstance(given, str) else self.probe(given)
         if erased:
-            raise InputError(
-                f"{quoted(given)} has an erased part, which only a probe may have; expected a whole message"
-            )
+            raise self.not_whole(given)
         return value
+
+    def entry(self, given: Given) -> tuple[int, int]:
+        """Return the key and the mask of an entry, which is written as a probe is. Only `masks` allows a mask."""
+        return self.probe(given) if self.config.masks else (self.message(given), 0)
+
+    @classmethod
+    def not_whole(cls, given: object) -> MaskError:
+        """Return the error for a probe that stands where a whole message must."""
+        return MaskError(f"{quoted(given)} has an erased part, which only a probe may have, or an entry under --masks")
 
 
 class Characters(Codec):

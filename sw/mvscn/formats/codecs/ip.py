@@ -6,7 +6,7 @@ from ipaddress import AddressValueError, IPv4Address, IPv6Address
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import Characters, Given
-from mvscn.formats.refusals import Advice, WidthError
+from mvscn.formats.refusals import Advice, MaskError, WidthError
 
 _FAMILIES = {4: "IPv4", 16: "IPv6"}  # by their octets
 _PART = re.compile(r"[^:.]+")
@@ -69,10 +69,18 @@ class Ip(Characters):
     def probe(self, given: Given) -> tuple[int, int]:
         return super().probe(str(given) if type(given).__module__ == "ipaddress" else given)
 
-    def message(self, given: Given) -> int:
-        if isinstance(given, str) and "/" in given and self.parse(given)[1]:
-            raise InputError(f"{quoted(given)} is a prefix: a key is a whole address, and only a probe may be a prefix")
-        return super().message(given)
+    @classmethod
+    def not_whole(cls, given: object) -> MaskError:
+        if "/" not in str(given):
+            return super().not_whole(given)
+        return MaskError(
+            f"{quoted(str(given))} is a prefix, and only a probe may be a prefix, or an entry under --masks"
+        )
+
+    def format_entry(self, key: int, mask: int) -> str:
+        """A whole address has no `/32`, so that it is printed alike with and without masks."""
+        is_prefix = mask and not mask & mask + 1
+        return f"{self.format(key)}/{self.default_priority(mask)}" if is_prefix else self.format(key, mask)
 
     def format(self, value: int, erased: int = 0) -> str:
         tail = (erased ^ erased + 1).bit_length() - 1  # erased bits at the end

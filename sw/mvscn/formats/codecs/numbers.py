@@ -86,8 +86,9 @@ class Numbers(Codec):
     def format(self, value: int, erased: int = 0) -> str:
         return " ".join(map(self._spell, self.units(value), self.units(erased)))
 
-    def native(self, value: int) -> Message:
-        return self.units(value)
+    def native(self, value: int, mask: int = 0) -> Message:
+        """Symbols cannot show a mask, so an entry that has one is text."""
+        return self.format(value, mask) if mask else self.units(value)
 
     @cached_property
     def _plain(self) -> list[dict[str, int]]:

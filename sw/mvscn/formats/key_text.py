@@ -9,16 +9,17 @@ _QUOTED = re.compile(r'"([^"]*)"')
 _HASH_IN_WORD = re.compile(r'[^#]*[^\s,;#"]#(?!\s+\S)')
 
 
-class Entry(NamedTuple):
+class KeyText(NamedTuple):
     line: int
     text: str  # of a key or a probe
     value: str | None = None
     fault: str = ""  # why it cannot be read, whatever the codec
     cells: tuple[str, ...] = ()  # if several columns make the key
     hashed: bool = False  # a # followed it with no blank between, as in C#
+    priority: str | None = None
 
 
-def entry_of(number: int, line: str, value: str | None = None) -> Entry:
+def key_text_of(number: int, line: str, value: str | None = None) -> KeyText:
     """Return the bare text of a line or a cell, and note if what `bare` took away may be a part of the key."""
     text = bare(line)
     fault = ""
@@ -26,4 +27,4 @@ def entry_of(number: int, line: str, value: str | None = None) -> Entry:
         cells = _QUOTED.findall(COMMENT.split(line, maxsplit=1)[0])
         if any(re.search(r"\S[\s,;]+\S", cell) and bare(cell) != text for cell in cells):
             fault = "a quoted cell of several parts stands beside another cell; expected one key a line"
-    return Entry(number, text, value, fault, (), "#" in line and bool(_HASH_IN_WORD.match(line)))
+    return KeyText(number, text, value, fault, (), "#" in line and bool(_HASH_IN_WORD.match(line)))
