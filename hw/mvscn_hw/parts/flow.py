@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from myhdl import always, always_comb, block, modbv
 
 from mvscn_hw.parts.interface import Interface, Out
-from mvscn_hw.parts.pipeline import Pipeline, carry
+from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.queues import fifo, lut_ram, occupancy, pointer
+from mvscn_hw.parts.records import Data, matched, record
 from mvscn_hw.parts.sets import at_least, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, scatter, unused, vector
 
@@ -45,7 +46,7 @@ def credits(aclk: Sig, aresetn: Sig, take: Sig, refunds: Sequence[Sig], availabl
 
 
 @block
-def ring_buffer(aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, depth: int) -> Block:
+def ring_buffer(aclk: Sig, aresetn: Sig, push: Sig, entry: Data, pop: Sig, oldest: Data, depth: int) -> Block:
     """A FIFO without flags, for a user that knows by other means how full it is."""
     head, tail = vector(index_bits(depth)), vector(index_bits(depth))
     return named(
@@ -73,9 +74,9 @@ def picker(
     aresetn: Sig,
     push: Sig,
     members: Sig,
-    tags: Sequence[Sig],
+    tags: Data,
     picks: Out[Picks],
-    picked_tags: Sequence[Sig],
+    picked_tags: Data,
     dequeued: Sig = None,
 ) -> Block:
     """Queue up to QUEUE_DEPTH sets, each at least two bits wide, and offer the members of each in turn, one a cycle.
@@ -84,11 +85,17 @@ def picker(
     Latency: PICKER. Whether a pick is the last is known a cycle ahead, so no cycle is lost between sets.
     """
     dequeued = bit() if dequeued is None else dequeued
-    several, three_remain, pushed, waiting, free = bit(), bit(), bit(), bit(), bit()
-    arriving = [members, several, *tags]
-    entry, oldest = like(gather(arriving)), like(gather(arriving))
-    next_members, next_several, next_tags = like(members), bit(), like(gather(tags))
-    held_tags, lowest, others = like(next_tags), like(members), like(members)
+    PICKER.require(queue=1, hold=1)
+    arriving = record(members=members, several=bit(), tags=gather(tags))
+    entry = like(arriving)
+    oldest = like(arriving)
+    pushed = bit()
+    waiting = bit()
+    free = bit()  # the set on offer is finished, or there is none
+    three_remain = bit()
+    held_tags = like(arriving.tags)
+    lowest = like(members)
+    others = like(members)
 
     @always_comb
     def pace() -> None:
@@ -100,9 +107,9 @@ def picker(
     def pick() -> None:
         if free:
             picks.valid.next = waiting
-            picks.remaining.next = next_members
-            picks.final.next = not next_several
-            held_tags.next = next_tags
+            picks.remaining.next = oldest.members
+            picks.final.next = not oldest.several
+            held_tags.next = oldest.tags
         elif picks.ready:
             picks.remaining.next = others
             picks.final.next = not three_remain
@@ -113,14 +120,13 @@ def picker(
         pace,
         pick,
         named(
-            several=at_least(members, several, 2),
-            arrive=PICKER.carry(aclk, arriving, [entry], "arrive", "arrive"),
+            several=at_least(members, arriving.several, 2),
+            arrive=PICKER.carry(aclk, arriving, entry, "arrive", "arrive"),
             push=PICKER.carry_valid(aclk, aresetn, push, pushed, "arrive", "arrive"),
             queue=fifo(aclk, aresetn, pushed, entry, dequeued, oldest, waiting, QUEUE_DEPTH),
-            unpack=scatter(oldest, [next_members, next_several, next_tags]),
             split=split_lowest(picks.remaining, lowest, others),
             lowest=unused(lowest),
             three=at_least(picks.remaining, three_remain, 3),
-            tags=carry(aclk, [held_tags], picked_tags, 0),
+            tags=scatter(held_tags, record(**matched("a picker", tags, picked_tags))),
         ),
     )

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, TypeVar
 
 from myhdl import Signal, intbv
 
-from mvscn_hw.parts.wiring import Sig
+from mvscn_hw.parts.records import Data, Record, Sig
 
 T = TypeVar("T")
 In = Annotated[T, "in"]  # the module reads it, but for the `backward` members, which it drives
@@ -19,10 +19,16 @@ def port(width: int) -> Sig:
     return Signal(intbv(0)[width:])
 
 
-class Interface:
-    """Signals that one block, the source, drives for others. Members named in `backward` go the other way."""
+class Interface(Record):
+    """Signals that one circuit, the source, drives for others. Members named in `backward` go the other way.
+
+    As a record it travels without its handshake: neither `valid` nor the `backward` members are among its fields.
+    """
 
     backward: ClassVar[tuple[str, ...]] = ()
+
+    def fields(self) -> dict[str, Data]:
+        return {name: value for name, value in vars(self).items() if name != "valid" and name not in self.backward}
 
     def payload(self) -> list[Sig]:
         """Return the signals that go forward, in the order of their definition, without `valid`."""

@@ -1,5 +1,6 @@
 """What a block can ask of its Verilog: to stay a module, and to have power-up values."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -23,8 +24,11 @@ class module(block_decorator):  # type: ignore[misc]
     calls: int
     converting = False  # while true, a call only records its arguments
     title: Callable[..., str] | None = None  # names the module after its arguments; those of one title are the same
+    check: Callable[..., None] | None = None  # sees the arguments of every call, even one that is not elaborated
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Block:
+        if self.check:
+            self.check(**inspect.signature(self.func).bind(*arguments, **keywords).arguments)
         # Not through `super`: MyHDL finds the parent block by counting stack frames.
         name = f"{self.name}{self.calls}"
         body = _nothing if module.converting else self.func

@@ -1,8 +1,9 @@
 """Counters and short queues."""
 
-from myhdl import always, always_comb, block, concat, intbv
+from myhdl import SignalType, always, always_comb, block, concat, intbv
 
-from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, named, vector
+from mvscn_hw.parts.records import Data, check_width, matched, record
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, scatter, vector
 
 
 @block
@@ -46,8 +47,18 @@ def pointer(aclk: Sig, aresetn: Sig, step: Sig, position: Sig, depth: int) -> Bl
 
 
 @block
-def lut_ram(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig, chosen: Sig, depth: int) -> Block:
+def lut_ram(aclk: Sig, write: Sig, write_index: Sig, entry: Data, read_index: Sig, chosen: Data, depth: int) -> Block:
     """A register file with a combinational read: LUT RAM on an FPGA."""
+    fields = matched("a queue or LUT RAM", entry, chosen)
+    for index in (write_index, read_index):
+        check_width(f"the index of {depth} entries", len(index), index_bits(depth))
+    if not isinstance(entry, SignalType):
+        packed = gather(entry)
+        word = like(packed)
+        return named(
+            words=lut_ram(aclk, write, write_index, packed, read_index, word, depth),
+            to=scatter(word, record(**fields)),
+        )
     entries = [vector(len(entry)) for _ in range(depth)]
 
     @always(aclk.posedge)
@@ -64,7 +75,7 @@ def lut_ram(aclk: Sig, write: Sig, write_index: Sig, entry: Sig, read_index: Sig
 
 @block
 def fifo(
-    aclk: Sig, aresetn: Sig, push: Sig, entry: Sig, pop: Sig, oldest: Sig, waiting: Sig, depth: int, room: Sig = None
+    aclk: Sig, aresetn: Sig, push: Sig, entry: Data, pop: Sig, oldest: Data, waiting: Sig, depth: int, room: Sig = None
 ) -> Block:
     """A first-word-fall-through queue of `depth` entries.
 

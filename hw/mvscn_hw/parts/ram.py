@@ -7,7 +7,8 @@ from myhdl import always, always_comb, block
 
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, vector
+from mvscn_hw.parts.records import Data, check_width, matched, record
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, scatter, vector
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +59,36 @@ def ram(
     return access
 
 
+def _check_ram(write_address: Sig, write_data: Sig, read_address: Sig, read_data: Sig, depth: int, **_: object) -> None:
+    check_width("a RAM", len(write_data), len(read_data))
+    for address in (write_address, read_address):
+        check_width(f"the address of {depth} words", len(address), index_bits(depth))
+
+
 ram.title = lambda write_data, depth, **_: f"ram_{depth}x{len(write_data)}"
+ram.check = _check_ram
+
+
+@block
+def record_ram(
+    aclk: Sig,
+    write: Sig,
+    write_address: Sig,
+    write_data: Data,
+    read: Sig,
+    read_address: Sig,
+    read_data: Data,
+    depth: int,
+    contents: Contents | None = None,
+) -> Block:
+    """A `ram` whose words are records. The first field of `write_data` lies in the low bits."""
+    fields = matched("a RAM", write_data, read_data)
+    packed = gather(write_data)
+    word = like(packed)
+    return named(
+        ram=ram(aclk, write, write_address, packed, read, read_address, word, depth, contents),
+        to=scatter(word, record(**fields)),
+    )
 
 
 @block

@@ -1,12 +1,17 @@
 """Signals, and the blocks that only move bits."""
 
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+import copy
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import Any, TypeAlias, TypeVar, cast
 
-from myhdl import ConcatSignal, Constant, Signal, always, always_comb, block, intbv, modbv
+from myhdl import ConcatSignal, Constant, Signal, SignalType, always, always_comb, block, intbv, modbv
+
+from mvscn_hw.parts.records import Data, Record, check_width, matched, record, refusal, signals_of, width_of
 
 Sig: TypeAlias = Any  # MyHDL ships no types
 Block: TypeAlias = Any
+T = TypeVar("T")
 
 
 class NamedInt(int):
@@ -28,9 +33,17 @@ def vector(width: int, value: int = 0) -> Sig:
     return Signal(modbv(value)[width:])
 
 
-def like(signal: Sig) -> Sig:
-    """Return a new signal of the same type and width."""
-    return bit() if isinstance(signal.val, bool) else vector(len(signal))
+def like(data: T) -> T:
+    """Return a new signal of the same type and width, or a new record or list of such signals."""
+    old: Any = data
+    if isinstance(old, SignalType):
+        new = bit() if isinstance(old.val, bool) else vector(len(old))
+    elif isinstance(old, Record):
+        new = copy.copy(old)
+        vars(new).update({name: like(value) for name, value in vars(old).items()})
+    else:
+        new = [like(item) for item in old]
+    return cast(T, new)
 
 
 def constant(value: int, width: int) -> Sig:
@@ -42,8 +55,9 @@ def index_bits(count: int) -> int:
     return max((count - 1).bit_length(), 1)
 
 
-def gather(parts: Sequence[Sig]) -> Sig:
-    """Return the parts as one read-only vector, the first in the low bits."""
+def gather(data: Data) -> Sig:
+    """Return the signals of a list or a record as one read-only vector, the first in the low bits."""
+    parts = list(signals_of(data).values())
     return ConcatSignal(*reversed(parts)) if len(parts) > 1 else parts[0]
 
 
@@ -58,8 +72,19 @@ def named(**blocks: Block) -> list[Block]:
     return flat
 
 
+def _by_path(paths: Iterable[str], parts: list[Block]) -> list[Block]:
+    """Name the circuit for each signal of a record or a list after that signal."""
+    names = [path if path[:1].isalpha() else f"part{path}" for path in paths]
+    return named(**dict(zip(names, parts, strict=True)))
+
+
 @block
-def wire(source: Sig, target: Sig) -> Block:
+def wire(source: Data, target: Data) -> Block:
+    """Drive `target` with `source`."""
+    targets = matched("a wire", source, target)
+    if not isinstance(source, SignalType):
+        return _by_path(targets, [wire(signal, targets[path]) for path, signal in signals_of(source).items()])
+
     @always_comb
     def connect() -> None:
         target.next = source
@@ -71,6 +96,8 @@ def wire(source: Sig, target: Sig) -> Block:
 def field(whole: Sig, part: Sig, low: int) -> Block:
     """Drive `part` from the bits of `whole` that start at `low`."""
     high = low + len(part)
+    if low < 0 or high > len(whole):
+        raise refusal(f"a field takes bits {low} to {high - 1} of a signal that has {len(whole)}")
 
     @always_comb
     def pick_bit() -> None:
@@ -84,14 +111,21 @@ def field(whole: Sig, part: Sig, low: int) -> Block:
 
 
 @block
-def scatter(whole: Sig, parts: Sequence[Sig]) -> Block:
+def scatter(whole: Sig, parts: Data) -> Block:
     """The inverse of `gather`."""
-    lows = [sum(map(len, parts[:index])) for index in range(len(parts))]
-    return named(part=[field(whole, part, low) for part, low in zip(parts, lows, strict=True)])
+    check_width("scatter", len(whole), width_of(parts))
+    signals = signals_of(parts)
+    lows = accumulate(map(len, signals.values()), initial=0)
+    return _by_path(signals, [field(whole, part, low) for part, low in zip(signals.values(), lows, strict=False)])
 
 
 @block
-def register(aclk: Sig, d: Sig, q: Sig) -> Block:
+def register(aclk: Sig, d: Data, q: Data) -> Block:
+    """Drive `q` with what `d` was a cycle ago."""
+    targets = matched("a register", d, q)
+    if not isinstance(d, SignalType):
+        return _by_path(targets, [register(aclk, signal, targets[path]) for path, signal in signals_of(d).items()])
+
     @always(aclk.posedge)
     def hold() -> None:
         q.next = d
@@ -102,6 +136,8 @@ def register(aclk: Sig, d: Sig, q: Sig) -> Block:
 @block
 def flag(aclk: Sig, aresetn: Sig, d: Sig, q: Sig) -> Block:
     """A register of one bit, which a reset clears."""
+    check_width("a flag", len(d), 1)
+    check_width("a flag", 1, len(q))
 
     @always(aclk.posedge)
     def hold() -> None:
@@ -111,8 +147,19 @@ def flag(aclk: Sig, aresetn: Sig, d: Sig, q: Sig) -> Block:
 
 
 @block
-def delay(aclk: Sig, source: Sig, late: Sig, cycles: int, aresetn: Sig = None) -> Block:
-    """Drive `late` with what `source` was `cycles` ago, 1 or more. Give `aresetn` for a valid bit."""
+def delay(aclk: Sig, source: Data, late: Data, cycles: int, aresetn: Sig = None) -> Block:
+    """Drive `late` with what `source` was `cycles` ago, 0 or more. Give `aresetn` for a valid bit."""
+    targets = matched("a delay", source, late)
+    if cycles < 0:
+        raise refusal(f"a delay cannot take {cycles} cycles")
+    if not targets:
+        return []
+    if not cycles:
+        return named(now=wire(source, late))
+    if cycles > 1 and len(targets) > 1:  # fewer processes than a line of registers for each field
+        packed = gather(source)
+        packed_late = like(packed)
+        return named(line=delay(aclk, packed, packed_late, cycles), to=scatter(packed_late, record(**targets)))
     taps = [source, *(like(source) for _ in range(cycles - 1)), late]
     stages = [
         register(aclk, taps[k], taps[k + 1]) if aresetn is None else flag(aclk, aresetn, taps[k], taps[k + 1])
@@ -145,7 +192,7 @@ def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
 
 
 @block
-def unused(*signals: Sig) -> Block:
+def unused(*signals: Data) -> Block:
     """Say that some or all bits of `signals` are left unread on purpose. Lint accepts that of a wire of this name."""
     bits = gather(signals)
     unused_bits = like(bits)

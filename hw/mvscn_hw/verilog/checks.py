@@ -16,10 +16,6 @@ from mvscn_hw.verilog.netlist import Netlist, processes
 UNUSED = "unused_bits"  # the wire of `parts.wiring.unused`, which nothing is meant to read
 
 
-class WiringError(Exception):
-    pass
-
-
 def _loose_signals(netlist: Netlist, ports: Sequence[Sig]) -> Iterator[str]:
     outside = set(map(id, ports))
     faults = dict.fromkeys(outside - netlist.signals.keys(), "nothing reads {}")

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from myhdl import SignalType, block
 
 from mvscn_hw.parts.module import power_up
+from mvscn_hw.parts.records import WiringError
 from mvscn_hw.parts.wiring import Block, Sig
 from mvscn_hw.verilog.bundles import members, twin
-from mvscn_hw.verilog.checks import WiringError, wiring_faults
+from mvscn_hw.verilog.checks import wiring_faults
 from mvscn_hw.verilog.labels import walk
 from mvscn_hw.verilog.names import DEFAULT_NAME
 from mvscn_hw.verilog.netlist import Instance, Netlist, Port
