@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.processes import mvscn
 from mvscn.config import ARCHITECTURES, Config
-from mvscn.experiments.batch import BatchDecoder
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source
+from mvscn.model.decoder import decode
 from mvscn_cosim.reports.tables import markdown
 from mvscn_cosim.research.workers import run_tasks
 
@@ -25,7 +25,8 @@ def compare(arch: str) -> tuple[object, ...]:
     matrix, state = weights.astype(np.float32), np.ones((PROBES, config.total_nodes), np.float32)
     scores = np.empty_like(state)
     bare = min(repeat(lambda: np.matmul(state, matrix, out=scores), number=config.iterations, repeat=20))
-    ours = min(repeat(lambda: BatchDecoder(config, weights).decode(*probes), number=1, repeat=20))
+    zeros = np.zeros(PROBES, np.int64)
+    ours = min(repeat(lambda: decode(config, weights[None], zeros, *probes, zeros), number=1, repeat=20))
     return arch, f"{ours * 1000:.1f}", f"{bare * 1000:.1f}", f"{ours / bare:.2f}"
 
 

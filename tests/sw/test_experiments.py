@@ -1,7 +1,6 @@
 import csv
 import random
 import tracemalloc
-from dataclasses import replace
 from math import hypot
 
 import numpy as np
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 
 from mvscn import Config
 from mvscn.config import density_of
-from mvscn.experiments.batch import BatchDecoder
 from mvscn.experiments.intervals import Tally
 from mvscn.experiments.networks import Networks, with_faults
 from mvscn.experiments.sources import Source
@@ -20,7 +18,9 @@ from mvscn.model.network import Network
 from mvscn.workloads.generator import Recipe
 from support import DATA, configs
 
-REFERENCE = list(csv.DictReader((DATA / "mer.csv").read_text().splitlines()))
+REFERENCE, REFERENCE_IV = (
+    list(csv.DictReader((DATA / name).read_text().splitlines())) for name in ("mer.csv", "mer_iv.csv")
+)
 
 
 def mer(config, trials, churn=0, ties="error", resolve=False, faults=0, **recipe):
@@ -37,11 +37,8 @@ def mer(config, trials, churn=0, ties="error", resolve=False, faults=0, **recipe
     )
 
 
-@given(
-    configs(nodes=(2, 3, 8, 16, 23), most_clusters=8), st.integers(1, 60), st.sampled_from([1, 9]), st.integers(0, 999)
-)
-def test_the_batch_equals_the_model_probe_for_probe(config, count, longer, seed):
-    config = replace(config, iterations=config.iterations * longer)
+@given(configs(nodes=(2, 3, 8, 16, 23), most_clusters=8), st.integers(1, 60), st.integers(0, 999))
+def test_networks_filled_together_have_the_weights_of_the_model(config, count, seed):
     rng, model, networks = np.random.default_rng(seed), Network(config), Networks(config, 2)
     messages = Source(config).draw(rng, 2, count)
     for step, part in (("store", np.s_[:]), ("delete", np.s_[::2]), ("store", np.s_[::3]), ("delete", np.s_[::4])):
@@ -49,24 +46,6 @@ def test_the_batch_equals_the_model_probe_for_probe(config, count, longer, seed)
         for message in messages[1, part]:
             getattr(model, step)(message)
     assert np.array_equal(networks.matrix(1), model.weights)
-    if seed % 2:  # faults make the links differ by direction
-        model.weights = with_faults(config, model.weights, 0.1, rng)
-    ones = (1 << config.symbol_bits) - 1
-    symbols = np.where(rng.random((41, config.clusters)) < 0.1, 1, messages[1, rng.integers(count, size=41)])
-    erased = rng.choice([0, 0, ones, ones, 1, ones - 1], symbols.shape)
-    active = BatchDecoder(config, model.weights).decode(symbols, erased)
-    for probe in range(41):
-        assert np.array_equal(active[..., probe], model.retrieve(symbols[probe], erased[probe]).active)
-
-
-@pytest.mark.parametrize("arch", ["II", "III"])
-def test_a_batch_longer_than_a_chunk_equals_its_parts(arch):
-    config, rng = Config(arch=arch), np.random.default_rng(0)
-    networks, messages = Networks(config, 1), Source(config).draw(rng, 1, 131)
-    networks.store(messages)
-    decoder = BatchDecoder(config, networks.matrix(0))
-    symbols, erased = Source(config).damage(rng, messages[0, rng.integers(131, size=9001)], 4, 0)
-    assert np.array_equal(decoder.decode(symbols, erased)[..., -77:], decoder.decode(symbols[-77:], erased[-77:]))
 
 
 def test_churn_without_saturation_leaves_exactly_the_live_messages():
@@ -83,7 +62,7 @@ def test_churn_without_saturation_leaves_exactly_the_live_messages():
 
 
 @pytest.mark.parametrize(
-    "row", random.Random(0).sample(REFERENCE, 16), ids=lambda row: "-".join(list(row.values())[:7])
+    "row", random.Random(0).sample(REFERENCE, 16) + REFERENCE_IV, ids=lambda row: "-".join(list(row.values())[:7])
 )
 def test_reference_points_agree(row):
     config = Config(arch=row["arch"], **{name: int(row[name]) for name in ("max_weight", "nodes", "iterations")})

@@ -1,7 +1,7 @@
 """A group of exact memories, filled as a group of networks is."""
 
 from mvscn.config import Config
-from mvscn.experiments.batch import Symbols
+from mvscn.experiments.sources import Symbols
 from mvscn.model.exact import KeyList
 from mvscn.wire.protocol import join
 

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from mvscn.config import Config
-from mvscn.experiments.batch import Symbols
+from mvscn.experiments.sources import Symbols
 
 _CHUNK_LINKS = 2**21  # links handled together
 

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from mvscn.config import Config
-from mvscn.experiments.batch import Symbols
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.wire.checks import check_symbols
 from mvscn.wire.protocol import split
+
+Symbols = NDArray[np.int64]  # (..., clusters)
 
 
 class Source:

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from mvscn.config import Config, share_of, whole
 from mvscn.errors import InputError, quoted
-from mvscn.experiments.batch import BatchDecoder, Symbols
 from mvscn.experiments.intervals import Estimate, Tally
 from mvscn.experiments.lists import Lists
 from mvscn.experiments.networks import Networks, with_faults
-from mvscn.experiments.sources import Source
+from mvscn.experiments.sources import Source, Symbols
 from mvscn.host.cliques import PROBE_LIMIT, Graph
 from mvscn.host.weights import Row
+from mvscn.model.decoder import count_active, decode
 from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, Family, family_of
 from mvscn.workloads.generator import MAX_COUNT, Recipe
 
@@ -125,14 +125,17 @@ class Judge:
     def __init__(self, experiment: Experiment, weights: NDArray[np.uint8], coin: Generator, strikes: Generator) -> None:
         self._experiment, self._coin = experiment, coin
         links = with_faults(experiment.config, weights, experiment.faults, strikes) if experiment.faults else weights
-        self._decoder = BatchDecoder(experiment.config, links)
+        self._links = links[None]
         self._graph = Graph(experiment.config, partial(_row, weights, experiment.config.nodes))
 
     def errors(self, wanted: Symbols, symbols: Symbols, erased: Symbols) -> int:
         clusters = self._experiment.config.clusters
-        active = self._decoder.decode(symbols, erased)
-        counts = active.sum(axis=1)
-        right = np.take_along_axis(active, wanted.T[:, None], axis=1)[:clusters, 0].all(axis=0) & counts.all(axis=0)
+        zeros = np.zeros(len(wanted), np.int64)
+        active = decode(self._experiment.config, self._links, zeros, symbols, erased, zeros).active
+        counts = count_active(active).T
+        right: NDArray[np.bool_] = np.take_along_axis(active, wanted[..., None], axis=2)[:, :clusters, 0].all(
+            axis=1
+        ) & counts.all(axis=0)
         if self._experiment.ties == "random":
             right &= (self._coin.random((clusters, len(wanted))) * counts[:clusters] < 1).all(axis=0)
         else:

@@ -1,108 +1,135 @@
-"""`Network.retrieve` for many probes at once. Each probe has its own weights and its own iteration limit."""
+"""The batched form of `decoders.py`: many probes at once, each with its own weights and its own iteration limit."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.config import Config
+from mvscn.model.decoders import DECODERS, Nodes, Numbers, highest
 from mvscn.wire.protocol import STATUSES
 
-Nodes = NDArray[np.bool_]  # (..., clusters, nodes): which nodes are active
-Numbers = NDArray[np.integer[Any]]
-
 _FOUND, _AMBIGUOUS, _NOT_FOUND = map(STATUSES.index, ("found", "ambiguous", "not_found"))
-_MOST_CELLS = 2**22  # weights that are fetched together
+_CHUNK_CELLS = 2**20  # probes × clusters × all nodes that are decoded together, so that their votes stay in cache
+_MISSING_LINK = 2**14  # more than any two likelihoods of IV's choice differ by
 
 
 class Decodings(NamedTuple):
+    """What became of each probe. See `decoders.Decoding`."""
+
     statuses: Numbers  # by their codes
     active: Nodes
-    row_reads: list[list[int]]  # for each probe and iteration run, the most voting nodes in any one cluster
+    before_choice: Nodes
+    iterations: Numbers
+    row_reads: Numbers  # (probes, the highest limit); 0 for an iteration that was not run
 
 
 def decode(
     config: Config, networks: NDArray[np.uint8], seen: Numbers, symbols: Numbers, erased: Numbers, limits: Numbers
 ) -> Decodings:
-    """Decode probe p on the weights `networks[seen[p]]`.
+    """Decode probe p on the weights `networks[seen[p]]`, a matrix as `Network` keeps it.
 
     `symbols` and their masks of `erased` bits are (probes, clusters). A limit of 0 is the configured one.
     """
-    nodes, values, masks = (each.astype(np.int16) for each in (np.arange(config.nodes), symbols, erased))
-    active = nodes | masks[..., None] == (values | masks)[..., None]
-    silent = (masks == (1 << config.symbol_bits) - 1) & (not config.erased_vote)
-    if config.arch != "III":
-        active[silent] = False
+    decoder = DECODERS[config.arch]
+    rows = networks.reshape(-1, config.total_nodes)
+    first_rows = seen * config.total_nodes
     limits = np.where(limits, limits, config.iterations)
-    reads, iterations = np.zeros((len(limits), limits.max()), np.int16), np.zeros(len(limits), np.int16)
-    running, state = np.arange(len(limits)), active
-    for iteration in range(1, int(limits.max()) + 1):
-        voters = state & ~silent[..., None] if iteration == 1 else state
-        counts = _count(voters)
-        reads[running, iteration - 1], iterations[running] = counts.max(axis=1), iteration
-        if config.arch == "III":
-            following = state & _supported(config, networks, seen[running], voters, counts, silent)
-        else:
-            following = _winners(config, networks, seen[running], voters, counts)
+    active, silent = decoder.start(config, symbols, erased)
+    iterations = np.zeros(len(limits), np.int16)
+    row_reads = np.zeros((len(limits), int(limits.max())), np.int16)
+    chunk = max(_CHUNK_CELLS // (config.total_clusters * config.total_nodes), 1)
+
+    def iterate(part: Numbers, iteration: int) -> Numbers:
+        """Run one iteration of these probes, and return those that go on."""
+        state = active[part]
+        unheard = silent[part] & (iteration == 1)
+        voters = state & ~unheard if iteration == 1 else state
+        votes, row_reads[part, iteration - 1] = _votes(config, rows, first_rows[part], voters)
+        active[part] = following = decoder.update(config, state, votes, unheard)
         going = (following != state).any(axis=(1, 2))
-        if config.arch == "III":
-            going |= silent.any(axis=1)
-        going &= limits[running] > iteration
-        active[running] = following
-        running, state = running[going], following[going]
-        silent = np.zeros(state.shape[:2], np.bool_)
-        if not len(running):
-            break
-    counts = _count(active)
-    statuses = np.where(counts.all(axis=1), np.where(counts.max(axis=1) > 1, _AMBIGUOUS, _FOUND), _NOT_FOUND)
-    row_reads = [each[:run] for each, run in zip(reads[:, :iteration].tolist(), iterations.tolist(), strict=True)]
-    return Decodings(statuses, active, row_reads)
+        if decoder.only_removes and iteration == 1:
+            going |= unheard.any(axis=(1, 2))
+        remaining: Numbers = part[going & (limits[part] > iteration)]
+        return remaining
+
+    running: Numbers = np.arange(len(limits))
+    iteration = 0
+    while len(running):
+        iteration += 1
+        iterations[running] = iteration
+        running = np.concatenate([iterate(running[at : at + chunk], iteration) for at in range(0, len(running), chunk)])
+
+    counts = count_active(active)
+    filled = counts.all(axis=1)
+    tied = filled & (highest(counts) > 1)
+    chosen = active
+    if decoder.chooses:
+        chosen = active.copy()
+        undecided = np.flatnonzero(tied)
+        for at in range(0, len(undecided), chunk):
+            part = undecided[at : at + chunk]
+            chosen[part] = _choose(rows, first_rows[part], active[part], counts[part])
+    statuses = np.where(filled, np.where(tied & (not decoder.chooses), _AMBIGUOUS, _FOUND), _NOT_FOUND)
+    return Decodings(statuses, chosen, active, iterations, row_reads)
 
 
-def _winners(config: Config, networks: NDArray[np.uint8], seen: Numbers, voters: Nodes, counts: Numbers) -> Nodes:
-    """Architectures I and II: the best-scored nodes of each cluster. Scores are kept in halves, so are exact."""
-    votes = _votes(config, networks, seen, voters, counts.sum(axis=1, keepdims=True)).reshape(voters.shape)
-    scores = np.multiply(votes, 2, dtype=np.int32) + np.multiply(voters, config.gamma_halves, dtype=np.int32)
-    winners: Nodes = scores >= np.maximum(_highest(scores), 2 * config.sigma)
-    return winners
-
-
-def _supported(
-    config: Config, networks: NDArray[np.uint8], seen: Numbers, voters: Nodes, counts: Numbers, silent: Nodes
-) -> Nodes:
-    """Architecture III: the nodes linked to a voter in every other cluster that votes."""
-    own = np.eye(config.total_clusters, dtype=np.bool_).repeat(config.nodes, axis=1)
-    reached = (_votes(config, networks, seen, voters, counts) > 0) | own | silent[..., None]
-    return np.reshape(reached.all(axis=1), voters.shape)
-
-
-def _highest(scores: Numbers) -> Numbers:
-    """Return each cluster's best score, as (probes, clusters, 1). numpy is slow along a short last axis."""
-    best: Numbers = np.ascontiguousarray(scores.transpose(2, 0, 1)).max(axis=0)
-    return best[..., None]
-
-
-def _count(nodes: Nodes) -> Numbers:
-    """Return how many nodes of each cluster are set."""
+def count_active(nodes: Nodes) -> Numbers:
+    """Return how many nodes of each cluster are set, as (probes, clusters)."""
     probes, clusters, size = nodes.shape
     return np.bincount(np.flatnonzero(nodes) // size, minlength=probes * clusters).reshape(probes, clusters)
 
 
-def _votes(config: Config, networks: NDArray[np.uint8], seen: Numbers, voters: Nodes, groups: Numbers) -> Numbers:
-    """Return (probes, groups, all nodes): the weights to each node, summed over each group of voters.
+def _votes(config: Config, rows: NDArray[np.uint8], first_rows: Numbers, voters: Nodes) -> tuple[Numbers, Numbers]:
+    """Return `Decoder.votes` for each probe, and the most voters in any one of its clusters.
 
-    `groups` says how many of a probe's voters, in order, each group has. But in I, a weight counts 1 at most.
+    The first voters of all clusters are taken together, then the second voters of those that have two, and so on.
     """
-    size, lengths = config.total_nodes, groups.ravel()
-    if len(seen) > 1 and lengths.sum() * size > _MOST_CELLS:
-        halves = zip(*(np.array_split(each, 2) for each in (seen, voters, groups)), strict=True)
-        return np.concatenate([_votes(config, networks, *half) for half in halves])
-    probes, nodes = np.divmod(np.flatnonzero(voters), size)
-    rows = networks.reshape(-1, size).take(seen[probes] * size + nodes, axis=0)
-    # numpy sums groups of rows slowly, so each 64-bit word carries several sums, of a width that none can overflow.
-    lane = np.min_scalar_type(int(lengths.max()) * (config.max_weight if config.arch == "I" else 1))
-    lanes, sums = (np.zeros((count, -(-size // 8) * 8), lane) for count in (len(rows), len(lengths)))
-    lanes[:, :size] = rows if config.arch == "I" else rows > 0
-    filled = np.flatnonzero(lengths)
-    sums.view(np.uint64)[filled] = np.add.reduceat(lanes.view(np.uint64), (lengths.cumsum() - lengths)[filled])
-    return sums[:, :size].reshape(*groups.shape, size)
+    decoder = DECODERS[config.arch]
+    probes, clusters, nodes = voters.shape
+    places = np.flatnonzero(voters)
+    owners = places // config.total_nodes
+    addresses = (first_rows - np.arange(probes) * config.total_nodes)[owners] + places
+    counts = np.bincount(places // nodes, minlength=probes * clusters)
+    firsts = counts.cumsum() - counts
+    most_voters = highest(counts.reshape(probes, clusters))
+    rounds = int(most_voters.max())
+    largest = (255 if decoder.reads_weights else 1) * (1 if decoder.one_vote_a_cluster else rounds) * clusters
+    combine = np.maximum if decoder.one_vote_a_cluster else np.add
+
+    def cast(by: Numbers) -> NDArray[np.uint8]:
+        weights = rows.take(addresses[by], axis=0)
+        return weights if decoder.reads_weights else (weights > 0).view(np.uint8)
+
+    by_cluster = np.zeros((probes * clusters, config.total_nodes), np.min_scalar_type(largest))
+    groups = np.flatnonzero(counts)
+    by_cluster[groups] = cast(firsts[groups])
+    for place in range(1, rounds):
+        groups = groups[counts[groups] > place]
+        by_cluster[groups] = combine(by_cluster[groups], cast(firsts[groups] + place))
+    votes = np.einsum("pcn->pn", by_cluster.reshape(probes, clusters, -1))
+    fits_short = 2 * largest + config.gamma_halves < 2**15
+    return votes.astype(np.int16 if fits_short else np.int32).reshape(voters.shape), most_voters
+
+
+def _choose(rows: NDArray[np.uint8], first_rows: Numbers, active: Nodes, counts: Numbers) -> Nodes:
+    """Do `decoders.choose` for each probe, in place. Toward its own cluster, every node lacks one link alike."""
+    _, clusters, size = active.shape
+    for cluster in np.flatnonzero((counts > 1).any(axis=0)):
+        tied = np.flatnonzero(counts[:, cluster] > 1)
+        places, nodes = np.nonzero(active[tied, cluster])
+        probes = tied[places]
+        own = rows.take(first_rows[probes] + cluster * size + nodes, axis=0).reshape(-1, clusters, size)
+        strongest = highest(own * active[probes])
+        usage = highest(np.einsum("tcn->tc", own, dtype=np.int32))
+        likelihood = _lg(strongest).sum(axis=1) - (clusters - 2) * _lg(usage)
+        merits = np.full((len(tied), size), np.iinfo(np.int64).min)
+        merits[places, nodes] = likelihood - _MISSING_LINK * (strongest == 0).sum(axis=1)
+        active[tied, cluster] = np.arange(size) == merits.argmax(axis=1)[:, None]
+    return active
+
+
+def _lg(numbers: Numbers) -> Numbers:
+    """`decoders.lg`: a float32 holds the place of the top bit, plus 127, just above the bits that follow that bit."""
+    logarithms: Numbers = (np.maximum(numbers, 1).astype(np.float32).view(np.int32) >> 21) - 4 * 127
+    return logarithms

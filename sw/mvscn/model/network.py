@@ -1,27 +1,16 @@
-"""The reference model of I, II and III: every operation, in numpy.
+"""The reference model of I to IV: every operation, in numpy.
 
 It works on the symbols of all clusters, check clusters included, and shares no decoding code with the hardware.
 """
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.config import Config
-from mvscn.model.decoder import Nodes
-
-
-class Decoding(NamedTuple):
-    status: str
-    active: Nodes  # (clusters, nodes)
-    row_reads: list[int]  # for each iteration run, the most voting nodes in any one cluster
-
-    @property
-    def iterations(self) -> int:
-        return len(self.row_reads)
+from mvscn.model.decoders import DECODERS, Decoding
 
 
 class Network:
@@ -64,47 +53,10 @@ class Network:
         return self.delete(message) if self.contains(message) == "found" else "not_found"
 
     def retrieve(self, symbols: Sequence[int], erased: Sequence[int], limit: int = 0) -> Decoding:
-        """Decode a probe. `erased` masks bits of each symbol; a `limit` of 0 is the configured one.
-
-        This is the definition. `decoder.decode` gives the same for many probes at once, and is what commands use.
-        """
+        """Decode one probe. `erased` masks bits of each symbol; a `limit` of 0 is the configured one."""
         config = self.config
-        masks = np.array(erased)[:, None]
-        differences = np.arange(config.nodes) ^ np.array(symbols)[:, None]
-        active = (differences & ~masks) == 0  # local decoding
-        silent = (masks == (1 << config.symbol_bits) - 1) & (not config.erased_vote)  # no vote in the first iteration
-        if config.arch != "III":
-            active &= ~silent
-        row_reads = []
-        for _ in range(limit or config.iterations):
-            row_reads.append(int((active & ~silent).sum(axis=1).max()))
-            following = self._supported(active, silent) if config.arch == "III" else self._winners(active)
-            unheard = config.arch == "III" and silent.any()
-            if np.array_equal(following, active) and not unheard:
-                break
-            active = following
-            silent = np.zeros_like(silent)
-        counts = active.sum(axis=1)
-        status = "not_found" if counts.min() == 0 else "ambiguous" if counts.max() > 1 else "found"
-        return Decoding(status, active, row_reads)
-
-    def _winners(self, active: Nodes) -> Nodes:
-        """I and II: a node is active if its score is the highest in its cluster, and at least σ."""
-        weights = self.weights[active.ravel()]  # a row for each active node; it is 0 toward its own cluster
-        votes = weights if self.config.arch == "I" else weights >= 1
-        scores = self.config.gamma * active + votes.sum(axis=0).reshape(active.shape)
-        winners: Nodes = (scores == scores.max(axis=1, keepdims=True)) & (scores >= self.config.sigma)
-        return winners
-
-    def _supported(self, active: Nodes, silent: Nodes) -> Nodes:
-        """III: a node stays active if it is linked to an active node in every other cluster that votes."""
-        weights = self.weights.reshape(*active.shape, *active.shape)
-        following = active.copy()
-        for cluster in np.flatnonzero(~silent):
-            linked = (weights[cluster, active[cluster]] >= 1).any(axis=0)
-            linked[cluster] = True
-            following &= linked
-        return following
+        weights = self.weights.reshape((config.total_clusters, config.nodes) * 2)
+        return DECODERS[config.arch].decode(config, weights, symbols, erased, limit)
 
     def _places(self, message: Sequence[int]) -> NDArray[np.int64]:
         return _link_places(tuple(message), self.config.nodes)

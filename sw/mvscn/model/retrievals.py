@@ -1,4 +1,4 @@
-"""Retrieval commands for I, II and III, put aside so that many are unpacked, decoded and packed together."""
+"""Retrieval commands for I to IV, put aside so that many are unpacked, decoded and packed together."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.model.decoder import decode
+from mvscn.model.decoders import Nodes, Numbers
 from mvscn.model.network import Network
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout, Opcode
 from mvscn.wire.rows import as_rows, as_words
@@ -57,17 +58,28 @@ class Retrievals:
 
         networks = np.stack([*self._past, present]) if self._past else present[None]
         limits = commands[:, ARGUMENT // 8]
-        statuses, active, row_reads = decode(config, networks, np.array(self._seen), symbols, erased, limits)
+        decoded = decode(config, networks, np.array(self._seen), symbols, erased, limits)
 
-        # Whether any active node of a cluster has a 1 in each bit of its number, and whether any has a 0.
-        digits = np.arange(config.nodes)[:, None] & places > 0
-        flat = active[:, ::-1].reshape(-1, config.nodes).astype(np.float32)
-        any_one, any_zero = ((flat @ each.astype(np.float32) > 0).reshape(count, -1) for each in (digits, ~digits))
+        any_one, any_zero = _bits_seen(decoded.before_choice, places)
         wires[:] = 0
-        wires[fields[0]], wires[fields[1]] = ~any_zero, any_one == any_zero
+        wires[fields[1]] = any_one == any_zero
+        if decoded.active is not decoded.before_choice:
+            _, any_zero = _bits_seen(decoded.active, places)
+        wires[fields[0]] = ~any_zero
         responses = np.packbits(wires, axis=1, bitorder="little")
-        responses[:, CODE // 8], responses[:, ARGUMENT // 8] = statuses, list(map(len, row_reads))
+        responses[:, CODE // 8], responses[:, ARGUMENT // 8] = decoded.statuses, decoded.iterations
         responses[:, ECHO // 8], responses[:, TAG // 8] = Opcode.RETRIEVE, commands[:, TAG // 8]
-        tuser = np.packbits(active.reshape(count, -1), axis=1, bitorder="little")
+        tuser = np.packbits(decoded.active.reshape(count, -1), axis=1, bitorder="little")
+        runs = zip(decoded.row_reads.tolist(), decoded.iterations.tolist(), strict=True)
+        row_reads = [reads[:iterations] for reads, iterations in runs]
         self._answers += zip(map(Reply, as_words(responses), as_words(tuser)), row_reads, strict=True)
         self._words, self._seen, self._past = [], [], []
+
+
+def _bits_seen(active: Nodes, places: Numbers) -> tuple[Nodes, Nodes]:
+    """For each bit of a message, return whether any active node of its cluster has a 1 there, and whether any a 0."""
+    probes, _, nodes = active.shape
+    digits = np.arange(nodes)[:, None] & places > 0
+    flat = active[:, ::-1].reshape(-1, nodes).astype(np.float32)
+    any_one, any_zero = ((flat @ each.astype(np.float32) > 0).reshape(probes, -1) for each in (digits, ~digits))
+    return any_one, any_zero

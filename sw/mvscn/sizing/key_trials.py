@@ -12,10 +12,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from mvscn.config import Config
-from mvscn.experiments.batch import Symbols
 from mvscn.experiments.intervals import Estimate, Tally
 from mvscn.experiments.networks import Networks
-from mvscn.experiments.sources import Source
+from mvscn.experiments.sources import Source, Symbols
 from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, Judge, run_experiment
 from mvscn.formats.codecs import Codec
 from mvscn.sizing.needs import Need
