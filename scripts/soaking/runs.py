@@ -10,6 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from mvscn import Config, CoreError, RegisterTransport, Reply
+from mvscn.entry import Entry
 from mvscn.wire.protocol import Layout, Opcode
 from mvscn.wire.registers import READY, SUBMIT, register_map
 from mvscn_cosim.backends.builds import cached_verilog
@@ -132,7 +133,7 @@ def _soak_nearly_full(run: Run, rng: Random) -> Outcome:
         Path(name).write_text(text, encoding="utf-8")
     with closing(Checker(config, Streams(config, Pacing(stall=0.1, seed=run.seed), verilog=verilog))) as checker:
         for key, value in table.items():
-            checker.model.keys.store(key, value)
+            checker.model.keys.store(Entry(key, value=value))
         return _check(checker, words[: run.operations], 0)
 
 

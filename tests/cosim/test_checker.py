@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from mvscn import Config, CoreError, Memory
+from mvscn.entry import Entry
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import Command, Opcode
 from mvscn_cosim.backends import SIMULATORS
@@ -20,10 +21,14 @@ def holding_three():
     return core, checker, memory
 
 
+def place(core, keys_by_slot):
+    core.keys.entry_at = {slot: core.keys.find(key) for slot, key in keys_by_slot.items()}.get
+
+
 def test_keys_may_lie_anywhere_and_move_with_any_change():
     core, _, memory = holding_three()
     for places in ({63: 1, 17: 2, 0: 3}, {5: 3, 6: 2, 40: 1}):
-        core.keys.key_at = places.get
+        place(core, places)
         assert memory.list().values == memory.list().values == (5, 0, 0)
         memory.store("0 2")
 
@@ -40,8 +45,9 @@ def test_keys_may_lie_anywhere_and_move_with_any_change():
 )
 def test_a_wrong_slot_is_noticed(places, values, cause):
     core, _, memory = holding_three()
-    core.keys.key_at = places.get
-    core.keys.values |= values
+    for key, value in values.items():
+        core.keys.store(Entry(key, value=value))
+    place(core, places)
     with pytest.raises(CoreError, match=cause):
         memory.list()
 
@@ -50,7 +56,7 @@ def test_a_slot_may_not_change_by_itself():
     core, checker, _ = holding_three()
     read = [core.layout.pack_command(Command(Opcode.READ_SLOT))]
     assert len(list(checker.exchange(read))) == 1
-    core.keys.key_at = {}.get
+    place(core, {})
     with pytest.raises(CoreError, match="changed between two reads"):
         list(checker.exchange(read))
 

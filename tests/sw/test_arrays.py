@@ -179,4 +179,4 @@ def test_open_reads_the_images_of_earlier_releases_onto_any_transport_with_room(
 def test_a_load_stores_the_lowest_key_first():
     core = Emulator(SMALL)
     Memory(transport=core)._engine.write_contents({9: 0, 2: 0, 5: 0})
-    assert [core.keys.key_at(slot) for slot in range(3)] == [2, 5, 9]
+    assert [entry.key for entry in core.keys] == [2, 5, 9]

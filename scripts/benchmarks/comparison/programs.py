@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.comparison.loads import Table
+from mvscn.entry import Entry
 from mvscn.model.exact import KeyList, Matches
 
 NAMES = NEIGHBOURS, MULTI_INDEX, FAISS = "Table of neighbours", "Multi-index", "faiss"
@@ -25,7 +26,7 @@ def rates(table: Table, seconds: float = 1.0) -> dict[str, float]:
     config, codec = table.config, table.codec
     model = KeyList(config)
     for key in table.keys:
-        model.store(key)
+        model.store(Entry(key))
     right = [model.retrieve(probe.value, probe.erased, config.wrong) for probe in table.probes]
     unit_bits = config.unit_bits if config.wrong else 1
     key_bits = codec.width * codec.unit_bits

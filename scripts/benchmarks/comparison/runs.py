@@ -11,6 +11,7 @@ from statistics import fmean
 from benchmarks.comparison.loads import PUBLISHED, Table, erased_probes
 from benchmarks.rivals.verilog import RivalSimulator, as_a_rival_answers
 from mvscn.config import Config
+from mvscn.entry import Entry
 from mvscn.formats.codecs import Codec
 from mvscn.model.emulator import Emulator
 from mvscn.sizing.counting import Probe
@@ -91,7 +92,7 @@ def full_bench(table: Table) -> Iterator[Bench]:
             os.chdir(home)
     with closing(checker):
         for key in table.keys:
-            checker.model.keys.store(key, table.values[key] if table.values else 0)
+            checker.model.keys.store(Entry(key, value=table.values[key] if table.values else 0))
         yield Bench(table.config, checker)
 
 

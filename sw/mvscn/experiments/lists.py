@@ -1,6 +1,7 @@
 """A group of exact memories, filled as a group of networks is."""
 
 from mvscn.config import Config
+from mvscn.entry import Entry
 from mvscn.experiments.sources import Symbols
 from mvscn.model.exact import KeyList
 from mvscn.wire.protocol import join
@@ -16,7 +17,7 @@ class Lists:
     def store(self, messages: Symbols) -> None:
         for keys, own in zip(self._lists, messages, strict=True):
             for key in self._keys(own):
-                keys.store(key)
+                keys.store(Entry(key))
 
     def delete(self, messages: Symbols) -> None:
         for keys, own in zip(self._lists, messages, strict=True):

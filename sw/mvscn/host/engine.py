@@ -53,6 +53,7 @@ class Engine:
         self._words = Words(codec)
         self._clocked = False
         on_exact_model = type(transport) is Emulator and self._channel.layout.family is EXACT_FAMILY
+        on_exact_model = on_exact_model and cast(Emulator, transport).keys.plain
         self._key_list = cast(Emulator, transport).keys if on_exact_model else None
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:

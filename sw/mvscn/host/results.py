@@ -81,7 +81,7 @@ def results_of_model(
     keys = np.where(status == "found", common.astype(object), np.array(None)).tolist()
     return Results(
         status=status,
-        value=_column([None if key is None else table.values[key] for key in keys]),
+        value=_column([None if key is None else table.find(key).value for key in keys]),  # type: ignore[union-attr]
         wrong=wrong,
         iterations=np.full(len(keys), -1),
         cycles=None,

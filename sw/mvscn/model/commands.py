@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from mvscn.config import is_power_of_two
+from mvscn.entry import Entry
 from mvscn.model.exact import KeyList
 from mvscn.model.network import Network
 from mvscn.model.retrievals import Retrievals
@@ -47,14 +48,17 @@ class Commands(ABC):
         response = method(word) if method else _INVALID
         return response | (word & 255) << ECHO | word & 255 << TAG
 
-    def _key(self, word: int) -> int | None:
-        """Return a command's message, unless one of its symbols names no node."""
-        key = word >> self.layout.first_field & self._ones
+    def _key(self, word: int, mask: int = 0) -> int | None:
+        """Return a command's message, with 0 in the bits of `mask`, unless one of its symbols names no node."""
+        key = word >> self.layout.first_field & self._ones & ~mask
         return key if self._any_symbol_fits or max(self.layout.symbols(key)) < self.config.nodes else None
 
-    def _response(self, status: str, first: int = 0, second: int = 0, argument: int = 0, value: int = 0) -> int:
+    def _response(
+        self, status: str, first: int = 0, second: int = 0, argument: int = 0, value: int = 0, priority: int = 0
+    ) -> int:
         layout = self.layout
-        fields = first << layout.first_field | second << layout.second_field | value << layout.value_field
+        fields = first << layout.first_field | second << layout.second_field
+        fields |= value << layout.value_field | priority << layout.priority_field
         return CODES[status] | argument << ARGUMENT | fields
 
 
@@ -62,26 +66,32 @@ class ExactCommands(Commands):
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
         self.keys = KeyList(self.config)
+        self._mask_ones = self._ones if self.config.masks else 0
+        self._priority_ones = (1 << (self.config.priority_bits or 0)) - 1
+        self._value_ones = (1 << self.config.value_bits) - 1
 
     def stream(self, words: Sequence[int]) -> Iterator[Reply]:
         return map(Reply, map(self._execute, words))
 
     def store(self, word: int) -> int:
-        key = self._key(word)
-        value = word >> self.layout.value_field & (1 << self.config.value_bits) - 1
-        return _INVALID if key is None else CODES[self.keys.store(key, value)]
+        entry = self._entry(word)
+        return _INVALID if entry is None else CODES[self.keys.store(entry)]
 
     def delete(self, word: int) -> int:
-        key = self._key(word)
-        return _INVALID if key is None else CODES[self.keys.delete(key)]
+        entry = self._entry(word)
+        return _INVALID if entry is None else CODES[self.keys.delete(entry.key, entry.mask)]
 
     discard = delete
 
     def contains(self, word: int) -> int:
-        key = self._key(word)
-        if key is None:
+        entry = self._entry(word)
+        return _INVALID if entry is None else self._value_of(self.keys.find(entry.key, entry.mask))
+
+    def replace(self, word: int) -> int:
+        entry = self._entry(word)
+        if entry is None or not self.config.value_bits:
             return _INVALID
-        return self._response("found", value=self.keys.values[key]) if key in self.keys.values else CODES["not_found"]
+        return self._value_of(self.keys.replace(entry.key, entry.mask, entry.value))
 
     def retrieve(self, word: int) -> int:
         argument = word >> ARGUMENT & 255
@@ -102,8 +112,23 @@ class ExactCommands(Commands):
         slot = self.layout.slot(word)
         if slot >= self.layout.slots:
             return _INVALID
-        key = self.keys.key_at(slot)
-        return CODES["not_found"] if key is None else self._response("found", key, value=self.keys.values[key])
+        entry = self.keys.entry_at(slot)
+        if entry is None:
+            return CODES["not_found"]
+        return self._response("found", entry.key, entry.mask, 0, entry.value, entry.priority)
+
+    def _entry(self, word: int) -> Entry | None:
+        """Return the entry that a command names. Bits that the core does not keep are ignored."""
+        layout = self.layout
+        mask = word >> layout.second_field & self._mask_ones
+        key = self._key(word, mask)
+        priority = word >> layout.priority_field & self._priority_ones
+        return None if key is None else Entry(key, mask, priority, word >> layout.value_field & self._value_ones)
+
+    def _value_of(self, held: Entry | None) -> int:
+        if held is None:
+            return CODES["not_found"]
+        return self._response("found", value=held.value, priority=held.priority)
 
 
 class PaperCommands(Commands):

@@ -25,8 +25,8 @@ def retrieve_many(table: KeyList, probes: Sequence[int], erased: Sequence[int], 
     count = len(probes)
     result = ManyMatches(np.full(count, -1), np.zeros(count, kind), np.zeros(count, kind))
     answered = np.zeros(count, bool)
-    if table.values and count * _KEYS_PER_PROBE >= len(table.values):
-        keys = np.array(list(table.values), kind)
+    if len(table) and count * _KEYS_PER_PROBE >= len(table):
+        keys = np.array([entry.key for entry in table], kind)
         asked = np.array(probes, kind)
         masks, mask_of, uses = np.unique(np.array(erased, kind), return_inverse=True, return_counts=True)
         for shared in np.flatnonzero(uses * _KEYS_PER_PROBE >= len(keys) + count):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from mvscn.config import RANGES, Config
+from mvscn.entry import Entry
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.settings import as_flags, settings_of
 from mvscn.model.exact import KeyList
@@ -103,7 +104,7 @@ def exact_answers(codec: Codec, load: Load, sample: Sample, target: float) -> Fa
     """Give the shares of the model's answers. `wrong` is a key other than the one that the probe was made from."""
     model = KeyList(codec.config)
     for key in sample.keys:
-        model.store(key)
+        model.store(Entry(key))
     answers = Counter[str]()
     for probe in sample.probes:
         matches = model.retrieve(probe.value, probe.erased, codec.config.wrong)
