@@ -1,47 +1,24 @@
-"""Making Verilog, and compiling it with a C++ harness into a shared library, with a cache keyed on the sources."""
+"""Making Verilog, and compiling it with a C++ harness into a shared library. Both are cached."""
 
 import hashlib
-import os
 import sys
-import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 
 from mvscn.config import Config
-from mvscn.errors import ToolError
 from mvscn_cosim import tools
+from mvscn_cosim.backends.cache import cached
 from mvscn_hw.verilog.conversion import to_verilog
 
 _VERILATE = ("--cc", "--prefix", "Vtop", "--Mdir", "obj", "-O3", "--x-initial", "unique", "--no-timing", "-Wno-fatal")
 _COMPILE = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-w", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVL_TIME_CONTEXT")
 _LINK = ("-shared", "-pthread", *(() if sys.platform == "darwin" else ("-Wl,--no-undefined",)))  # macOS's default
-_RUNTIME = ("verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp")
+_RUNTIME = ("verilated.cpp", "verilated_threads.cpp")
+_TRACING = ("verilated_vcd_c.cpp",)
 _UNOPTIMISED = b'\n#pragma GCC push_options\n#pragma GCC optimize("O0")\n%b#pragma GCC pop_options\n'
-
-
-def cache_folder() -> Path:
-    """$MVSCN_CACHE, else mvscn in the user's cache. Anything in it may be deleted while nothing is being built."""
-    base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(os.environ.get("MVSCN_CACHE") or Path(base, "mvscn")).absolute()
-
-
-def _cached(suffix: str, inputs: list[str], build: Callable[[Path], Path]) -> Path:
-    """Return the file that `build` makes from `inputs`. Each build has its own folder, and ends in one rename."""
-    key = hashlib.sha256("\0".join(inputs).encode()).hexdigest()[:32]
-    target = cache_folder() / f"{key}{suffix}"
-    if not target.exists():
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix="build-", dir=target.parent) as folder:
-                build(Path(folder)).replace(target)
-        except OSError as error:
-            raise ToolError(
-                f"cannot build in {target.parent}: {error.strerror}; set MVSCN_CACHE to another folder"
-            ) from None
-    return target
 
 
 def _digest(package: str) -> str:
@@ -60,7 +37,7 @@ def cached_verilog(config: Config, bus: str = "stream") -> str:
         return folder / "top.v"
 
     inputs = [repr(config), bus, *map(_digest, ("mvscn", "mvscn_hw", "myhdl"))]
-    return _cached(".v", inputs, convert).read_text(encoding="utf-8")
+    return cached(".v", inputs, convert).read_text(encoding="utf-8")
 
 
 def _joined(sources: Iterable[Path]) -> bytes:
@@ -80,8 +57,9 @@ def build_library(verilog: str, harness: str, trace: bool = False) -> Path:
         compiler.run(*flags, *options, "-c", f"{stem}.cc", cwd=folder)
         return folder / f"{stem}.o"
 
-    def runtime(folder: Path) -> Path:
-        return compile_text(folder, "runtime", _joined(include / name for name in _RUNTIME))
+    def runtime(names: tuple[str, ...]) -> Path:
+        text = _joined(include / name for name in names)
+        return cached(".o", [*toolchain, *names], lambda folder: compile_text(folder, "runtime", text))
 
     def library(folder: Path) -> Path:
         (folder / "top.v").write_text(verilog, encoding="utf-8")
@@ -93,9 +71,10 @@ def build_library(verilog: str, harness: str, trace: bool = False) -> Path:
         with ThreadPoolExecutor(2) as pool:
             jobs = [
                 pool.submit(compile_text, folder, "top", text, "-Iobj", f"-DVM_TRACE={trace:d}"),
-                pool.submit(_cached, ".o", toolchain, runtime),
+                pool.submit(runtime, _RUNTIME),
+                *([pool.submit(runtime, _TRACING)] if trace else []),
             ]
         compiler.run(*_LINK, *(str(job.result()) for job in jobs), "-o", "top.so", cwd=folder)
         return folder / "top.so"
 
-    return _cached(".so", [*toolchain, verilog, harness, str(trace)], library)
+    return cached(".so", [*toolchain, verilog, harness, str(trace)], library)

@@ -25,7 +25,9 @@ class VerilatorSimulator(Simulator):
         try:
             self._library = library = ctypes.CDLL(str(path))
         except OSError as error:
-            raise ToolError(f"cannot load the cached build; delete it and run again: {error}") from None
+            raise ToolError(
+                f"cannot load the build: {error}; set MVSCN_CACHE to a folder where programs may run"
+            ) from None
         library.user_bytes.restype = c_size_t
         library.open_bench.argtypes, library.open_bench.restype = (c_int, c_uint32, c_uint32, c_char_p), c_void_p
         library.reset.argtypes = library.close_bench.argtypes = (c_void_p,)

@@ -133,9 +133,8 @@ class Judge:
         zeros = np.zeros(len(wanted), np.int64)
         active = decode(self._experiment.config, self._links, zeros, symbols, erased, zeros).active
         counts = count_active(active).T
-        right: NDArray[np.bool_] = np.take_along_axis(active, wanted[..., None], axis=2)[:, :clusters, 0].all(
-            axis=1
-        ) & counts.all(axis=0)
+        right = np.take_along_axis(active, wanted[..., None], axis=2)[:, :clusters, 0].min(axis=1)
+        right &= counts.all(axis=0)
         if self._experiment.ties == "random":
             right &= (self._coin.random((clusters, len(wanted))) * counts[:clusters] < 1).all(axis=0)
         else:
