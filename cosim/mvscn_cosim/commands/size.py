@@ -11,7 +11,7 @@ from mvscn.errors import InputError
 from mvscn.experiments.trials import check_churn
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings
-from mvscn.sizing import Load, choose_core, report
+from mvscn.sizing import Load, choose_core, report, warn_of_near_keys
 from mvscn.sizing.area import Area, area_of
 from mvscn.sizing.choice import every_area, quickest, smallest_within
 from mvscn.sizing.ecp5 import DEVICES, smallest_device
@@ -20,6 +20,7 @@ from mvscn.sizing.load import Sample
 from mvscn.sizing.needs import Need, check_target, confusion, with_stand_ins
 from mvscn.sizing.networks import candidates, meets, search
 from mvscn.sizing.shapes import exact_settings, warn_of_clusters
+from mvscn.sizing.wording import counted
 from mvscn.workloads.generator import Recipe, random_message
 from mvscn_cosim.commands.keys import Keys, key_options, load_keys
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, Doing, given, note, options, signs_of_life, warn
@@ -90,7 +91,7 @@ def size(
         keys = load_keys(source, settings if source else {"codec": "hex", **settings}, values, any_shape=True)
         recipe = _recipe(keys, Recipe(**given(values, _LOAD)), churn)
         if exact:
-            answer = _size_exact(_load(keys, settings, recipe, churn), target, cycles, brams, doing)
+            answer = _size_exact(_load(keys, settings, recipe, churn), keys.pool or [], target, cycles, brams, doing)
         else:
             answer = _size_network(_need(keys, settings, recipe, target, churn), resolve, doing)
     click.echo(answer)
@@ -170,11 +171,15 @@ def _load(keys: Keys, settings: Settings, recipe: Recipe, churn: float) -> Load:
         raise InputError(f"{held:,} keys do not fit a capacity of {settings['capacity']:,}; raise --capacity")
     exact_settings(settings, held, recipe.corrupt, keys.value_bits)  # refuses too many keys before any is made up
     stored, _, added = recipe.counts(nodes)
+    if keys.masked:
+        return Load(keys.codec, settings, keys.pool, keys.probes, keys.value_bits, recipe, churn, keys.masked)
     pool = keys.pool and _enough(keys, keys.pool, stored + added, recipe.seed)
     return Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe, churn)
 
 
-def _size_exact(load: Load, target: float, cycles: float | None, brams: int | None, doing: Doing) -> str:
+def _size_exact(
+    load: Load, own_keys: list[int], target: float, cycles: float | None, brams: int | None, doing: Doing
+) -> str:
     doing("counting cycles")
     areas = every_area(load, ExactGeometry)
     sample = load.sample(next(iter(areas)))
@@ -183,6 +188,8 @@ def _size_exact(load: Load, target: float, cycles: float | None, brams: int | No
     else:
         codec, miss = _within_budget(areas, sample, cycles, brams)
         warn_of_clusters(codec, load.settings, warn)
+    sample = load.as_loaded(sample, codec)
+    warn_of_near_keys(own_keys, codec, warn)
     note(f"Sizing for {load.held:,} keys")
     doing("counting the answers")
     geometry = ExactGeometry(codec.config)
@@ -206,12 +213,12 @@ def _within_budget(
     if not affordable:
         fewest = min(areas.values()).block_rams
         smallest = {codec: area for codec, area in areas.items() if area.block_rams == fewest}
-        budget = report.counted(brams or 0, "block RAMs")
+        budget = counted(brams or 0, "block RAMs")
         return quickest(smallest, sample.counter), f"No configuration fits {budget}. The smallest exact core:\n"
     if cycles is None:
         return quickest(affordable, sample.counter), ""
     if codec := smallest_within(cycles, affordable, sample.counter):
         return codec, ""
-    budget = "" if brams is None else f" in {report.counted(brams, 'block RAMs')}"
+    budget = "" if brams is None else f" in {counted(brams, 'block RAMs')}"
     miss = f"No configuration meets {cycles:g} cycles a retrieval{budget}. The fastest exact core:\n"
     return quickest(affordable, sample.counter), miss

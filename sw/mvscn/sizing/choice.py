@@ -11,6 +11,10 @@ from mvscn.sizing.load import Load, Sample
 from mvscn.sizing.shapes import Warn, cores, warn_of_clusters
 
 RAM_BITS_A_BIT = 4  # the most memory that is spent on speed unasked, for each bit of key and value
+RAM_BITS_A_MASKED_BIT = 6  # the same with masks, which double the table
+ORDER_GAIN = 1.5  # about the most that a core's own `load_order` gains over the `tree_order`
+MOST_FINALISTS = 8  # cores that are counted again in their own order
+MOST_ORDERED = 30_000  # entries that are put in order for all the finalists together
 SAME_SPEED = 1.02  # where the user asks for the quickest core, a gain below this is not worth any area
 
 
@@ -21,15 +25,42 @@ def stored_bits(codec: Codec) -> int:
 
 
 def choose_core(load: Load, check: Check, warn: Warn, sample: Sample | None = None) -> Codec:
-    """Return the quickest core within `RAM_BITS_A_BIT`; of near equals, or if none is within that, the smallest."""
+    """Return the quickest core within the bound on memory. Of near equals, it has the fewest block RAMs.
+
+    If no core is within the bound, return the one with the least memory.
+    """
     every = cores(load.like, load.settings, check, made_up=load.keys is None)
     bits = {codec: memory_bits(check(codec.config)) for codec in every}
-    modest = [codec for codec in every if bits[codec] <= RAM_BITS_A_BIT * stored_bits(codec)]
+    bound = RAM_BITS_A_MASKED_BIT if every[0].config.masks else RAM_BITS_A_BIT
+    modest = [codec for codec in every if bits[codec] <= bound * stored_bits(codec)]
     if len(modest) > 1:
-        modest = _about_quickest(modest, (sample or load.sample(every[0])).counter, NEAR_EQUAL)
-    chosen = min(modest or every, key=bits.__getitem__)
+        if sample is None or every[0].config.margin > 1:
+            sample = load.sample(every[0], for_choice=True)
+        if sample.entries:
+            modest = _quickest_in_load_order(modest, load, sample)
+        else:
+            modest = _about_quickest(modest, sample.counter, NEAR_EQUAL)
+    if modest:
+        chosen = min(modest, key=lambda codec: (area_of(check(codec.config)).block_rams, bits[codec]))
+    else:
+        chosen = min(every, key=bits.__getitem__)
     warn_of_clusters(chosen, load.settings, warn)
     return chosen
+
+
+def _quickest_in_load_order(codecs: Sequence[Codec], load: Load, sample: Sample) -> list[Codec]:
+    """Return the near equals among cores with masks. Finding a core's own order is slow, so only the best get one."""
+
+    def hope(codec: Codec) -> float:
+        shape = codec.config.block_shape
+        return max(sample.counter.cycles(shape).mean / ORDER_GAIN, shape.turns, shape.block_rows)
+
+    hopeful = sorted(_about_quickest(codecs, sample.counter, ORDER_GAIN), key=hope)
+    finalists = hopeful[: min(MOST_ORDERED // len(sample.entries), MOST_FINALISTS)]
+    if len(finalists) < 2:
+        return _about_quickest(codecs, sample.counter, NEAR_EQUAL)
+    cycles = {each: load.as_loaded(sample, each).counter.cycles(each.config.block_shape).mean for each in finalists}
+    return [codec for codec in finalists if cycles[codec] <= NEAR_EQUAL * min(cycles.values())]
 
 
 def every_area(load: Load, check: Check) -> dict[Codec, Area]:

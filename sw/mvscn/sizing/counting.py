@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mvscn.bit_arrays import ONES, Bits, Symbols
 from mvscn.blocks import BlockShape
 
 Integers = NDArray[np.int64]
@@ -24,7 +25,6 @@ REFUND_CYCLES = 13  # until a place that was freed in a queue can serve the comp
 
 _ROUGH_PROBES = 200
 _BATCHES = 20  # of probes, whose means give the error of the whole mean
-_ONES = np.array([bin(number).count("1") for number in range(4096)], np.uint8)  # of a byte or a symbol
 
 
 class Probe(NamedTuple):
@@ -70,35 +70,18 @@ def streamed(shape: BlockShape, work: Work) -> Cycles:
     return Cycles(float(gaps.mean()), float(2 * np.std(batches, ddof=1) / _BATCHES**0.5))
 
 
-class Bits:
-    """Numbers of any width, to be cut into symbols in several ways."""
-
-    def __init__(self, numbers: Sequence[int]) -> None:
-        size = max(numbers, default=0).bit_length() // 8 + 1
-        data = b"".join([number.to_bytes(size, "little") for number in numbers])
-        self._bytes = np.frombuffer(data, np.uint8).reshape(len(numbers), size).T.copy()
-
-    def symbols(self, clusters: int, nodes: int) -> NDArray[np.uint16]:
-        """Return a row for each cluster, the most significant first."""
-        bits = (nodes - 1).bit_length()
-        rows = np.zeros((clusters, self._bytes.shape[1]), np.uint16)
-        for cluster in range(clusters):
-            first, shift = divmod((clusters - 1 - cluster) * bits, 8)
-            window = np.zeros(rows.shape[1], np.uint32)
-            for place, byte in enumerate(self._bytes[first : first + 3]):
-                window |= byte.astype(np.uint32) << 8 * place
-            rows[cluster] = window >> shift & (1 << bits) - 1
-        return rows
-
-
 class CycleCounter:
-    """Keys in the order of their slots, and probes. Counting is quickest if cores of one shape follow each other."""
+    """Counts on one table and its probes. It is quickest if cores with the same clusters follow each other.
 
-    def __init__(self, keys: Sequence[int], probes: Sequence[Probe]) -> None:
-        self._given = keys, probes
+    `keys` are in the order of their slots. So are their `masks`, if they have any.
+    """
+
+    def __init__(self, keys: Sequence[int], probes: Sequence[Probe], masks: Sequence[int] = ()) -> None:
+        self._given = (keys, probes, masks)
         self._keys = lru_cache(1)(Bits(keys).symbols)
+        self._masks = lru_cache(1)(Bits(masks).symbols)
         self._values = lru_cache(1)(Bits([probe.value for probe in probes]).symbols)
-        self._masks = lru_cache(1)(Bits([probe.erased for probe in probes]).symbols)
+        self._erased = lru_cache(1)(Bits([probe.erased for probe in probes]).symbols)
         self._vote: tuple[object, ...] = ()
         self._candidates: Packed = np.zeros((0, 0), np.uint8)
 
@@ -112,11 +95,11 @@ class CycleCounter:
 
     @cached_property
     def _rough(self) -> "CycleCounter":
-        keys, probes = self._given
-        return CycleCounter(keys, Random(0).sample(probes, min(_ROUGH_PROBES, len(probes))))
+        keys, probes, masks = self._given
+        return CycleCounter(keys, Random(0).sample(probes, min(_ROUGH_PROBES, len(probes))), masks)
 
     def work(self, shape: BlockShape) -> Work:
-        erased = _ONES[self._masks(shape.clusters, shape.nodes)].astype(np.int64)
+        erased = ONES[self._erased(shape.clusters, shape.nodes)].astype(np.int64)
         voters = _voters(shape, erased)
         reads = (voters & (erased == 0)).any(axis=0) + np.where(voters & (erased > 0), 1 << erased, 0).sum(axis=0)
         vote = (shape.clusters, shape.nodes, shape.block, shape.blocks, shape.wrong, voters.tobytes())
@@ -133,17 +116,18 @@ class CycleCounter:
 
     def _find_candidates(self, shape: BlockShape, voters: NDArray[np.bool_]) -> Packed:
         """Return, for each probe, the blocks that miss at most W votes."""
-        keys, values, masks = (cut(shape.clusters, shape.nodes) for cut in (self._keys, self._values, self._masks))
+        keys = self._keys(shape.clusters, shape.nodes)
+        masks = self._masks(shape.clusters, shape.nodes)
+        values = self._values(shape.clusters, shape.nodes)
+        erased = self._erased(shape.clusters, shape.nodes)
         every_block = np.packbits(np.ones(shape.blocks, np.bool_))
         within = np.tile(every_block, (shape.wrong + 1, voters.shape[1], 1))  # [k]: the blocks with at most k misses
-        blocks = np.arange(keys.shape[1]) // shape.block
         for cluster, voting in enumerate(voters):
             if not voting.any():
                 continue
-            links = np.zeros((shape.nodes, shape.blocks), np.bool_)
-            links[keys[cluster], blocks] = True
+            links = _links(shape, keys[cluster], masks[cluster])
             votes = np.tile(every_block, (len(voting), 1))
-            votes[voting] = _votes(np.packbits(links, axis=1), values[cluster, voting], masks[cluster, voting])
+            votes[voting] = _votes(links, values[cluster, voting], erased[cluster, voting])
             for misses in range(shape.wrong, 0, -1):
                 within[misses] &= votes
                 within[misses] |= within[misses - 1]
@@ -152,12 +136,28 @@ class CycleCounter:
         return candidates
 
 
+def _links(shape: BlockShape, symbols: Symbols, masks: Symbols) -> Packed:
+    """Return one bank: for each node, the blocks that it is linked to. A masked symbol links every node it covers."""
+    links = np.zeros((shape.nodes, shape.blocks), np.bool_)
+    blocks = np.arange(len(symbols)) // shape.block
+    links[symbols, blocks] = True
+    bank = np.packbits(links, axis=1)
+    nodes = np.arange(shape.nodes)
+    for mask in np.unique(masks[masks > 0]).tolist():
+        slots = np.flatnonzero(masks == mask)
+        lowest, rows = np.unique(nodes & ~mask, return_inverse=True)  # of the nodes that one symbol covers
+        links = np.zeros((len(lowest), shape.blocks), np.bool_)
+        links[rows[symbols[slots]], blocks[slots]] = True
+        bank |= np.packbits(links, axis=1)[rows]
+    return bank
+
+
 def _by_turn(shape: BlockShape, candidates: Packed) -> Integers:
     """Count each probe's candidates in each turn. A turn may end within a byte."""
     last_blocks = np.minimum(np.arange(1, shape.turns + 1) * shape.lanes, shape.blocks) - 1
     byte, bit = np.divmod(last_blocks, 8)
-    beyond = _ONES[candidates[:, byte] & (0x7F >> bit).astype(np.uint8)]
-    so_far = _ONES[candidates].cumsum(axis=1, dtype=np.int32)[:, byte] - beyond
+    beyond = ONES[candidates[:, byte] & (0x7F >> bit).astype(np.uint8)]
+    so_far = ONES[candidates].cumsum(axis=1, dtype=np.int32)[:, byte] - beyond
     counts: Integers = np.diff(so_far, axis=1, prepend=0).astype(np.int64)
     return counts
 
@@ -172,7 +172,7 @@ def _voters(shape: BlockShape, erased: Integers) -> NDArray[np.bool_]:
     return voters
 
 
-def _votes(links: Packed, values: NDArray[np.uint16], masks: NDArray[np.uint16]) -> Packed:
+def _votes(links: Packed, values: Symbols, masks: Symbols) -> Packed:
     """Return, for each probe, the OR of the rows of one bank whose nodes agree with its known bits."""
     votes: Packed = links[values & ~masks]
     subset = masks.copy()

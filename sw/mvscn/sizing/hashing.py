@@ -2,7 +2,7 @@
 
 The key is cut into W + 1 parts, each with a chained hash table. A key with at most W wrong units is right in some
 part, so it is on one of the probe's W + 1 chains. One key is compared a cycle, and a key with nothing wrong ends the
-search. Reading the head of a chain costs nothing.
+search. Reading the head of a chain costs nothing. With a margin M there are W + M parts, and every chain is read.
 """
 
 from collections import Counter
@@ -28,7 +28,7 @@ def count_hashing(keys: Sequence[int], probes: Sequence[Probe], codec: Codec) ->
     The parts are runs of units, or else the units are dealt out in turn, whichever is quicker. Many barcodes are two
     short codes joined, and runs would leave them few chains.
     """
-    unit_bits, parts = codec.config.unit_bits, codec.config.wrong + 1
+    unit_bits, parts = codec.config.unit_bits, codec.config.reach + 1
     units = -(-codec.width * codec.unit_bits // unit_bits)
     runs, dealt = [0] * parts, [0] * parts
     for unit in range(units):
@@ -36,10 +36,10 @@ def count_hashing(keys: Sequence[int], probes: Sequence[Probe], codec: Codec) ->
         runs[unit * parts // units] |= mask
         dealt[unit % parts] |= mask
     whole = [probe.value for probe in probes if not probe.erased]
-    return min(_count(keys, whole, masks) for masks in (runs, dealt))
+    return min(_count(keys, whole, masks, codec.config.margin == 1) for masks in (runs, dealt))
 
 
-def _count(keys: Sequence[int], probes: Sequence[int], masks: Sequence[int]) -> Hashing:
+def _count(keys: Sequence[int], probes: Sequence[int], masks: Sequence[int], stops_early: bool) -> Hashing:
     pointer_bits = len(keys).bit_length()
     bits = len(keys) * sum(masks).bit_count()
     tables = []  # for each, the length of every probe's chain
@@ -48,7 +48,7 @@ def _count(keys: Sequence[int], probes: Sequence[int], masks: Sequence[int]) -> 
         chains = Counter(_buckets(keys, mask, address_bits))
         tables.append([chains[bucket] for bucket in _buckets(probes, mask, address_bits)])
         bits += (len(keys) + 2**address_bits) * pointer_bits
-    held = set(keys)
+    held = set(keys if stops_early else ())
     reads = (
         (lengths[0] + 1) / 2 if probe in held else max(sum(lengths), 1)
         for probe, *lengths in zip(probes, *tables, strict=True)

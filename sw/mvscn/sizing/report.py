@@ -7,17 +7,19 @@ from functools import partial
 
 from mvscn.config import RANGES, Config
 from mvscn.entry import Entry
-from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import as_flags, settings_of
+from mvscn.load_order import load_order
 from mvscn.model.exact import KeyList
 from mvscn.sizing.area import Area
 from mvscn.sizing.counting import CycleCounter
 from mvscn.sizing.ecp5 import DEVICES, block_rams, smallest_device
 from mvscn.sizing.hashing import count_hashing
 from mvscn.sizing.key_trials import Verdict
-from mvscn.sizing.load import PROBES, Load, Sample
+from mvscn.sizing.load import PROBES, Load, Sample, entry_counter
 from mvscn.sizing.needs import Confusion, Need
-from mvscn.sizing.rivals import Plan, cam_plan, scan_plan
+from mvscn.sizing.rivals import Plan, cam_plan, scan_plan, tcam_plan
+from mvscn.sizing.wording import counted, wrong_unit_name
 from mvscn.wire.protocol import split
 from mvscn.workloads.statements import format_network
 
@@ -26,10 +28,6 @@ MOST_NEIGHBOURS = 2**22  # the largest such table that `scripts/benchmark compar
 WORTH_SORTING = 2  # times the cycles
 
 Facts = list[tuple[str, str]]
-
-
-def counted(count: int, plural: str) -> str:
-    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
 
 
 def core(codec: Codec, area: Area, way_out: str = "") -> Facts:
@@ -96,15 +94,15 @@ def exact_speed(codec: Codec, load: Load, sample: Sample, worst: int) -> Facts:
         ("Cycles", f"{cycles.mean:.2f}{margin} a streamed retrieval ({how}); a lone one takes at most {worst:,}"),
         ("Probes", _probes(codec, load)),
         ("Wrong", _wrong(codec)),
-        *_order(codec, sample, cycles.mean),
+        *(_entry_order if sample.entries else _key_order)(codec, sample, cycles.mean),
     ]
 
 
 def exact_answers(codec: Codec, load: Load, sample: Sample, target: float) -> Facts:
     """Give the shares of the model's answers. `wrong` is a key other than the one that the probe was made from."""
     model = KeyList(codec.config)
-    for key in sample.keys:
-        model.store(Entry(key))
+    for entry in sample.entries or map(Entry, sample.keys):
+        model.store(entry)
     answers = Counter[str]()
     for probe in sample.probes:
         matches = model.retrieve(probe.value, probe.erased, codec.config.wrong)
@@ -114,7 +112,7 @@ def exact_answers(codec: Codec, load: Load, sample: Sample, target: float) -> Fa
     facts = [("Answers", ", ".join(f"{count / total:.2%} {status}" for status, count in answers.most_common()))]
     if not load.probes:
         mer = 1 - answers["found"] / total
-        cause = "some keys are too much alike"
+        cause = "entries of equal priority overlap" if codec.config.masks else "some keys are too much alike"
         if answers["not_found"]:
             cause = "the probes have more wrong than --wrong allows"
         verdict = f", so even an exact memory misses the target of {target:g}: {cause}" if mer > target else ""
@@ -125,17 +123,37 @@ def exact_answers(codec: Codec, load: Load, sample: Sample, target: float) -> Fa
 def exact_rivals(codec: Codec, sample: Sample, area: Area, cycles: float) -> Facts:
     config = codec.config
     masks = {probe.erased for probe in sample.probes}
+    if config.masks:
+        return _masked_rivals(codec, sample, area, cycles)
     facts = _rivals(codec, len(sample.keys), area, cycles, masks)
-    if config.wrong and 0 in masks and sample.keys:
+    if config.reach and 0 in masks and sample.keys:
         hashing = count_hashing(sample.keys, sample.probes, codec)
         cost = "in less memory" if hashing.bits <= area.bits else "in more memory"
         verdict = f"would be as quick, {cost}" if hashing.cycles <= cycles else "is slower"
         figures = f"{hashing.cycles:.2f} cycles by count, in {hashing.bits:,} bits"
-        facts.append(("Multi-index", f"hashing on {config.wrong + 1} parts {verdict}, and takes no erasure: {figures}"))
+        facts.append(("Multi-index", f"hashing on {config.reach + 1} parts {verdict}, and takes no erasure: {figures}"))
     neighbours = len(sample.keys) * (1 + codec.width * codec.unit_bits // config.unit_bits * (2**config.unit_bits - 1))
     if config.wrong == 1 and 0 in masks and neighbours <= MOST_NEIGHBOURS:
         table = f"a hash table of the keys and their neighbours ({neighbours:,} entries)"
         facts.append(("Program", f"for probes that are on a computer, {table} is about as quick, or quicker"))
+    return facts
+
+
+def _masked_rivals(codec: Codec, sample: Sample, area: Area, cycles: float) -> Facts:
+    if not sample.entries:
+        return []
+    facts = []
+    count = len(sample.entries)
+    if not any(probe.erased for probe in sample.probes):
+        if not any(entry.mask for entry in sample.entries):
+            facts.append(("Hash table", "would do as well, in less memory: nothing is masked or erased"))
+        elif all(each.mask & each.mask + 1 == 0 for each in sample.entries):
+            facts.append(("Trie", "all entries are prefixes: a pipelined trie finds the longest in one cycle, always"))
+        blocks = max(area.block_rams - block_rams(count, codec.config.value_bits), FEWEST_BLOCKS)
+        if tcam := _least(partial(tcam_plan, codec.width * codec.unit_bits, count), blocks, cycles):
+            verdict = "would do as well" if tcam.cycles <= cycles else "is slower"
+            figures = f"{counted(tcam.cycles, 'cycles')} a retrieval by count, in {counted(tcam.blocks, 'block RAMs')}"
+            facts.append(("TCAM", f"a block-RAM TCAM {verdict}, and has a fixed latency: {figures}"))
     return facts
 
 
@@ -150,24 +168,37 @@ def _probes(codec: Codec, load: Load) -> str:
     erase, corrupt = load.damage
     erased = counted(erase, codec.unit_name) if erase else "half" if erase is None and codec.erasable else "nothing"
     wrong = counted(corrupt, _unit_names(codec)) if corrupt else "nothing"
+    if codec.config.masks:
+        return f"made up, each in a random entry, with {erased} erased; --erase or --probes describe others"
     return f"made up, with {erased} erased and {wrong} wrong; --erase, --corrupt or --probes describe others"
 
 
 def _wrong(codec: Codec) -> str:
     """Say in words what W counts."""
     config = codec.config
+    name = wrong_unit_name(codec)
     if not config.wrong:
-        return "W = 0: a key must agree with all that is not erased"
+        return f"W = 0: a key must agree with all that is not erased{' or masked' if config.masks else ''}"
     if config.unit_bits in (1, codec.unit_bits):
-        name = "bits" if config.unit_bits == 1 else "clusters" if isinstance(codec, Numbers) else codec.unit_name
         return f"W counts {name}: up to {counted(config.wrong, name)} of a probe may be wrong"
     characters, cut = divmod(config.unit_bits, codec.unit_bits)
     size = counted(config.unit_bits, "bits") if cut else counted(characters, codec.unit_name)
-    name = "clusters" if config.unit == "cluster" else "units"
     return f"W counts {name} of {size}: up to {counted(config.wrong, name)} may be wrong; --unit chooses what it counts"
 
 
-def _order(codec: Codec, sample: Sample, cycles: float) -> Facts:
+def _entry_order(codec: Codec, sample: Sample, cycles: float) -> Facts:
+    """Say how much the order matters, if the order that updates leave, or else the user's own, is much slower."""
+    shape = codec.config.block_shape
+    in_order = entry_counter(load_order(sample.entries, codec.config), sample.probes).cycles(shape).mean
+    if cycles >= WORTH_SORTING * in_order:
+        return [("Order", f"updates mix the entries; after run --save and --load they take {in_order:.2f}")]
+    if (as_given := entry_counter(sample.entries, sample.probes).cycles(shape).mean) >= WORTH_SORTING * in_order:
+        advice = "store the entries in the order that workload and convert choose"
+        return [("Order", f"{advice}: in their present order a retrieval takes {as_given:.2f} cycles")]
+    return []
+
+
+def _key_order(codec: Codec, sample: Sample, cycles: float) -> Facts:
     """Advise sorting, if the order that updates leave, or else the user's own, is much slower."""
 
     def cycles_in(order: list[int]) -> float:
@@ -198,7 +229,7 @@ def _rivals(codec: Codec, keys: int, area: Area, cycles: float, masks: Collectio
     """Name the designs that are never wrong, and take at most `cycles` a retrieval in the block RAM of this core."""
     config = codec.config
     facts = []
-    if len(masks) == 1 and not config.wrong:
+    if len(masks) == 1 and not config.reach:
         why = "every probe lacks the same bits" if any(masks) else "nothing is erased"
         facts.append(("Hash table", f"would do as well, in less memory: {why}"))
     if not keys:
@@ -210,7 +241,7 @@ def _rivals(codec: Codec, keys: int, area: Area, cycles: float, masks: Collectio
     if (scan := _least(partial(scan_plan, shape, keys), blocks, cycles)) and scan.cycles <= cycles:
         facts.append(("Scan", f"a scan of a RAM would do as well, and is never wrong: {_figures(scan)}"))
     erasures = {symbol for mask in masks for symbol in split(mask, shape.symbol_bits, shape.clusters)}
-    cam_can = not config.wrong and erasures <= {0, (1 << shape.symbol_bits) - 1}
+    cam_can = not config.reach and erasures <= {0, (1 << shape.symbol_bits) - 1}
     if cam_can and (cam := _least(partial(cam_plan, shape, keys), blocks, cycles)):
         verdict = "would do as well" if cam.cycles <= cycles else "is slower"
         facts.append(("CAM", f"a block-RAM CAM {verdict}, and has a fixed latency: {_figures(cam)}"))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import ClassVar
 
-from mvscn.config import Config
+from mvscn.config import RANGES, Config
 from mvscn.sizing.ecp5 import BLOCK_DEPTH, BLOCK_WIDTH, block_rams
 
 SMALL_TABLE = 256  # keys up to which the side tables could be LUT RAM, and so come on top of the budget
@@ -141,4 +141,12 @@ def cam_plan(config: Config, keys: int, blocks: int) -> Cam | None:
     """Return the fastest CAM of `keys` keys of this shape in `blocks` block RAMs, or None if none fits."""
     slicings = list(product(range(config.symbol_bits), (2, 1)))
     plans = (Cam(config, keys, rows, *slicing) for rows in _heights(keys) for slicing in slicings)
+    return next((plan for plan in plans if plan.blocks <= blocks), None)
+
+
+def tcam_plan(key_bits: int, keys: int, blocks: int) -> Cam | None:
+    """Return the fastest TCAM in `blocks` block RAMs, or None. It searches as a CAM does, with slices of any width."""
+    slices = {bits: max(-(-key_bits // bits), 2) for bits in range(2, 11)}
+    shapes = [Config(clusters=count, nodes=2**bits) for bits, count in slices.items() if count <= RANGES["clusters"][1]]
+    plans = (Cam(shape, keys, rows, tail_bits=0) for rows in _heights(keys) for shape in shapes)
     return next((plan for plan in plans if plan.blocks <= blocks), None)

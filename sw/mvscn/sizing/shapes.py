@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import combinations, product
+from typing import Any
 
 from mvscn.blocks import BLOCK_SIZES
 from mvscn.config import RANGES, density_of
@@ -19,7 +20,7 @@ FOLDS = tuple(2**bits for bits in range(RANGES["fold"][1].bit_length()))
 _YIELDING = ("block", "fold", "nodes", "clusters")  # what a refusal may advise changing, the least change first
 
 
-def exact_settings(settings: Settings, keys: int, corrupt: int, value_bits: int) -> dict[str, object]:
+def exact_settings(settings: Settings, keys: int, corrupt: int, value_bits: int) -> dict[str, Any]:
     """Return `settings` with a capacity, value bits and W for this load, where they name none."""
     most, most_wrong = RANGES["capacity"][1], RANGES["wrong"][1]
     if "capacity" not in settings and keys > most:
@@ -29,10 +30,15 @@ def exact_settings(settings: Settings, keys: int, corrupt: int, value_bits: int)
     return {"capacity": max(keys, 1), "value_bits": value_bits, "wrong": corrupt, **settings}
 
 
+def reach_of(settings: Settings) -> int:
+    """Return W + M - 1, as `Config.reach` does."""
+    return int(settings["wrong"] + settings.get("margin", 1) - 1)
+
+
 def counts_clusters(like: Codec, settings: Settings) -> bool:
-    """Whether W > 0 counts clusters, so that the shape decides the answers."""
+    """Whether wrong units matter and are clusters, so that the shape decides the answers."""
     unit = settings.get("unit", "cluster")
-    return bool(settings["wrong"]) and (unit == "cluster" or (unit == "character" and isinstance(like, Numbers)))
+    return reach_of(settings) > 0 and (unit == "cluster" or (unit == "character" and isinstance(like, Numbers)))
 
 
 def cores(like: Codec, settings: Settings, check: Check, folds: bool = False, made_up: bool = False) -> list[Codec]:
@@ -55,15 +61,16 @@ def warn_of_clusters(codec: Codec, settings: Settings, warn: Warn) -> None:
     bits = codec.config.symbol_bits
     if not counts_clusters(codec, settings) or bits == codec.unit_bits:
         return
+    option = "--wrong" if settings["wrong"] else "--margin"
     if bits % codec.unit_bits:
         warn(
-            f"--wrong counts clusters, and {codec.config.nodes} nodes cut {codec.unit_name} in two, so one that is "
+            f"{option} counts clusters, and {codec.config.nodes} nodes cut {codec.unit_name} in two, so one that is "
             "wrong can spoil two clusters; leave out --nodes and give --unit character to count them"
         )
     else:
         unit = "bit" if codec.unit_bits == 1 else "character"
         warn(
-            f"--wrong counts clusters of {bits // codec.unit_bits} {codec.unit_name} each; "
+            f"{option} counts clusters of {bits // codec.unit_bits} {codec.unit_name} each; "
             f"to count {codec.unit_name}, give --unit {unit}"
         )
 
@@ -79,7 +86,7 @@ def _choices(like: Codec, settings: Settings, folds: bool, made_up: bool) -> Ite
     nodes: tuple[int, ...] = NODES
     if isinstance(like, Numbers) and not made_up:
         nodes = (max(1 << like.config.symbol_bits, 2),)
-    elif isinstance(like, Characters) and settings["wrong"] and settings.get("unit", "cluster") != "bit":
+    elif isinstance(like, Characters) and reach_of(settings) and settings.get("unit", "cluster") != "bit":
         nodes = tuple(count for count in NODES if (count.bit_length() - 1) % like.unit_bits == 0)
     blocks = tuple(block for block in reversed(BLOCK_SIZES) if block < 2 * settings["capacity"])
     choices = {"nodes": nodes, "block": blocks, "fold": FOLDS if folds else (1,)}
