@@ -37,8 +37,8 @@ TAG_CORE = {
 
 
 def tags() -> KeyTable:
-    """Return the AprilTag codes, each with its row as its value."""
-    codes = (HERE.parent / "tag41h12.txt").read_text(encoding="utf-8").split()
+    """Return the marker codes, each with its row as its value."""
+    codes = (HERE.parent / "markers.txt").read_text(encoding="utf-8").split()
     codec = select(TAG_CORE | {"capacity": len(codes)})
     return KeyTable(codec, {codec.message(code): row for row, code in enumerate(codes)})
 

@@ -175,7 +175,7 @@ def test_a_users_text_stays_text(tmp_path):
 )
 def test_what_cannot_start_full_is_refused_in_one_line(tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(EXAMPLES / "tag41h12.txt", "tags.txt")
+    shutil.copy(EXAMPLES / "markers.txt", "tags.txt")
     shutil.copy(DATA / "format1.img", "weights.img")
     error = mvscn("convert", *arguments.split(), "-o", "core", status=2).stderr
     assert cause in error and error.count("\n") == 1 and not (tmp_path / "core").exists()

@@ -72,7 +72,7 @@ def convert(
     \b
     Examples:
       mvscn convert --arch III --max-weight 7 --bus axi-lite --name tags -o build
-      mvscn convert examples/tag41h12.txt --codec hex --arch exact --wrong 3 --unit bit --value-row -o core
+      mvscn convert examples/markers.txt --codec hex --arch exact --wrong 3 --unit bit --value-row -o core
     """
     check_directory(output)
     check_name(name)

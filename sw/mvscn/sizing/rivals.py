@@ -122,6 +122,15 @@ class Cam(Plan):
         return super().blocks + self._side_table(self.config.message_bits) + slices
 
 
+@dataclass(frozen=True)
+class Tcam(Cam):
+    """A CAM whose keys have masks. Only the slices are counted: it need not give a match's key, only its slot."""
+
+    @property
+    def blocks(self) -> int:
+        return sum(_blocks(self.rows << bits, self.lanes) for bits in self.slice_bits)
+
+
 def _heights(keys: int) -> Iterator[int]:
     """Yield, from 1 up, each number of rows that leaves fewer lanes than the last."""
     rows = 1
@@ -144,9 +153,9 @@ def cam_plan(config: Config, keys: int, blocks: int) -> Cam | None:
     return next((plan for plan in plans if plan.blocks <= blocks), None)
 
 
-def tcam_plan(key_bits: int, keys: int, blocks: int) -> Cam | None:
+def tcam_plan(key_bits: int, keys: int, blocks: int) -> Tcam | None:
     """Return the fastest TCAM in `blocks` block RAMs, or None. It searches as a CAM does, with slices of any width."""
     slices = {bits: max(-(-key_bits // bits), 2) for bits in range(2, 11)}
     shapes = [Config(clusters=count, nodes=2**bits) for bits, count in slices.items() if count <= RANGES["clusters"][1]]
-    plans = (Cam(shape, keys, rows, tail_bits=0) for rows in _heights(keys) for shape in shapes)
+    plans = (Tcam(shape, keys, rows, tail_bits=0) for rows in _heights(keys) for shape in shapes)
     return next((plan for plan in plans if plan.blocks <= blocks), None)
