@@ -10,6 +10,7 @@ from typing import Any
 
 from mvscn.blocks import BLOCK_SIZES, BlockShape, default_block
 from mvscn.errors import InputError, ShapeError, quoted
+from mvscn.model.decoders import DECODERS
 
 ARCHITECTURES = ("I", "II", "III")  # the paper's
 IV = "IV"
@@ -281,8 +282,8 @@ class Config:
 
     @cached_property
     def link_bits(self) -> int:
-        """The bits of a weight that the decoder reads: II and III need only 'linked or not'."""
-        return self.weight_bits if self.arch == "I" else 1
+        """The bits of a weight that an iteration reads: all but I need only 'linked or not'."""
+        return self.weight_bits if not self.exact and DECODERS[self.arch].reads_weights else 1
 
     @cached_property
     def pairs(self) -> tuple[tuple[int, int], ...]:

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvscn import Config, InputError, Memory
+from mvscn.entry import Entry
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import join, split
 from mvscn.wire.rows import join_rows, split_rows
@@ -25,7 +26,8 @@ def or_minus_one(number):
 def assert_same(many, singles):
     assert len(many) == len(singles) and many.status.tolist() == [each.status for each in singles]
     assert many.message.tolist() == [each.message for each in singles]
-    for name in ("value", "wrong", "iterations"):
+    assert many.guessed.tolist() == [each.guessed is True for each in singles]
+    for name in ("value", "wrong", "iterations", "priority"):
         assert getattr(many, name).tolist() == [or_minus_one(getattr(each, name)) for each in singles]
 
 
@@ -178,5 +180,5 @@ def test_open_reads_the_images_of_earlier_releases_onto_any_transport_with_room(
 
 def test_a_load_stores_the_lowest_key_first():
     core = Emulator(SMALL)
-    Memory(transport=core)._engine.write_contents({9: 0, 2: 0, 5: 0})
+    Memory(transport=core)._engine.write_contents([Entry(9), Entry(2), Entry(5)])
     assert [entry.key for entry in core.keys] == [2, 5, 9]

@@ -88,13 +88,14 @@ def test_many_retrievals_at_once_give_the_answers_of_single_ones(shape, allowed,
     rng, keys, bits = random.Random(seed), KeyList(config), config.message_bits
     pool = [rng.getrandbits(bits) for _ in range(200)]
     for key in pool[: rng.choice([0, 1, 150])]:
-        keys.store(Entry(key))
+        keys.store(Entry(key, value=rng.getrandbits(32)))
     shared = [0, 2**bits - 1, 2**bits - 2**6, rng.getrandbits(bits)]
     erased = [rng.choice([*shared, rng.getrandbits(bits)]) for _ in range(100)]
     probes = [rng.choice(pool) ^ rng.choice([0, 1 << rng.randrange(bits)]) for _ in erased]
     for probe, mask, *got in zip(probes, erased, *retrieve_many(keys, probes, erased, allowed), strict=True):
-        status, common, disputed, wrong, *_ = keys.retrieve(probe, mask, allowed)
-        assert got[0] == -1 if status == "not_found" else got == [wrong, common, disputed]
+        status, common, disputed, wrong, value, _ = keys.retrieve(probe, mask, allowed)
+        assert got[0] == -1 if status == "not_found" else got[:3] == [wrong, common, disputed]
+        assert status != "found" or got[3] == value
 
 
 def test_a_new_key_takes_the_lowest_free_slot_up_to_the_capacity():

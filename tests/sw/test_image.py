@@ -62,7 +62,7 @@ def test_every_cut_and_every_altered_byte_is_refused(tmp_path, file):
 @pytest.mark.parametrize(
     ("version", "settings", "weights", "cause"),
     [
-        (3, {}, b"", "newer format 3"),
+        (4, {}, b"", "newer format 4"),
         (1, {"clusters": 2, "nodes": 2}, b"\0\0\0\4", "above its max-weight"),
         (1, {"clusters": 2, "nodes": 2}, bytes(10**7), "does not hold the 4 weights"),
         (1, {"clusters": "__import__('os')"}, b"", "settings are not valid"),

@@ -133,12 +133,11 @@ def _arguments(source: str, codec: Codec, values: dict[str, Any]) -> str:
 
 def _from_image(path: str, settings: Settings) -> KeyTable:
     image = read_image(path)
-    if not isinstance(image.contents, dict):
+    if not image.codec.config.exact:
         raise InputError(f"{image.name} holds weights, and only the exact core can start full; leave out --load")
-    if not image.contents:
+    if not len(image.contents):
         raise InputError(f"{image.name} holds no keys; leave out --load")
     image.check_agrees(settings)
     codec = select(override(settings_of(image.codec), settings))
-    contents = image.contents_for(codec)
-    assert isinstance(contents, dict)
+    contents = {entry.key: entry.value for entry in image.entries_for(codec)}
     return KeyTable(codec, contents, f"--load {_shell_word(Path(path).name)}")

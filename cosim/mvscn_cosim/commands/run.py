@@ -12,7 +12,7 @@ import click
 from mvscn.errors import CoreError, InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.files import check_writable, replacing, source_name
-from mvscn.formats.image import Image, Keys, Weights, image_bytes, read_image
+from mvscn.formats.image import Contents, Image, image_bytes, read_image
 from mvscn.formats.settings import select
 from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
 from mvscn.wire.protocol import family_of
@@ -119,7 +119,9 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
         contents = None if image is None else image.contents_for(codec)
         if outputs.export is not None and workload.operations.kinds.keys().isdisjoint(("list", "match")):
             raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
-        long = backend == "myhdl" and slow_runs.will_be_long(codec.config, workload.operations.kinds, _writes(contents))
+        long = backend == "myhdl" and slow_runs.will_be_long(
+            codec.config, workload.operations.kinds, _writes(codec, contents)
+        )
         if long:
             slow_runs.announce()
 
@@ -185,14 +187,14 @@ def _draft(path: str, drafts: ExitStack, binary: bool = False) -> Iterator[IO[An
     stream.flush()
 
 
-def _writes(contents: Weights | Keys | None) -> int:
+def _writes(codec: Codec, contents: Contents | None) -> int:
     """Return about how many commands it takes to load an image: one a key, or three for each link of two clusters."""
     if contents is None:
         return 0
-    return len(contents) if isinstance(contents, dict) else 3 * contents[0].size
+    return len(contents) if codec.config.exact else 3 * codec.config.nodes**2
 
 
-def _load(engine: Engine, report: RunReport, contents: Weights | Keys) -> None:
+def _load(engine: Engine, report: RunReport, contents: Contents) -> None:
     with signs_of_life("loading the image"):
         cycles = engine.write_contents(contents)
     if cycles:

@@ -1,4 +1,4 @@
-"""Images: a core's settings, and its weights or its keys, in one checked file. docs/files.md describes the formats."""
+"""Images: a core's settings, and its weights or its entries, in one checked file. See docs/files.md."""
 
 import hashlib
 import json
@@ -7,90 +7,113 @@ import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import IO, Any, NamedTuple
+from itertools import starmap
+from operator import attrgetter
+from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.config import IV, Config
+from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import StrPath, open_input, source_name
 from mvscn.formats.settings import DEFAULTS, NAMES, Settings, select, settings_of
-from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, family_of
 from mvscn.wire.rows import join_rows, split_rows
 
 Weights = NDArray[np.uint8]  # [p, a, b] joins node a of the first cluster of `Config.pairs[p]` to node b of the second
-Keys = dict[int, int]  # the value of each of the exact core's keys
+Contents = Weights | list[Entry]  # the exact core's entries come lowest first
 
 MAGIC = b"MVSCNIMG"
 WEIGHTS_FORMAT = 1
 KEYS_FORMAT = 2
+MASKS_FORMAT = 3
 FIXED_FOR_KEYS = ("codec", "alphabet", "width")  # what gives keys their meaning
 FIXED_FOR_WEIGHTS = ("clusters", "nodes", "max_weight", "checks", *FIXED_FOR_KEYS)
 
 _HEAD = struct.Struct("<8sIII")  # magic, format, bytes of settings, bytes of compressed contents
 _DIGEST = hashlib.sha256().digest_size
 _MAX_BODY = 2**30
-_VALUE_BYTES = 4
-
-
-class _Format(NamedTuple):
-    """How one family's contents are kept."""
-
-    version: int
-    holds: str
-    fixed: tuple[str, ...]  # the settings that a core must share with the image; the others are defaults
-    pack: Callable[[Codec, Any], bytes]
-    unpack: Callable[[Codec, bytes], Weights | Keys]
+_WORD_BYTES = 4  # of a value or a priority
 
 
 class Image(NamedTuple):
     name: str
     codec: Codec
-    contents: Weights | Keys
+    contents: Contents
 
     def check_agrees(self, settings: Settings) -> None:
         """Refuse settings that would read the contents as something they are not."""
         config = self.codec.config
         saved = {"width": self.codec.width, **settings_of(self.codec)}
-        form = _format_of(config)
-        if _format_of(Config(arch=settings.get("arch", config.arch))) != form:
-            held = form.holds.format(arch=config.arch)
+        if Config(arch=settings.get("arch", config.arch)).exact != config.exact:
+            held = "the keys of an exact core" if config.exact else f"the weights of arch {config.arch}"
             raise InputError(
                 f"{self.name} holds {held}, which arch {settings['arch']} cannot load; "
                 "list the messages and store them anew"
             )
-        for name in form.fixed:
+        for name in FIXED_FOR_KEYS if config.exact else FIXED_FOR_WEIGHTS:
             if name in saved and settings.get(name, saved[name]) != saved[name]:
                 raise InputError(
                     f"{self.name} was saved with {name.replace('_', '-')} {saved[name]}, not {settings[name]}; "
                     "to change the shape, list the messages and store them anew"
                 )
 
-    def contents_for(self, codec: Codec) -> Weights | Keys:
+    def contents_for(self, codec: Codec) -> Contents:
         """Return the contents as the core of `codec` takes them, or say why it cannot."""
+        if codec.config.exact:
+            return self.entries_for(codec)
         self.check_agrees({"width": codec.width, **settings_of(codec)})
-        keys, config = self.contents, codec.config
-        if not isinstance(keys, dict):
-            return keys
-        if len(keys) > (config.capacity or 0):
-            raise InputError(f"{self.name} holds {len(keys):,} keys, more than the capacity of {config.capacity:,}")
-        if (bits := max(keys.values(), default=0).bit_length()) > config.value_bits:
-            raise InputError(f"{self.name} holds a value of {bits} bits, wider than value-bits {config.value_bits}")
-        if not isinstance(codec, Numbers) or not keys:
-            return keys
-        symbols = split_rows(list(keys), self.codec.unit_bits, self.codec.width)
-        if (largest := symbols.max()) >= config.nodes:
-            raise InputError(f"{self.name} holds the symbol {largest}, which does not fit {config.nodes} nodes")
-        return dict(zip(join_rows(symbols, codec.unit_bits), keys.values(), strict=True))
+        return self.contents
+
+    def entries_for(self, codec: Codec) -> list[Entry]:
+        """As `contents_for`, where `codec` is that of an exact core."""
+        self.check_agrees({"width": codec.width, **settings_of(codec)})
+        config = codec.config
+        entries = self._with_priorities_for(codec)
+        if len(entries) > (config.capacity or 0):
+            raise InputError(f"{self.name} holds {len(entries):,} keys, more than the capacity of {config.capacity:,}")
+        for field, kept in (("value", config.value_bits), ("priority", config.priority_bits or 0)):
+            if (bits := max(map(attrgetter(field), entries), default=0).bit_length()) > kept:
+                raise InputError(f"{self.name} holds a {field} of {bits} bits, wider than {field}-bits {kept}")
+        return self._with_symbols_for(codec, entries) if isinstance(codec, Numbers) and entries else entries
+
+    def _with_priorities_for(self, codec: Codec) -> list[Entry]:
+        """Return the entries. A key without a mask is the same as an entry that has the default priority."""
+        entries = cast(list[Entry], self.contents)
+        if codec.config.masks == self.codec.config.masks:
+            return entries
+        if codec.config.masks:
+            return [entry._replace(priority=codec.default_priority(0)) for entry in entries]
+        if any(entry.mask or entry.priority != self.codec.default_priority(0) for entry in entries):
+            raise InputError(f"{self.name} holds masks or priorities, which only a core with --masks keeps")
+        return [entry._replace(priority=0) for entry in entries]
+
+    def _with_symbols_for(self, codec: Numbers, entries: list[Entry]) -> list[Entry]:
+        """Give each symbol the width that it has in `codec`. A symbol that is wholly masked stays so."""
+        bits = self.codec.unit_bits
+        symbols = split_rows([entry.key for entry in entries], bits, codec.width)
+        if (largest := symbols.max()) >= codec.config.nodes:
+            raise InputError(f"{self.name} holds the symbol {largest}, which does not fit {codec.config.nodes} nodes")
+        if bits == codec.unit_bits:
+            return entries
+        masks = split_rows([entry.mask for entry in entries], bits, codec.width)
+        masks[masks == (1 << bits) - 1] = (1 << codec.unit_bits) - 1
+        if masks.max() >> codec.unit_bits:
+            raise InputError(f"{self.name} holds a mask that does not fit {codec.config.nodes} nodes")
+        moved = zip(join_rows(symbols, codec.unit_bits), join_rows(masks, codec.unit_bits), entries, strict=True)
+        entries = [Entry(key, mask, entry.priority, entry.value) for key, mask, entry in moved]
+        if not _distinct(entries):
+            raise InputError(f"{self.name} holds entries that {codec.config.nodes} nodes cannot tell apart")
+        return entries
 
 
-def image_bytes(codec: Codec, contents: Weights | Keys) -> bytes:
-    form = _format_of(codec.config)
+def image_bytes(codec: Codec, contents: Contents) -> bytes:
+    version = _format_of(codec.config)
     settings = json.dumps(_saved_settings(codec)).encode()
-    packed = zlib.compress(form.pack(codec, contents))
-    content = _HEAD.pack(MAGIC, form.version, len(settings), len(packed)) + settings + packed
+    packed = zlib.compress(_PACK[version](codec, contents))
+    content = _HEAD.pack(MAGIC, version, len(settings), len(packed)) + settings + packed
     return content + hashlib.sha256(content).digest()
 
 
@@ -100,10 +123,9 @@ def read_image(path: StrPath) -> Image:
         with ExitStack() as stack:
             version, header, packed = _unwrap(open_input(path, stack))
         codec = _settings(header)
-        form = _format_of(codec.config)
-        if version != form.version:
-            raise InputError(f"its format {version} is not that of arch {codec.config.arch}")
-        return Image(name, codec, form.unpack(codec, packed))
+        if version != _format_of(codec.config):
+            raise InputError(f"its format {version} is not that of arch {codec.config.arch} with its settings")
+        return Image(name, codec, _UNPACK[version](codec, packed))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:
@@ -120,10 +142,6 @@ def _saved_settings(codec: Codec) -> Settings:
     return {name: value for name, value in settings_of(codec).items() if name not in unsaid}
 
 
-def _record_bytes(codec: Codec) -> int:
-    return _VALUE_BYTES + -(-codec.width * codec.unit_bits // 8)
-
-
 def _unwrap(stream: IO[bytes]) -> tuple[int, bytes, bytes]:
     """Return the format, the settings and the compressed contents, once the frame around them is found whole."""
     head = stream.read(_HEAD.size)
@@ -132,9 +150,9 @@ def _unwrap(stream: IO[bytes]) -> tuple[int, bytes, bytes]:
     if len(head) < _HEAD.size:
         raise InputError(f"it is cut short, at {len(head)} bytes")
     _, version, settings_size, contents_size = _HEAD.unpack(head)
-    if version > KEYS_FORMAT:
+    if version > MASKS_FORMAT:
         raise InputError(
-            f"it has the newer format {version}, and this release reads up to {KEYS_FORMAT}; upgrade mvscn"
+            f"it has the newer format {version}, and this release reads up to {MASKS_FORMAT}; upgrade mvscn"
         )
     size = settings_size + contents_size
     if size > _MAX_BODY:
@@ -183,32 +201,68 @@ def _unpack_weights(codec: Codec, packed: bytes) -> Weights:
     return weights
 
 
-def _pack_keys(codec: Codec, keys: Keys) -> bytes:
-    size = _record_bytes(codec)
-    return b"".join([(key << 8 * _VALUE_BYTES | value).to_bytes(size, "little") for key, value in keys.items()])
+def _record(codec: Codec) -> struct.Struct:
+    """Return the layout of an entry: its value and key, and on a core with masks its mask and priority."""
+    key_bytes = -(-codec.width * codec.unit_bits // 8)
+    return struct.Struct(f"<I{key_bytes}s{key_bytes}sI" if codec.config.masks else f"<I{key_bytes}s")
 
 
-def _unpack_keys(codec: Codec, packed: bytes) -> Keys:
-    config, size = codec.config, _record_bytes(codec)
-    raw = _inflate(packed, size * (config.capacity or 0))
-    if raw is None or len(raw) % size:
-        raise InputError(f"it does not hold whole records of {size} bytes, at most its capacity of {config.capacity}")
-    records = (int.from_bytes(raw[at : at + size], "little") for at in range(0, len(raw), size))
-    keys = dict(divmod(record, 1 << 8 * _VALUE_BYTES) for record in records)
-    if len(keys) * size != len(raw):
+def _pack_keys(codec: Codec, entries: list[Entry]) -> bytes:
+    record = _record(codec)
+    size = record.size - _WORD_BYTES
+    return b"".join([record.pack(entry.value, entry.key.to_bytes(size, "little")) for entry in entries])
+
+
+def _pack_masked(codec: Codec, entries: list[Entry]) -> bytes:
+    record = _record(codec)
+    size = record.size // 2 - _WORD_BYTES
+    return b"".join(
+        record.pack(value, key.to_bytes(size, "little"), mask.to_bytes(size, "little"), priority)
+        for key, mask, priority, value in entries
+    )
+
+
+def _unpack_entries(codec: Codec, packed: bytes) -> list[Entry]:
+    config = codec.config
+    record = _record(codec)
+    raw = _inflate(packed, record.size * (config.capacity or 0))
+    if raw is None or len(raw) % record.size:
+        raise InputError(
+            f"it does not hold whole records of {record.size} bytes, at most its capacity of {config.capacity}"
+        )
+    entries = list(starmap(_unpacked_entry, record.iter_unpack(raw)))
+    if not _distinct(entries):
         raise InputError("it holds a key twice")
-    if max(keys, default=0) >> codec.width * codec.unit_bits or max(keys.values(), default=0) >> config.value_bits:
-        raise InputError("it holds a key or a value that is wider than its settings say")
-    return keys
+    key_bits = codec.width * codec.unit_bits
+    for key, mask, priority, value in entries:
+        if (key | mask) >> key_bits or value >> config.value_bits or priority >> (config.priority_bits or 0):
+            raise InputError("it holds a key or a value that is wider than its settings say")
+        if key & mask:
+            raise InputError("it holds a key with a 1 in a masked bit")
+    return entries
 
 
-_FORMATS = {
-    PAPER_FAMILY: _Format(
-        WEIGHTS_FORMAT, "the weights of arch {arch}", FIXED_FOR_WEIGHTS, _pack_weights, _unpack_weights
-    ),
-    EXACT_FAMILY: _Format(KEYS_FORMAT, "the keys of an exact core", FIXED_FOR_KEYS, _pack_keys, _unpack_keys),
+def _unpacked_entry(value: int, key: bytes, mask: bytes = b"", priority: int = 0) -> Entry:
+    return Entry(int.from_bytes(key, "little"), int.from_bytes(mask, "little"), priority, value)
+
+
+def _distinct(entries: list[Entry]) -> bool:
+    return len({entry[:2] for entry in entries}) == len(entries)
+
+
+def _format_of(config: Config) -> int:
+    if not config.exact:
+        return WEIGHTS_FORMAT
+    return MASKS_FORMAT if config.masks else KEYS_FORMAT
+
+
+_PACK: dict[int, Callable[[Codec, Any], bytes]] = {
+    WEIGHTS_FORMAT: _pack_weights,
+    KEYS_FORMAT: _pack_keys,
+    MASKS_FORMAT: _pack_masked,
 }
-
-
-def _format_of(config: Config) -> _Format:
-    return _FORMATS[family_of(config)]
+_UNPACK: dict[int, Callable[[Codec, bytes], Contents]] = {
+    WEIGHTS_FORMAT: _unpack_weights,
+    KEYS_FORMAT: _unpack_entries,
+    MASKS_FORMAT: _unpack_entries,
+}

@@ -5,18 +5,25 @@ from dataclasses import replace
 from itertools import groupby, islice, repeat
 from typing import Any, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mvscn.config import whole
+from mvscn.entry import Entry
+from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
-from mvscn.formats.image import Keys, Weights
+from mvscn.formats.image import Contents
 from mvscn.host.results import Results, results_of_answers, results_of_model
 from mvscn.host.searches import MAX_SEARCH_LIMIT, SEARCHES
 from mvscn.host.words import REMEMBERED, Answer, Words
+from mvscn.model.decoders import DECODERS
 from mvscn.model.emulator import Emulator
 from mvscn.wire.channel import BATCH, Channel
 from mvscn.wire.identity import PAGES
-from mvscn.wire.protocol import CODES, EXACT_FAMILY, Command, Opcode
+from mvscn.wire.protocol import CODES, Command, Opcode, split
 from mvscn.wire.transport import Reply, Transport
-from mvscn.workloads.operations import Operation, Result
+from mvscn.workloads.operations import ActiveNodes, Operation, Result
+from mvscn.workloads.statements import checked_priority
 
 __all__ = ["MAX_SEARCH_LIMIT", "REMEMBERED", "Engine"]
 
@@ -52,9 +59,8 @@ class Engine:
         self.resolve = resolve and self._searches.can_resolve
         self._words = Words(codec)
         self._clocked = False
-        on_exact_model = type(transport) is Emulator and self._channel.layout.family is EXACT_FAMILY
-        on_exact_model = on_exact_model and cast(Emulator, transport).keys.plain
-        self._key_list = cast(Emulator, transport).keys if on_exact_model else None
+        on_model = type(transport) is Emulator and self.config.exact and transport.keys.plain
+        self._key_list = cast(Emulator, transport).keys if on_model else None
 
     def run(self, operations: Iterable[Operation]) -> Iterator[Result]:
         """Yield a result for each operation. Those that need no search follow each other without a gap."""
@@ -67,10 +73,12 @@ class Engine:
                 while batch := list(islice(group, BATCH // 2)):
                     yield from self._stream(batch)
 
-    def store_many(self, keys: Sequence[int], values: Iterable[int]) -> Results:
+    def store_many(self, entries: Iterable[Entry]) -> Results:
         """As `run`, without an object for each operation."""
         self._searches.forget()
-        answers = self._answers("store", map(self._words.command, repeat("store"), keys, repeat(0), repeat(0), values))
+        command = self._words.command
+        stores = (command("store", key, mask, 0, value, priority) for key, mask, priority, value in entries)
+        answers = self._answers("store", stores)
         return results_of_answers(self.codec, answers, self._channel.cycles())
 
     def retrieve_many(self, probes: Sequence[int], erased: Sequence[int], argument: int) -> Results:
@@ -90,17 +98,45 @@ class Engine:
         commands = [Command(Opcode.IDENTIFY, argument=page) for page in range(PAGES)]
         return [response.data for response in self._channel.send(commands)]
 
-    def read_contents(self) -> tuple[Weights | Keys, int | None]:
-        """Return all weights, or all of the exact core's keys, and the cycles it took."""
+    def weights(self) -> NDArray[np.int32]:
+        """Return the weights as (clusters, nodes, clusters, nodes), check clusters included."""
+        self._need_network("weights")
+        config = self.config
+        weights = np.zeros((config.total_clusters, config.nodes) * 2, np.int32)
+        for (one, other), links in zip(config.pairs, self._searches.port.read_all(), strict=True):
+            weights[one, :, other] = links
+            weights[other, :, one] = links.T
+        return weights
+
+    def trace(self, probe: int, erased: int) -> list[ActiveNodes]:
+        """Return the active nodes of a retrieval at its start, and after each of its iterations."""
+        self._need_network("active nodes to trace")
+        config = self.config
+        retrieval = Operation("retrieve", probe, erased)
+        (last,) = self._stream([retrieval])
+        if last.active is None:
+            raise InputError("a trace needs the active nodes, and this transport does not give tuser")
+        earlier = self._stream([retrieval._replace(limit=limit) for limit in range(1, last.iterations or 0)])
+        symbols, masks = (np.array(split(bits, config.symbol_bits, config.clusters)) for bits in (probe, erased))
+        active, _ = DECODERS[config.arch].start(config, symbols, masks)
+        start = tuple(tuple(np.flatnonzero(nodes).tolist()) for nodes in active)
+        return [start, *(result.active or () for result in earlier), last.active]
+
+    def read_contents(self) -> tuple[Contents, int | None]:
+        """Return all weights, or all of the exact core's entries, and the cycles it took."""
         self._channel.replies.clear()
         return self._searches.port.read_all(), self._host_cycles()
 
-    def write_contents(self, contents: Weights | Keys) -> int | None:
-        """Replace all weights, or all of the exact core's keys; return the cycles it took."""
+    def write_contents(self, contents: Contents) -> int | None:
+        """Replace all weights, or all of the exact core's entries; return the cycles it took."""
         self._searches.forget()
         self._channel.replies.clear()
         self._searches.port.write_all(contents)
         return self._host_cycles()
+
+    def _need_network(self, wanted: str) -> None:
+        if self.config.exact:
+            raise InputError(f"the exact core has no {wanted}; that needs arch I, II, III or IV")
 
     def _answers(self, kind: str, commands: Iterable[int]) -> list[Answer]:
         self._channel.replies.clear()
@@ -109,12 +145,18 @@ class Engine:
     def _commands(self, batch: list[Operation]) -> Iterator[int]:
         command = self._words.command
         for operation in batch:
-            if operation.kind == "update":
+            if operation.kind == "store":
+                yield self._store(operation.key, operation.erased, operation)
+            elif operation.kind == "update":
                 assert operation.other is not None
-                yield command("delete", operation.key)
-                yield command("store", operation.other, value=operation.value)
+                yield command("delete", operation.key, operation.erased)
+                yield self._store(operation.other, operation.other_erased, operation)
             else:
                 yield command(operation.kind, operation.key, operation.erased, operation.limit, operation.value)
+
+    def _store(self, key: int, mask: int, operation: Operation) -> int:
+        priority = checked_priority(operation.priority, mask, self.codec)
+        return self._words.command("store", key, mask, 0, operation.value, priority)
 
     def _stream(self, batch: list[Operation]) -> Iterator[Result]:
         if any(operation.kind not in _READ_ONLY for operation in batch):
@@ -147,8 +189,9 @@ class Engine:
         return Result(
             op=operation.kind,
             status=listing.status,
-            messages=tuple(map(self.codec.native, listing.keys)),
-            values=listing.values,
+            messages=tuple(self.codec.native(entry.key, entry.mask) for entry in listing.entries),
+            values=tuple(entry.value for entry in listing.entries) if self.config.exact else None,
+            priorities=tuple(entry.priority for entry in listing.entries) if self.config.masks else None,
             extra_cycles=cycles,
             **_timing(self._channel.replies) or {"latency": cycles},
         )

@@ -5,36 +5,42 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Given, Text, codec_class
 from mvscn.formats.files import StrPath, check_writable, replacing
 from mvscn.formats.image import image_bytes, read_image
-from mvscn.host.arrays import read_keys, read_probes, read_values
+from mvscn.host.arrays import read_entries, read_probes
 from mvscn.host.engine import Engine
 from mvscn.host.results import Results
 from mvscn.host.words import retrieve_argument
 from mvscn.model.emulator import Emulator
-from mvscn.wire.identity import identified_config, identity_pages
+from mvscn.wire.identity import differences, identified_config
 from mvscn.wire.transport import Transport
-from mvscn.workloads.operations import Operation, Result
-from mvscn.workloads.statements import check_kind, checked_value, parse_statements
+from mvscn.workloads.operations import ActiveNodes, Operation, Result
+from mvscn.workloads.statements import check_kind, checked_priority, checked_value, parse_statements
 
 Self = TypeVar("Self", bound="Memory")
 
 
 class Memory:
-    """An associative memory on the model, or on the core behind `transport`, whose `config` is the default.
+    """An associative memory. It runs on the model, or on the core behind `transport`.
 
-    A message is text in the codec ('3 7 0 15', '00:1b:63', 'absolute') or one symbol for each cluster. In a probe,
-    `?` in text and None among symbols mark what is erased. Bad input raises `InputError` and changes nothing.
+    Without a `config`, it takes the transport's. A message is text in the codec ('3 7 0 15', '00:1b:63', 'absolute')
+    or one symbol for each cluster. In a probe, `?` in text and None among symbols mark what is erased. On a core with
+    masks, they also mark the bits of a stored entry that do not matter. Bad input raises `InputError` and changes
+    nothing.
 
-    codec         'numbers', 'hex', 'letters', 'ip', 'dna', 'bits' or 'text'
+    codec         'numbers', 'hex', 'letters', 'ip', 'dna', 'bits', 'text' or 'decimal'
     alphabet      the characters of the 'text' codec
-    width         the characters in a message, where the shape does not tell
-    resolve       `retrieve` answers with the likeliest clique that fits the probe
+    width         the characters in a message; by default as many as the clusters hold
+    resolve       `retrieve` answers with the likeliest clique that fits the probe. A clique is a message whose links
+                  all exist
     search_limit  the candidates at which a search stops; by default 4,096 for a probe and 65,536 for `list`,
-                  and none on the exact core
+                  and no limit on the exact core
 
     The exact core keeps a list of keys, each with a value, and its answers are never wrong. The other architectures
     keep only the links of their messages.
@@ -57,8 +63,8 @@ class Memory:
             raise InputError(f"expected a Config, not {quoted(config)}")
         if transport is not None and not hasattr(transport, "exchange"):
             raise InputError(f"expected a transport, such as mvscn_cosim.simulate(config), not {quoted(transport)}")
-        if isinstance(theirs, Config) and identity_pages(theirs) != identity_pages(self.config):
-            raise InputError("the transport was made for another Config; give both the same one")
+        if isinstance(theirs, Config) and (differing := differences(theirs, self.config)):
+            raise InputError(f"the transport was made for another Config, with {differing}; give both the same one")
         self._codec = codec_class(codec)(self.config, width, alphabet)
         self._transport = Emulator(self.config) if transport is None else transport
         self._engine = Engine(self._codec, self._transport, resolve, search_limit)
@@ -74,7 +80,7 @@ class Memory:
     ) -> Self:
         """Return a memory with the contents, codec and configuration of a saved file.
 
-        A transport that has a `config` keeps it, and takes the contents as in `load`.
+        If the transport has a `config`, that one is used, and the contents must fit it as for `load`.
         """
         saved = read_image(_file_name(image))
         theirs = getattr(transport, "config", None)
@@ -90,52 +96,74 @@ class Memory:
         memory._engine.write_contents(saved.contents_for(memory._codec))
         return memory
 
-    def store(self, message: Given, value: int | None = None) -> Result:
-        """Raise each link. `overflow` warns that one was at wMAX; the store took effect, so do not repeat it.
+    def store(self, message: Given, value: int | None = None, priority: int | None = None) -> Result:
+        """Add 1 to each link. `overflow` warns that one was at wMAX; the store took effect, so do not repeat it.
 
-        Exact: add the key (`ok`) or replace its value (`found`), by default with 0. `full` changes nothing.
+        On the exact core, add the key (`ok`), or replace the value and priority of one that is held (`found`). `full`
+        changes nothing. The default value is 0, and the default priority is the number of bits that are not masked.
         """
-        return self._one(Operation("store", self._codec.message(message), value=self._value(value)))
+        key, mask = self._codec.entry(message)
+        checked_priority(priority, mask, self._codec)
+        return self._one(Operation("store", key, mask, value=self._value(value), priority=priority))
 
     def delete(self, message: Given) -> Result:
-        """Lower each link. `underflow` warns that one was at 0; the delete took effect, so do not repeat it.
+        """Take 1 from each link. `underflow` warns that one was at 0; the delete took effect, so do not repeat it.
 
-        Exact: remove the key, or answer `not_found`.
+        On the exact core, remove the key, or answer `not_found`.
         """
-        return self._one(Operation("delete", self._codec.message(message)))
+        return self._one(Operation("delete", *self._codec.entry(message)))
 
     def discard(self, message: Given) -> Result:
         """Delete the message if all its links exist; otherwise change nothing and answer `not_found`."""
-        return self._one(Operation("discard", self._codec.message(message)))
+        return self._one(Operation("discard", *self._codec.entry(message)))
 
     def contains(self, message: Given) -> Result:
-        """Answer `found` if all the message's links exist, which other messages can also bring about.
+        """Answer `found` if all the message's links exist. Other messages may have made those links.
 
-        Exact: `found`, with its `value`, only if the key is held.
+        The exact core answers `found`, with the `value`, only if it holds the key, and with just that mask.
         """
-        return self._one(Operation("contains", self._codec.message(message)))
+        return self._one(Operation("contains", *self._codec.entry(message)))
 
-    def update(self, old: Given, new: Given, value: int | None = None) -> Result:
-        """Delete `old`, then store `new`, even if `old` was absent: the status is then the delete's."""
-        gone, come = self._codec.message(old), self._codec.message(new)
-        return self._one(Operation("update", gone, other=come, value=self._value(value)))
+    def update(self, old: Given, new: Given, value: int | None = None, priority: int | None = None) -> Result:
+        """Delete `old`, then store `new`. If `old` was absent, `new` is still stored and the status is the delete's."""
+        old_key, old_mask = self._codec.entry(old)
+        key, mask = self._codec.entry(new)
+        checked_priority(priority, mask, self._codec)
+        store = Operation("update", other=key, other_erased=mask, value=self._value(value), priority=priority)
+        return self._one(store._replace(key=old_key, erased=old_mask))
+
+    def replace(self, message: Given, value: int) -> Result:
+        """On the exact core, change the value of a held key, and answer `found` with the old value.
+
+        A key that is not held is `not_found`, and nothing changes. This is much quicker than `store`, and keeps an
+        entry's priority. A core from an earlier release lacks it, which raises `CoreError`.
+        """
+        check_kind("replace", self.config)
+        return self._one(Operation("replace", *self._codec.entry(message), value=checked_value(value, self.config)))
 
     def retrieve(self, probe: Given, *, iterations: int | None = None, wrong: int | None = None) -> Result:
         """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored.
 
-        Exact: the keys with the fewest wrong units, at most `wrong`, which is `Config.wrong` unless it is lower.
+        The exact core looks for the keys with the fewest wrong units. It allows `Config.wrong` of them, or `wrong`,
+        which may only be lower. With masks, it looks for the entries with the highest priority that fit the probe.
         """
         limit = retrieve_argument(self.config, iterations, wrong)
         return self._one(Operation("retrieve", *self._codec.probe(probe), limit=limit))
 
-    def store_many(self, keys: Iterable[Any], values: Iterable[int] | None = None) -> Results:
+    def store_many(
+        self,
+        keys: Iterable[Any],
+        values: Iterable[int] | None = None,
+        *,
+        masks: Iterable[Any] | int | None = None,
+        priorities: Iterable[int] | None = None,
+    ) -> Results:
         """Store each key in turn, with its value. A bad row raises `InputError`, and none is stored.
 
-        `keys` is an array of shape (n, c), or n whole numbers if a key has at most 64 bits, or n strings.
+        `keys` is an array of shape (n, c), or n whole numbers if a key has at most 64 bits, or n strings. On a core
+        with masks, a string may have its own mask, and `masks` has the forms of `retrieve_many`'s `erased`.
         """
-        numbers = read_keys(keys, self._codec)
-        checked = read_values(values, len(numbers), self.config)
-        return self._engine.store_many(numbers, checked)
+        return self._engine.store_many(read_entries(keys, values, masks, priorities, self._codec))
 
     def retrieve_many(
         self,
@@ -157,14 +185,15 @@ class Memory:
     def match(self, probe: Given) -> Result:
         """Give every clique that fits the probe in `messages`, likeliest first; `partial` if the search stopped.
 
-        Exact: every key that agrees with all known bits, lowest first, and their `values`.
+        The exact core gives every key that agrees with all known bits, lowest first, and their `values`. With masks,
+        it gives them whatever their `priorities` are, and reads the whole table to do so.
         """
         return self._one(Operation("match", *self._codec.probe(probe)))
 
     def list(self) -> Result:
         """Give the stored messages in `messages`; `complete` only if the weights prove that these are all.
 
-        Exact: every key, lowest first, and their `values`.
+        The exact core gives every key, lowest first, with their `values` and any `priorities`.
         """
         return self._one(Operation("list"))
 
@@ -173,12 +202,27 @@ class Memory:
         return self._one(Operation("clear"))
 
     def rebuild(self) -> Result:
-        """Exact: answer `ok`, and change no answer. Only cores whose links wear, from release a8d391a, need it."""
+        """Do nothing on current exact cores, and answer `ok`. It is kept for older programs and their cores."""
         check_kind("rebuild", self.config)
         return self._one(Operation("rebuild"))
 
+    def weights(self) -> NDArray[np.int32]:
+        """Read the weights from the core. Element [i, a, j, b] joins node a of cluster i to node b of cluster j.
+
+        Any check clusters come last. The exact core has no weights, and refuses this.
+        """
+        return self._engine.weights()
+
+    def trace(self, probe: Given) -> builtins.list[ActiveNodes]:
+        """Return the active nodes of a retrieval at its start and after each iteration, each as in `Result.active`.
+
+        In I, II and IV, an erased cluster starts with no active node, unless `erased_vote` is set. IV's nodes are
+        those after its choice. The transport must give `tuser`, and the exact core refuses this.
+        """
+        return self._engine.trace(*self._codec.probe(probe))
+
     def run(self, statements: str | Iterable[str]) -> builtins.list[Result]:
-        """Run workload statements ('store 3 7 0 15') back to back, so that the hardware overlaps them. No `network`."""
+        """Run workload statements, such as 'store 3 7 0 15', back to back. A `network` line is refused."""
         operations = [*parse_statements(_bare_lines(statements), self._codec, "statement ")]
         return [*self._engine.run(operations)]
 
@@ -192,7 +236,8 @@ class Memory:
     def load(self, path: StrPath) -> None:
         """Replace the weights by those of a saved file of the same shape and codec.
 
-        Exact: replace the keys by those of any exact core of the same codec and width, if there is room for them.
+        The exact core takes the keys of any exact core of the same codec and width, if it has room for them. It stores
+        them in the order that makes retrieval quickest.
         """
         self._engine.write_contents(read_image(_file_name(path)).contents_for(self._codec))
 
@@ -204,6 +249,7 @@ class Memory:
         return identified_config(self._engine.identity())
 
     def close(self) -> None:
+        """Close the transport."""
         self._transport.close()
 
     def __enter__(self: Self) -> Self:

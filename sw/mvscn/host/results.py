@@ -18,14 +18,16 @@ Numbers = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The answers to `store_many` or `retrieve_many`: arrays with an entry for each row, as in `Result`.
+    """The answers to `store_many` or `retrieve_many`: arrays with an element for each row, as in `Result`.
 
-    status   strings
-    found    whether the status is `found`
-    value    -1 where `Result` has None; so too `wrong` and `iterations`
-    symbols  (n, c): the message of a retrieval that is `found`, and otherwise -1
-    message  the same as text or tuples, and otherwise None
-    cycles   one number: from the first command accepted to the last response taken; None without a clock
+    status      strings
+    found       whether the status is `found`
+    value       -1 where `Result` has None; so too `priority`, `wrong` and `iterations`
+    guessed     False where `Result` has None
+    message     the message of a retrieval that is `found` or `close`, and otherwise None
+    symbols     (n, c): that message's symbols, and otherwise -1
+    masks       (n, c): the masked bits of each of those symbols on a core with masks, and otherwise 0
+    cycles      one number: from the first command accepted to the last response taken; None without a clock
     """
 
     status: NDArray[np.str_]
@@ -35,6 +37,9 @@ class Results:
     cycles: int | None
     _keys: list[int | None]
     _codec: Codec
+    priority: Numbers
+    guessed: NDArray[np.bool_]
+    _masks: list[int]
 
     def __len__(self) -> int:
         return len(self.status)
@@ -55,8 +60,13 @@ class Results:
         return symbols
 
     @cached_property
+    def masks(self) -> Numbers:
+        return split_rows(self._masks, self._codec.config.symbol_bits, self._codec.config.clusters)
+
+    @cached_property
     def message(self) -> NDArray[np.object_]:
-        messages = (None if key is None else self._codec.native(key) for key in self._keys)
+        entries = zip(self._keys, self._masks, strict=True)
+        messages = (None if key is None else self._codec.native(key, mask) for key, mask in entries)
         return np.fromiter(messages, object, len(self))
 
 
@@ -69,6 +79,9 @@ def results_of_answers(codec: Codec, answers: Sequence[Answer], cycles: int | No
         cycles=cycles,
         _keys=[answer.key for answer in answers],
         _codec=codec,
+        priority=_column([answer.priority for answer in answers]),
+        guessed=np.array([answer.guessed is True for answer in answers], bool),
+        _masks=[answer.mask for answer in answers],
     )
 
 
@@ -76,17 +89,20 @@ def results_of_model(
     codec: Codec, table: KeyList, probes: Sequence[int], erased: Sequence[int], allowed: int
 ) -> Results:
     """Retrieve from the exact core's model without any words."""
-    wrong, common, disputed = retrieve_many(table, probes, erased, allowed)
+    wrong, common, disputed, value = retrieve_many(table, probes, erased, allowed)
     status = np.select([wrong < 0, disputed != 0], ["not_found", "ambiguous"], "found")
     keys = np.where(status == "found", common.astype(object), np.array(None)).tolist()
     return Results(
         status=status,
-        value=_column([None if key is None else table.find(key).value for key in keys]),  # type: ignore[union-attr]
+        value=np.where(status == "found", value, -1),
         wrong=wrong,
         iterations=np.full(len(keys), -1),
         cycles=None,
         _keys=keys,
         _codec=codec,
+        priority=np.full(len(keys), -1),
+        guessed=np.zeros(len(keys), bool),
+        _masks=[0] * len(keys),
     )
 
 

@@ -1,10 +1,10 @@
 """The questions that take the host many commands, in a class for each family of cores."""
 
 from abc import ABC, abstractmethod
-from itertools import islice
 from typing import Any, NamedTuple
 
 from mvscn.config import Config
+from mvscn.entry import Entry
 from mvscn.host.cliques import PROBE_LIMIT, Clique, Found, Graph
 from mvscn.host.listing import LIST_LIMIT, list_messages
 from mvscn.host.table import KeyPort
@@ -17,8 +17,7 @@ MAX_SEARCH_LIMIT = 10_000_000
 
 class Listing(NamedTuple):
     status: str
-    keys: list[int]
-    values: tuple[int, ...] | None = None
+    entries: list[Entry]  # from I to IV, only their keys mean anything
 
 
 class Resolution(NamedTuple):
@@ -59,16 +58,14 @@ class ExactSearches(Searches):
         self._most = limit or MAX_SEARCH_LIMIT
 
     def match(self, probe: int, erased: int) -> Listing:
-        keys = self.port.matching(probe, erased, self._most + 1)
-        return self._listing("found" if keys else "not_found", keys)
+        entries = self.port.matching(probe, erased, self._most + 1)
+        return self._listing("found" if entries else "not_found", entries)
 
     def list_all(self) -> Listing:
         return self._listing("complete", self.port.read_all())
 
-    def _listing(self, status: str, keys: dict[int, int]) -> Listing:
-        if len(keys) > self._most:
-            status = "partial"
-        return Listing(status, list(islice(keys, self._most)), tuple(islice(keys.values(), self._most)))
+    def _listing(self, status: str, entries: list[Entry]) -> Listing:
+        return Listing("partial" if len(entries) > self._most else status, entries[: self._most])
 
 
 class PaperSearches(Searches):
@@ -85,11 +82,11 @@ class PaperSearches(Searches):
     def match(self, probe: int, erased: int) -> Listing:
         graph, (cliques, stopped) = self._search(probe, erased)
         status = "partial" if stopped else "found" if cliques else "not_found"
-        return Listing(status, [*map(self._key, graph.ranked(cliques))])
+        return Listing(status, [Entry(self._key(clique)) for clique in graph.ranked(cliques)])
 
     def list_all(self) -> Listing:
         cliques, complete = list_messages(self.config, self.port.read_all(), self._limit or LIST_LIMIT)
-        return Listing("complete" if complete else "partial", [*map(self._key, cliques)])
+        return Listing("complete" if complete else "partial", [Entry(self._key(clique)) for clique in cliques])
 
     def resolve(self, probe: int, erased: int) -> Resolution:
         graph, (cliques, stopped) = self._search(probe, erased)

@@ -6,10 +6,11 @@ from typing import NamedTuple, SupportsInt
 from mvscn.config import Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec, Given, codec_class
+from mvscn.model.decoders import DECODERS
 from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, TAG, WORD, Layout, Opcode, family_of
 from mvscn.workloads.operations import KINDS, WITH_MESSAGE, Result
-from mvscn.workloads.statements import check_kind, checked_value
+from mvscn.workloads.statements import check_kind, checked_priority, checked_value
 
 REMEMBERED = 16384  # spellings of messages that are kept, as answers name the same ones again and again
 _OPCODES = {opcode.name.lower(): opcode.value for opcode in Opcode}
@@ -24,6 +25,9 @@ class Answer(NamedTuple):
     value: int | None = None
     wrong: int | None = None
     iterations: int | None = None
+    mask: int = 0  # of the entry found
+    priority: int | None = None
+    guessed: bool | None = None
 
 
 def retrieve_argument(config: Config, iterations: int | None, wrong: int | None) -> int:
@@ -45,32 +49,24 @@ class Words:
         self.message = lru_cache(REMEMBERED)(codec.native)
         self._active = lru_cache(REMEMBERED // 4)(self.layout.active_nodes)
         self._ones = (1 << self.config.message_bits) - 1
+        self._guesses = not self.config.exact and DECODERS[self.config.arch].chooses
 
-    def command(self, kind: str, key: int = 0, erased: int = 0, argument: int = 0, value: int = 0) -> int:
+    def command(
+        self, kind: str, key: int = 0, erased: int = 0, argument: int = 0, value: int = 0, priority: int = 0
+    ) -> int:
         layout = self.layout
         if self.config.checks:
             key, erased = with_checks(self.config, key, erased)
-        fields = key << layout.first_field | erased << layout.second_field | value << layout.value_field
-        return _OPCODES[kind] | argument << ARGUMENT | fields
+        word = _OPCODES[kind] | argument << ARGUMENT | key << layout.first_field | erased << layout.second_field
+        return word | value << layout.value_field | priority << layout.priority_field
 
     def answer(self, kind: str, tdata: int) -> Answer:
-        config, layout = self.config, self.layout
         status = STATUSES[tdata & 255]
-        value = None
-        if status == "found" and layout.family.has_values and kind != "store":
-            value = tdata >> layout.value_field & (1 << WORD) - 1
-        if kind != "retrieve" or status == "invalid":
-            return Answer(status, None, value)
-        key = tdata >> layout.first_field & self._ones
-        if config.checks:
-            key = without_checks(config, key)
-            if status == "ambiguous" and not without_checks(config, tdata >> layout.second_field & self._ones):
-                status = "found"  # only check clusters are in doubt
-        found = key if status == "found" else None
-        count = tdata >> ARGUMENT & 255
-        if layout.family.argument == "iterations":
-            return Answer(status, found, value, None, count)
-        return Answer(status, found, value, None if status == "not_found" else count)
+        if kind == "store" or status == "invalid":
+            return Answer(status)
+        if self.config.exact:
+            return self._exact_answer(kind, status, tdata)
+        return self._decoded(status, tdata) if kind == "retrieve" else Answer(status)
 
     def result(self, kind: str, tdata: int, tuser: int | None = None, **timing: int | None) -> Result:
         answer = self.answer(kind, tdata)
@@ -80,13 +76,40 @@ class Words:
         return Result(
             op=kind,
             status=answer.status,
-            message=None if answer.key is None else self.message(answer.key),
+            message=None if answer.key is None else self.message(answer.key, answer.mask),
             value=answer.value,
+            priority=answer.priority,
             wrong=answer.wrong,
             iterations=answer.iterations,
+            guessed=answer.guessed,
             active=active,
             **timing,  # type: ignore[arg-type]
         )
+
+    def _exact_answer(self, kind: str, status: str, tdata: int) -> Answer:
+        layout = self.layout
+        wrong = tdata >> ARGUMENT & 255 if kind == "retrieve" and status != "not_found" else None
+        if status not in ("found", "close"):
+            return Answer(status, None, None, wrong)
+        value = tdata >> layout.value_field & (1 << WORD) - 1
+        key = tdata >> layout.first_field & self._ones if kind == "retrieve" else None
+        if not self.config.masks:
+            return Answer(status, key, value, wrong)
+        response = layout.unpack_response(tdata)
+        return Answer(status, key, value, wrong, mask=response.unsure, priority=response.priority)
+
+    def _decoded(self, status: str, tdata: int) -> Answer:
+        """Read the answer to a retrieval on I to IV. Only the message's own clusters matter, not its checks."""
+        key = tdata >> self.layout.first_field & self._ones
+        unsure = tdata >> self.layout.second_field & self._ones
+        if self.config.checks:
+            key = without_checks(self.config, key)
+            unsure = without_checks(self.config, unsure)
+            if status == "ambiguous" and not unsure:
+                status = "found"
+        found = status == "found"
+        guessed = (found and unsure != 0) if self._guesses else None
+        return Answer(status, key if found else None, None, None, tdata >> ARGUMENT & 255, 0, None, guessed)
 
 
 class WordFormat:
@@ -111,6 +134,7 @@ class WordFormat:
         message: Given | None = None,
         value: int | None = None,
         *,
+        priority: int | None = None,
         tag: int = 0,
         iterations: int | None = None,
         wrong: int | None = None,
@@ -122,22 +146,27 @@ class WordFormat:
         check_kind(op, self.config)
         if (message is None) == (op == "retrieve" or op in WITH_MESSAGE):
             raise InputError(f"{op} {'needs a' if message is None else 'takes no'} message")
-        if value is not None and op != "store":
-            raise InputError(f"a value belongs to store, not to {op}")
+        if value is not None and op not in ("store", "replace"):
+            raise InputError(f"a value belongs to store and replace, not to {op}")
+        if value is None and op == "replace":
+            raise InputError("replace needs a value")
+        if priority is not None and op != "store":
+            raise InputError(f"a priority belongs to store, not to {op}")
         argument = retrieve_argument(self.config, iterations, wrong)
         if argument and op != "retrieve":
             raise InputError(f"iterations and wrong belong to retrieve, not to {op}")
         key = erased = 0
         if message is not None:
-            key, erased = self._codec.probe(message) if op == "retrieve" else (self._codec.message(message), 0)
+            key, erased = self._codec.probe(message) if op == "retrieve" else self._codec.entry(message)
         value = 0 if value is None else checked_value(value, self.config)
-        return self._words.command(op, key, erased, argument, value) | whole("tag", tag, 0, 255) << TAG
+        priority = checked_priority(priority, erased, self._codec) if op == "store" else 0
+        return self._words.command(op, key, erased, argument, value, priority) | whole("tag", tag, 0, 255) << TAG
 
     def unpack(self, tdata: SupportsInt, tuser: SupportsInt | None = None) -> Result:
         """Return what a response says. MyHDL signals may be given as they are. Its status may also be `invalid`."""
         word = int(tdata)
         if not 0 <= word < 1 << self.bits or word & 255 >= len(STATUSES):
-            raise InputError(f"{word:#x} is no response of this core")
+            raise InputError(f"{quoted(hex(word))} is no response of this core")
         opcode = word >> ECHO & 255
         return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), word, None if tuser is None else int(tuser))
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, quoted
-from mvscn.wire.identity import PAGES, identified_config, identity_pages
+from mvscn.wire.identity import PAGES, differences, identified_config
 from mvscn.wire.protocol import ECHO, WORD, Opcode, join, split
 from mvscn.wire.registers import ACKNOWLEDGE, BUSY, READY, REFUSED, RELEASE, RESPONSE, SUBMIT, register_map
 from mvscn.wire.transport import Reply
@@ -51,11 +51,8 @@ class RegisterTransport:
             theirs = identified_config(pages)
         except InputError as error:
             raise CoreError(f"the core states a configuration that cannot be: {error}") from None
-        if config is not None and identity_pages(config)[2:] != pages[2:]:
-            ours = identified_config(identity_pages(config)).options()
-            stated = {name: value for name, value in theirs.options().items() if name != "block"}
-            differing = [f"{name}={value}" for name, value in stated.items() if value != ours.get(name)]
-            raise CoreError(f"the core was made with other options: it has {', '.join(differing)}")
+        if config is not None and (differing := differences(theirs, config)):
+            raise CoreError(f"the core was made with other options: it has {differing}")
         self.config = config or theirs
         self._map = register_map(self.config)
         self._bus_checked = False

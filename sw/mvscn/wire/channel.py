@@ -5,7 +5,7 @@ from itertools import islice
 
 from mvscn.config import Config
 from mvscn.errors import CoreError
-from mvscn.wire.protocol import CODES, ECHO, TAG, Command, Layout, Response
+from mvscn.wire.protocol import CODES, ECHO, TAG, Command, Layout, Opcode, Response
 from mvscn.wire.transport import Reply
 
 Exchange = Callable[[Sequence[int]], Iterable[Reply]]  # as `Transport.exchange`
@@ -56,8 +56,15 @@ class Channel:
                     f"got opcode {tdata >> ECHO & 255} with tag {tdata >> TAG & 255}"
                 )
             if tdata & 255 not in _ACCEPTED:
-                raise CoreError(f"the core refused opcode {opcode}; was it made with other options?")
+                raise self._refusal(opcode)
             yield reply
+
+    def _refusal(self, opcode: int) -> CoreError:
+        if opcode == Opcode.REPLACE and self.config.value_bits:
+            return CoreError(
+                "the core is older than this host, and has no replace; convert it again, or use contains and store"
+            )
+        return CoreError(f"the core refused opcode {opcode}; was it made with other options?")
 
     def cycles(self) -> int | None:
         """Return the cycles that `replies` span, if there are any and the transport has a clock."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from mvscn.config import ARCHITECTURES, EXACT, IV, Config
 from mvscn.errors import CoreError, InputError
+from mvscn.model.decoders import DECODERS
 
 MAGIC = int.from_bytes(b"MVSC", "big")
 PAGES = 5
@@ -128,3 +129,24 @@ def identified_config(pages: Sequence[int]) -> Config:
     if values.get("priority_bits") == 0:
         del values["priority_bits"]
     return Config(**{**values, "arch": arch})
+
+
+def differences(core: Config, wanted: Config) -> str:
+    """Name the options of `core` that make it answer otherwise than a core made for `wanted`, as 'nodes=16, ...'."""
+    theirs = _deciding(core)
+    ours = _deciding(wanted)
+    names = [name for name in theirs if name in ours and theirs[name] != ours[name]]
+    return ", ".join(f"{name}={getattr(core, name)}" for name in names)
+
+
+def _deciding(config: Config) -> dict[str, Any]:
+    """Return the options that can change an answer, each in a form that is equal wherever the answers are."""
+    options = config.options()
+    idle = ["in_flight", "fold", "compact", "block"]
+    if config.exact:
+        options["unit"] = config.unit_bits
+        idle += ["max_weight"] if config.reach else ["max_weight", "unit"]
+    else:
+        options["gamma"] = config.gamma_halves
+        idle += ["gamma", "sigma"] if DECODERS[config.arch].only_removes else []
+    return {name: value for name, value in options.items() if name not in idle}

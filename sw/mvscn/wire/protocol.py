@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mvscn.config import Config
+from mvscn.entry import Entry
 
 WORD = 32
 
@@ -167,6 +168,11 @@ class Layout:
     def pack_command(self, command: Command) -> int:
         opcode, message, extra, argument, tag, reserved, value, priority = command
         return self._pack(opcode, argument, reserved, tag, message, extra, value) | priority << self.priority_field
+
+    def pack_store(self, entry: Entry) -> int:
+        """Return the command that stores an entry in the exact core."""
+        word = Opcode.STORE.value | entry.key << self.first_field | entry.mask << self.second_field
+        return word | entry.value << self.value_field | entry.priority << self.priority_field
 
     def unpack_command(self, word: int) -> Command:
         opcode, argument, reserved, tag, message, extra, value = self._unpack(word)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from mvscn.formats.codecs import Message
 
-WITH_MESSAGE = ("store", "delete", "discard", "contains", "update")
+WITH_MESSAGE = ("store", "delete", "discard", "contains", "update", "replace")
 WITH_PROBE = ("retrieve", "match")
 BARE = ("clear", "list", "rebuild")
 KINDS = (*WITH_MESSAGE, *WITH_PROBE, *BARE)
+
+ActiveNodes = tuple[tuple[int, ...], ...]  # the numbers of the active nodes in each cluster
 
 
 class Operation(NamedTuple):
@@ -20,11 +22,13 @@ class Operation(NamedTuple):
 
     kind: str
     key: int = 0
-    erased: int = 0
+    erased: int = 0  # a probe's erased bits, or an entry's mask
     other: int | None = None  # update: the new message; retrieve: the expected one, if any
     line: int = 0
     limit: int = 0  # retrieve: the iteration limit, or 1 + the wrong units allowed; 0 for the configured one
-    value: int = 0  # store and update on the exact core: the value kept with the key
+    value: int = 0  # store, update and replace on the exact core: the value kept with the key
+    priority: int | None = None  # store and update on a core with masks; None for the codec's default
+    other_erased: int = 0  # the mask of `other`
 
 
 class Operations:
@@ -49,18 +53,24 @@ class Operations:
 class Result:
     """The answer to one operation. A field that does not apply, or that the back end cannot see, is None.
 
-    A result is false if its status is `not_found` or `full`, and otherwise true.
+    A result is false if its status is `not_found`, `full` or `close`, and otherwise true. `close` means that another
+    key lies within the margin; all other fields are then as for `found`.
 
     op            'store', 'retrieve', ...
-    status        'ok', 'found', 'ambiguous', 'not_found', 'overflow', 'underflow', 'full', 'complete' or 'partial'
-    message       retrieve: the message if `found`; a tuple of symbols, or text under the other codecs
-    value         retrieve and contains on the exact core: the key's value if `found`
+    status        'ok', 'found', 'close', 'ambiguous', 'not_found', 'overflow', 'underflow', 'full', 'complete'
+                  or 'partial'
+    message       retrieve: the message if `found`. It is a tuple of symbols under the codec 'numbers', and text under
+                  the others; an entry that has a mask is always text
+    value         exact core: the key's value, if retrieve or contains is `found`; for replace, the old value
+    priority      core with masks: the entry's priority, wherever there is a `value`
     wrong         retrieve on the exact core: in how many units the matches, if any, differ from the probe
     active        retrieve: the decoder's active nodes in each cluster
     iterations    retrieve: the iterations run
+    guessed       retrieve on Architecture IV: whether the decoder had to choose among several nodes of the message
     candidates    retrieve with `resolve`: how many cliques fit the probe, unless the search stopped
-    messages      match and list
+    messages      match and list: the messages found
     values        match and list on the exact core: the value of each of `messages`
+    priorities    match and list on a core with masks: the priority of each of `messages`
     latency       clock edges from the first command accepted until the last response could be taken
     start, end    the edges that accepted the first command and took the last response
     extra_cycles  resolve, match and list: the cycles that the host's own commands took
@@ -71,7 +81,7 @@ class Result:
     message: Message | None = None
     value: int | None = None
     wrong: int | None = None
-    active: tuple[tuple[int, ...], ...] | None = None
+    active: ActiveNodes | None = None
     iterations: int | None = None
     candidates: int | None = None
     messages: tuple[Message, ...] | None = None
@@ -80,6 +90,9 @@ class Result:
     start: int | None = None
     end: int | None = None
     extra_cycles: int | None = None
+    priority: int | None = None
+    priorities: tuple[int, ...] | None = None
+    guessed: bool | None = None
 
     def __bool__(self) -> bool:
-        return self.status not in ("not_found", "full")
+        return self.status not in ("not_found", "full", "close")

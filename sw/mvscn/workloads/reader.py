@@ -11,7 +11,6 @@ from mvscn.formats.image import Image
 from mvscn.formats.lines import Line, read_lines
 from mvscn.formats.refusals import located
 from mvscn.formats.settings import Settings, override, select, settings_of
-from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import Operations
 from mvscn.workloads.statements import parse_network, parse_statements, split_keyword, written_probe
 
@@ -28,7 +27,7 @@ def _settle(given: Settings, image: Image | None) -> Codec:
         return select(given)
     image.check_agrees(given)
     saved = settings_of(image.codec)
-    keeps_keys = family_of(image.codec.config).has_values  # keys can be cut into other clusters; weights cannot
+    keeps_keys = image.codec.config.exact  # keys can be cut into other clusters; weights cannot
     return select(override(saved, given) if keeps_keys else {**saved, **given})
 
 

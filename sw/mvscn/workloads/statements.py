@@ -9,13 +9,15 @@ from mvscn.config import RANGES, Config, whole
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings, notable, parse_setting, spell_setting
-from mvscn.wire.protocol import Opcode, family_of
+from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation
 
 _KEYWORD = re.compile(r"([^\s,;]*)[\s,;]*(.*)", re.DOTALL)
-_VALUE = re.compile(r"[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}")
+_NUMBER = re.compile(r"[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}")
 _BLANKS = " \t,;"
+_AT = re.compile(r"\s@")  # without a blank before it, @ may be a character of a key
 _KINDS = {kind: kind for kind in KINDS}  # one string object for a million statements
+_NEEDS_MASKS = "only a core with masks keeps priorities; they need --arch exact and --masks"
 
 
 def split_keyword(text: str) -> tuple[str, str]:
@@ -59,23 +61,65 @@ def checked_value(value: object, config: Config) -> int:
     return value
 
 
+def checked_priority(priority: object, mask: int, codec: Codec) -> int:
+    """Return the priority that the core is sent with an entry, or refuse it. None asks for the default."""
+    bits = codec.config.priority_bits
+    if bits is None:
+        if priority is not None:
+            raise InputError(_NEEDS_MASKS)
+        return 0
+    most = 2 ** RANGES["priority_bits"][1] - 1
+    number = codec.default_priority(mask) if priority is None else whole("a priority", priority, 0, most)
+    if number >> bits:
+        raise InputError(
+            f"the {'default ' if priority is None else ''}priority {number} needs {number.bit_length()} bits, "
+            f"but the core keeps {bits}; raise --priority-bits"
+        )
+    return number
+
+
 def check_kind(kind: str, config: Config) -> None:
-    if kind == "rebuild" and Opcode.REBUILD not in family_of(config).opcodes:
+    """Refuse an operation that this core does not have."""
+    if kind == "rebuild" and not config.exact:
         raise InputError(
             f"arch {config.arch} has no table of keys to rebuild its weights from; that needs --arch exact"
         )
+    if kind == "replace" and not config.value_bits:
+        needed = "--value-bits" if config.exact else "--arch exact and --value-bits"
+        raise InputError(f"replace changes a key's value, and this core keeps none; it needs {needed}")
 
 
-def _parse_value(text: str, config: Config) -> int:
-    if not _VALUE.fullmatch(text):
-        raise InputError(f"{quoted(text)} is no value; expected a whole number after =, in decimal or as 0x1f")
-    return checked_value(int(text, 16 if "x" in text.lower() else 10), config)
+def _number(text: str, name: str, sign: str) -> int:
+    text = text.strip(_BLANKS)
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"{quoted(text)} is no {name}; expected a whole number after {sign}, in decimal or as 0x1f")
+    return int(text, 16 if "x" in text.lower() else 10)
 
 
-@lru_cache(16384)
-def _message(codec: Codec, text: str) -> int:
-    """Retrievals expect the same few messages again and again."""
-    return codec.message(text.strip(_BLANKS))
+def _split_stored(text: str, config: Config) -> tuple[str, int | None, int | None]:
+    """Split `ENTRY [= VALUE] [@ PRIORITY]` into the entry's text, the value and the priority."""
+    entry, equals, value = text.strip(_BLANKS).partition("=")
+    value, at, priority = value.partition("@")
+    if config.masks and (found := _AT.search(entry)):
+        if equals:
+            raise InputError("the priority comes last; expected ENTRY = VALUE @ PRIORITY")
+        at = "@"
+        priority = entry[found.end() :]
+        entry = entry[: found.start()]
+    return entry, _number(value, "value", "=") if equals else None, _number(priority, "priority", "@") if at else None
+
+
+def _entry(codec: Codec, text: str) -> tuple[int, int]:
+    text = text.strip(_BLANKS)
+    try:
+        return codec.entry(text)
+    except InputError:
+        if not codec.config.masks and _AT.search(text):
+            raise InputError(_NEEDS_MASKS) from None
+        raise
+
+
+_expected = lru_cache(16384)(_entry)  # retrievals expect the same few messages again and again
 
 
 def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
@@ -100,13 +144,40 @@ def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
         raise InputError(f"=> belongs to retrieve and update; expected just a message after {kind}")
     if kind == "update" and not arrow:
         raise InputError("update lacks its new message; expected update OLD => NEW")
-    last, equals, spelled = (second if arrow else first).partition("=")
-    if equals and kind not in ("store", "update"):
-        raise InputError(f"= VALUE belongs to store and update; expected none after {kind}")
-    value = _parse_value(spelled.strip(_BLANKS), codec.config) if equals else 0
-    first = (first if arrow else last).strip(_BLANKS)
-    key, erased = codec.parse(first) if kind in WITH_PROBE else (codec.message(first), 0)
-    return Operation(kind, key, erased, _message(codec, last) if arrow else None, line, 0, value)
+    if kind in WITH_PROBE:
+        if "=" in first or "=" in second:
+            raise _misplaced("= VALUE", kind)
+        probe, erased = codec.parse(first.strip(_BLANKS))
+        other, other_mask = _expected(codec, second) if arrow else (None, 0)
+        return Operation(kind, probe, erased, other, line, 0, 0, None, other_mask)
+    if kind == "update":
+        new = _parse_entry(kind, second, codec, line)
+        key, mask = _entry(codec, first)
+        return new._replace(key=key, erased=mask, other=new.key, other_erased=new.erased)
+    return _parse_entry(kind, first, codec, line)
+
+
+def _parse_entry(kind: str, text: str, codec: Codec, line: int) -> Operation:
+    """Parse an entry, with the value and the priority that `kind` takes."""
+    check_kind(kind, codec.config)
+    stores = kind in ("store", "update")
+    if "=" in text and not stores and kind != "replace":
+        raise _misplaced("= VALUE", kind)
+    entry, value, priority = _split_stored(text, codec.config)
+    if priority is not None and not stores:
+        raise _misplaced("@ PRIORITY", kind)
+    if value is None and kind == "replace":
+        raise InputError("replace lacks its value; expected replace KEY = VALUE")
+    value = 0 if value is None else checked_value(value, codec.config)
+    key, mask = _entry(codec, entry)
+    if stores:
+        checked_priority(priority, mask, codec)
+    return Operation(kind, key, mask, None, line, 0, value, priority)
+
+
+def _misplaced(part: str, kind: str) -> InputError:
+    owners = "store and update, and to replace" if part == "= VALUE" else "store and update"
+    return InputError(f"{part} belongs to {owners}; expected none after {kind}")
 
 
 def written_probe(text: str) -> str:
@@ -127,6 +198,12 @@ def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str)
 def format_statement(operation: Operation, codec: Codec) -> str:
     if operation.kind in BARE:
         return operation.kind
-    text = f"{operation.kind} {codec.format(operation.key, operation.erased)}"
-    text += "" if operation.other is None else f" => {codec.format(operation.other)}"
-    return f"{text} = {operation.value}" if operation.value else text
+    spell = codec.format if operation.kind in WITH_PROBE else codec.format_entry
+    text = f"{operation.kind} {spell(operation.key, operation.erased)}"
+    if operation.other is not None:
+        text += f" => {codec.format_entry(operation.other, operation.other_erased)}"
+    if operation.value or operation.kind == "replace":
+        text += f" = {operation.value}"
+    if operation.priority is not None:
+        text += f" @ {operation.priority}"
+    return text
