@@ -5,6 +5,7 @@ from itertools import chain
 
 from mvscn.entry import Entry
 from mvscn.errors import CoreError
+from mvscn.load_order import load_order
 from mvscn.wire.channel import Channel
 from mvscn.wire.protocol import CODES, Command, Opcode, Response
 
@@ -36,7 +37,7 @@ class KeyPort:
 
     def write_all(self, entries: Collection[Entry]) -> None:
         """Replace all entries. They are stored in the order that makes retrieval quickest."""
-        stores = map(self._channel.layout.pack_store, sorted(entries))
+        stores = map(self._channel.layout.pack_store, load_order(entries, self._channel.config))
         responses = self._channel.send_words(chain([Opcode.CLEAR.value], stores))
         if lost := sum(word & 255 == CODES["full"] for word in responses):
             raise CoreError(f"{lost:,} of {len(entries):,} keys found no place in the table; a larger capacity helps")

@@ -38,7 +38,7 @@ def retrieve_many(table: KeyList, probes: Sequence[int], erased: Sequence[int], 
             rows = np.flatnonzero(mask_of == shared)
             agreeing = _agreeing(keys, values, ~masks[shared : shared + 1], asked[rows])
             for column, part in zip(result, agreeing, strict=True):
-                column[rows] = part  # type: ignore[index]
+                column[rows] = part
             answered[rows] = (agreeing.wrong == 0) | (allowed == 0)
     for row in np.flatnonzero(~answered).tolist():
         matches = table.retrieve(probes[row], erased[row], allowed)
