@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ from mvscn import Config, InputError
 from mvscn.errors import ToolError
 from mvscn_cosim import tools
 from mvscn_hw import to_verilog
-from mvscn_hw.verilog.conversion import child_python, convert_design, verilog_files
+from mvscn_hw.verilog.conversion import BUSES, child_python, convert_design, verilog_files
 from mvscn_hw.verilog.text import hex_file, modules_of
 from support import configs, exact_configs, need
 
@@ -43,8 +44,8 @@ def test_lint_finds_nothing(tmp_path, config):
 
 
 @settings(max_examples=6)
-@given(config=configs(nodes=(2, 4, 8, 32, 64)) | exact_configs(), bus=st.sampled_from(["axi-lite", "stream"]))
-def test_lint_finds_nothing_in_random_shapes_on_either_bus(tmp_path_factory, config, bus):
+@given(config=configs(nodes=(2, 4, 8, 32, 64)) | exact_configs(), bus=st.sampled_from(["axi-lite", "stream", "ports"]))
+def test_lint_finds_nothing_in_random_shapes_on_any_bus(tmp_path_factory, config, bus):
     assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
 
 
@@ -145,7 +146,7 @@ def test_faults_of_wiring_are_refused_with_their_files_and_lines():
         convert_design("toy_designs:miswired", Config())
     faults = {
         fault: Path(file).read_text().splitlines()[int(line) - 1].strip().partition("(")[0]
-        for file, line, fault in re.findall(r"(/\S+):(\d+): ([^;]+)", str(raised.value))
+        for file, line, fault in re.findall(r"(?:WiringError: |; )(.+?):(\d+): ([^;]+)", str(raised.value))
     }
     assert faults == {
         "bad_source drives its input out_ready": "def bad_source",
@@ -193,6 +194,34 @@ def test_a_rams_contents_are_there_at_power_up_and_survive_synthesis(tmp_path):
     for contents in tmp_path.glob("*.hex"):
         contents.unlink()
     assert simulate(tmp_path, bench, "netlist.v") == ["001", "fff", "abc", "000"]
+
+
+def test_a_macro_makes_a_full_core_read_its_mem_files_in_place_of_its_hex_files(tmp_path):
+    (tmp_path / "core.v").write_text(convert_design("toy_designs:preloaded", Config(), "5"))
+    (tmp_path / "macro.v").write_text("`define MVSCN_READ_MEM\n")
+    bench = """wire [11:0] a, b; mvscn_core u(clk, 1'b0, 3'd0, 12'd0, a, b);
+        initial begin #10 $display("= %h = %h", a, b); $finish; end"""
+    for number, file in enumerate(["first.hex", "second.hex", "first.mem", "second.mem"]):
+        (tmp_path / f"mvscn_core_{file}").write_text(hex_file([number], 5, 12))
+    assert simulate(tmp_path, bench, "core.v") == ["000", "001"]
+    assert simulate(tmp_path, bench, "macro.v", "core.v") == ["002", "003"]
+
+
+SMALL_EXACT = Config(arch="exact", clusters=2, nodes=4, capacity=4, value_bits=3)
+
+
+@pytest.mark.parametrize("bus", BUSES)
+def test_a_full_core_names_the_files_of_its_memories_and_says_that_a_reset_keeps_it(bus):
+    files = verilog_files(SMALL_EXACT, "unit", bus, "internal", contents=defaultdict(lambda: [1]))
+    verilog = files.pop("unit.v")
+    named = re.findall(r'"(\w+)\.hex", "\1\.mem"', verilog)
+    assert set(files) == {f"{stem}.hex" for stem in named} >= {"unit_values.hex"}
+    assert "empties a core unless it starts full" in verilog.partition("\nmodule ")[0]
+
+
+def test_a_core_with_external_rams_has_no_initial_values():
+    assert "\ninitial " in to_verilog(SMALL_EXACT)
+    assert "\ninitial " not in "".join(verilog_files(SMALL_EXACT, "unit", "stream", "external").values())
 
 
 def test_a_memory_of_any_depth_converts_without_a_signal_for_each_word():

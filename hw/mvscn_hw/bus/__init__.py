@@ -1,1 +1,1 @@
-"""The AXI4-Lite slave around the core, and the one description of its registers."""
+"""What can stand around the stream core: the AXI4-Lite slave with its registers, or plain ports."""

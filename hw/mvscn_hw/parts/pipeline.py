@@ -28,7 +28,10 @@ class Pipeline:
 
     def __init__(self, **stages: int) -> None:
         self.stages = stages
-        self.latency = sum(stages.values())
+
+    @property
+    def latency(self) -> int:
+        return self.cycles()
 
     def cycles(self, first: str | None = None, last: str | None = None) -> int:
         """The cycles from the start of stage `first` to the end of stage `last`; by default, of the outer stages."""

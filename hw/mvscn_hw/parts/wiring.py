@@ -1,7 +1,7 @@
 """Signals, and the blocks that only move bits."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -117,6 +117,23 @@ def scatter(whole: Sig, parts: Data) -> Block:
     signals = signals_of(parts)
     lows = accumulate(map(len, signals.values()), initial=0)
     return _by_path(signals, [field(whole, part, low) for part, low in zip(signals.values(), lows, strict=False)])
+
+
+@block
+def place(parts: Mapping[int, Sig], whole: Sig) -> Block:
+    """Drive `whole` with each of `parts` from the bit that is its key upwards, and with zeros elsewhere."""
+    pieces: list[Any] = []  # the lowest first
+    filled = 0
+    for low, part in [*sorted(parts.items()), (len(whole), None)]:
+        if low < filled:
+            raise refusal(f"bit {low} is taken already, or lies past the end")
+        if low > filled:
+            pieces.append(intbv(0)[low - filled :])
+        if part is not None:
+            pieces.append(part)
+            filled = low + len(part)
+    joined = ConcatSignal(*reversed(pieces)) if len(pieces) > 1 else pieces[0]
+    return named(join=wire(joined, whole))
 
 
 @block

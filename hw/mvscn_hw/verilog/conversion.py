@@ -12,13 +12,22 @@ from dataclasses import asdict
 
 from mvscn.config import Config
 from mvscn.errors import InputError, ToolError, quoted
-from mvscn.formats.settings import as_flags, spell_setting
+from mvscn.formats.settings import Settings, as_flags, spell_setting
 from mvscn.version import VERSION
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.names import DEFAULT_NAME, check_name, rename_module
-from mvscn_hw.verilog.text import RAM_ATTRIBUTES, Module, as_file, finish_ram, hex_file, modules_of, preloaded_rams
+from mvscn_hw.verilog.text import (
+    RAM_ATTRIBUTES,
+    Module,
+    as_file,
+    finish_ram,
+    hex_file,
+    modules_of,
+    preloaded_rams,
+    without_initial_values,
+)
 
-BUSES = ("stream", "axi-lite")
+BUSES = ("stream", "axi-lite", "ports")
 RAMS = ("internal", "external")
 ATTRIBUTES = tuple(RAM_ATTRIBUTES)
 
@@ -59,8 +68,10 @@ def _cause(run: "subprocess.CompletedProcess[str]") -> str:
     return " ".join(message.split()) or f"it ended with status {run.returncode}"
 
 
-def convert_command(config: Config, name: str, bus: str, rams: str, attributes: str = "common") -> str:
-    """Return the command line that makes this core."""
+def convert_command(
+    config: Config, name: str, bus: str, rams: str, attributes: str = "common", settings: Settings | None = None
+) -> str:
+    """Return the command line that makes this core. `settings` replace the options of `config`, to name a codec too."""
     options = (
         ("name", name, DEFAULT_NAME),
         ("bus", bus, BUSES[0]),
@@ -68,7 +79,7 @@ def convert_command(config: Config, name: str, bus: str, rams: str, attributes: 
         ("ram-attributes", attributes, ATTRIBUTES[0]),
     )
     extras = "".join(f" --{flag} {value}" for flag, value, default in options if value != default)
-    return f"mvscn convert {as_flags(config.options())}{extras} -o ."
+    return f"mvscn convert {as_flags(settings or config.options())}{extras} -o ."
 
 
 def _header(title: str, config: Config, command: str) -> str:
@@ -109,6 +120,8 @@ def verilog_files(
     design = f"mvscn_hw.verilog.designs:{bus.replace('-', '_')}"
     preloaded = str(int(contents is not None))
     verilog = rename_module(convert_design(design, config, preloaded, attributes=attributes), name)
+    if rams == "external":
+        verilog = without_initial_values(verilog)
     modules = {module.name: module for module in modules_of(verilog)}
     command = command or convert_command(config, name, bus, rams, attributes)
 
@@ -120,16 +133,17 @@ def verilog_files(
     files = file(name, title, [module for module in modules.values() if module not in external])
     if external:
         files |= file(f"{name}_rams", f"The memories of {name}, to be replaced with SRAM macros", external)
-    for file_name, ram in preloaded_rams(verilog).items():
+    for stem, ram in preloaded_rams(verilog).items():
         shape = modules[ram].memory
         assert contents is not None and shape is not None
-        files[file_name] = hex_file(contents[file_name.removeprefix(f"{name}_").removesuffix(".hex")], *shape)
+        files[f"{stem}.hex"] = hex_file(contents[stem.removeprefix(f"{name}_")], *shape)
     return files
 
 
 def to_verilog(config: Config, name: str = DEFAULT_NAME, bus: str = "stream", *, rams: str = "internal") -> str:
-    """Return the core as Verilog-2001, with AXI4-Stream ('stream') or 'axi-lite' ports. Its top module is `name`.
+    """Return the core as Verilog-2001. Its top module is `name`.
 
+    `bus` is 'stream' for AXI4-Stream, 'axi-lite' for registers, or 'ports' for a port for each field.
     With `rams='external'`, the modules `name`_ram_{depth}x{width} are left for you to supply.
     """
     return verilog_files(config, name, bus, rams)[f"{name}.v"]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from mvscn.config import Config
 from mvscn_hw.bus.axi_lite import axi_lite_core
+from mvscn_hw.bus.plain_ports import plain_ports, ports_core
 from mvscn_hw.bus.slave import AxiLite
 from mvscn_hw.core import core
 from mvscn_hw.front.ports import stream_ports
@@ -18,6 +19,10 @@ def _contents(preloaded: int) -> Mapping[str, Sequence[int]] | None:
 
 def stream(config: Config, preloaded: int = 0) -> Block:
     return core(bit(), bit(), *stream_ports(config), config, _contents(preloaded))
+
+
+def ports(config: Config, preloaded: int = 0) -> Block:
+    return ports_core(bit(), bit(), *plain_ports(config), config, _contents(preloaded))
 
 
 def axi_lite(config: Config, preloaded: int = 0) -> Block:

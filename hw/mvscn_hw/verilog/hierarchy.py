@@ -17,6 +17,7 @@ from mvscn_hw.verilog.labels import walk
 from mvscn_hw.verilog.names import DEFAULT_NAME
 from mvscn_hw.verilog.netlist import Instance, Netlist, Port
 from mvscn_hw.verilog.one_module import UNNAMED, ModuleWriter
+from mvscn_hw.verilog.text import contents_parameter
 
 _PLAIN = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "x", "≤": "<=", "≥": ">=", "²": "^2", "→": "->"})
 
@@ -76,7 +77,7 @@ class _Library:
         outer = _signals(bound)
         ports = [port._replace(signal=outer[place][1]) for place, port in definition.ports.items()]
         contents = bound.arguments.get("contents") if title else None
-        parameters = f' #(.CONTENTS("{DEFAULT_NAME}_{contents.name}.hex"))' if contents else ""
+        parameters = contents_parameter(f"{DEFAULT_NAME}_{contents.name}") if contents else ""
         return Instance(part, name, definition.name + parameters, ports)
 
     def _define(self, part: Block, title: str | None) -> _Definition:

@@ -46,4 +46,4 @@ def rename_module(verilog: str, name: str) -> str:
     top = verilog.partition("\nendmodule")[0]
     if re.search(rf"^(?:input|output) (?:wire |reg )?(?:\[[^]]*\] )?{name};", top, re.MULTILINE):
         raise InputError(f"the name {name!r} is taken by a port of the core; choose another")
-    return re.sub(rf'(^module |^|\.CONTENTS\("){DEFAULT_NAME}', rf"\g<1>{name}", verilog, flags=re.MULTILINE)
+    return re.sub(rf'(^module |^|"){DEFAULT_NAME}', rf"\g<1>{name}", verilog, flags=re.MULTILINE)

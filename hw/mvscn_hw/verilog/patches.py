@@ -3,12 +3,13 @@
 import ast
 import inspect
 import sys
+import textwrap
 import traceback
 import warnings
 from functools import cache
 from typing import Any
 
-from myhdl import ToVerilogWarning, _instance
+from myhdl import ConcatSignal, SignalType, ToVerilogWarning, _instance
 from myhdl.conversion import _toVerilog
 
 from mvscn_hw.parts.module import module
@@ -50,6 +51,14 @@ def _without_assertions(body: list[ast.stmt]) -> list[ast.stmt]:
     return kept
 
 
+def _write_concatenation(signal: ConcatSignal) -> str:
+    """MyHDL writes an assignment for each part."""
+    parts = [str(part) if isinstance(part, SignalType) else f"{len(part)}'h{int(part):x}" for part in signal._args]
+    return textwrap.fill(
+        f"assign {signal} = {{{', '.join(parts)}}};", 120, subsequent_indent="    ", break_long_words=False
+    )
+
+
 def prepare_to_convert() -> None:
     """Keep modules apart, leave out assertions, write a `NamedInt` by its name, and make MyHDL's warnings errors."""
     parse = _instance._makeAST
@@ -68,5 +77,6 @@ def prepare_to_convert() -> None:
 
     module.converting = True
     _instance._makeAST = parse_logic
+    ConcatSignal.toVerilog = _write_concatenation
     _toVerilog._intRepr = write_name_or_number
     warnings.simplefilter("error", ToVerilogWarning)

@@ -20,6 +20,16 @@ RAM_ATTRIBUTES = {
 _LOAD_CONTENTS = """parameter CONTENTS = "";
 initial if (CONTENTS != "") $readmemh(CONTENTS, words);
 """
+# A Vivado project knows `.mem` as a memory file, and not `.hex`, which users' scripts name. So there is one of each.
+READ_MEM_MACRO = "MVSCN_READ_MEM"
+_CHOOSE_CONTENTS = f"""
+// Each memory's contents are in two equal files. For a Vivado project, define {READ_MEM_MACRO} to read the .mem ones.
+`ifdef {READ_MEM_MACRO}
+`define MVSCN_CONTENTS(hex_file, mem_file) mem_file
+`else
+`define MVSCN_CONTENTS(hex_file, mem_file) hex_file
+`endif
+"""
 
 
 class Module(NamedTuple):
@@ -49,9 +59,20 @@ def modules_of(verilog: str) -> list[Module]:
     return [Module(each[1], each[0]) for each in found]
 
 
+def contents_parameter(stem: str) -> str:
+    """Return what tells an instance of a `ram` to read the files `stem`.hex or `stem`.mem."""
+    return f' #(.CONTENTS(`MVSCN_CONTENTS("{stem}.hex", "{stem}.mem")))'
+
+
 def preloaded_rams(verilog: str) -> dict[str, str]:
-    """Return the module of each `ram` that has contents, by the name of the file that it reads."""
-    return {file: ram for ram, file in re.findall(r'^(\w+) #\(\.CONTENTS\("(.*)"\)\)', verilog, re.MULTILINE)}
+    """Return the module of each `ram` that has contents, by the name of its files without their suffix."""
+    instances = re.findall(r'^(\w+) #\(\.CONTENTS\(`MVSCN_CONTENTS\("(\w+)\.hex"', verilog, re.MULTILINE)
+    return {stem: ram for ram, stem in instances}
+
+
+def without_initial_values(verilog: str) -> str:
+    """Drop the registers' values at power-up. Only a core that starts full needs them, and an ASIC has none."""
+    return re.sub(r"(?m)^initial \w+ = .*\n", "", verilog)
 
 
 def hex_file(words: Iterable[int], depth: int, width: int) -> str:
@@ -78,6 +99,9 @@ def as_file(modules: Sequence[Module], name: str) -> str:
     declared = rf"^ *(?:input wire|reg|wire|integer|localparam|parameter) (?:\[.*?\] )?{name}\b"
     if re.search(declared, text, re.MULTILINE):
         waivers.append("VARHIDDEN")  # a signal or a port is called as the top module is
-    off = "".join(f"/* verilator lint_off {rule} */\n" for rule in waivers)
-    on = "".join(f"/* verilator lint_on {rule} */\n" for rule in waivers)
-    return f"\n`timescale 1ns/10ps\n`default_nettype none\n{off}\n{text}\n{on}`default_nettype wire\n"
+    before = "".join(f"/* verilator lint_off {rule} */\n" for rule in waivers)
+    after = "".join(f"/* verilator lint_on {rule} */\n" for rule in waivers)
+    if preloaded_rams(text):
+        before += _CHOOSE_CONTENTS
+        after += "`undef MVSCN_CONTENTS\n"
+    return f"\n`timescale 1ns/10ps\n`default_nettype none\n{before}\n{text}\n{after}`default_nettype wire\n"
