@@ -50,7 +50,10 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 def architecture(name: object) -> str:
     """Return 'I', 'II', 'III', 'IV' or 'exact' for any accepted spelling."""
-    text = str(name).strip().upper()
+    try:
+        text = str(name).strip().upper()
+    except ValueError:  # a number too long to print
+        text = ""
     text = {"1": "I", "2": "II", "3": "III", "4": IV, "EXACT": EXACT}.get(text, text)
     if text not in (*ARCHITECTURES, IV, EXACT):
         raise InputError(f"arch must be I, II, III, IV (or 1, 2, 3, 4) or exact, not {quoted(name)}")

@@ -26,5 +26,8 @@ class ToolError(MvscnError):
 
 def quoted(text: object) -> str:
     """Return a user's text fit for one line of an error: escaped, and cut if it is long."""
-    shown = repr(text)
+    try:
+        shown = repr(text)
+    except ValueError:  # Python refuses to print a number of thousands of digits
+        return "something with thousands of digits"
     return shown if len(shown) <= 50 else f"{shown[:46]}...{shown[-1]}"

@@ -68,6 +68,8 @@ def test_keys_move_to_a_released_exact_core_and_back(tmp_path):
         for probes in (keys, keys ^ [0, 0, 1, 0]):
             got, expected = memory.retrieve_many(probes), model.retrieve_many(probes)
             assert all(np.array_equal(getattr(got, name), getattr(expected, name)) for name in ("status", "value"))
+        with pytest.raises(CoreError, match="the core is older"):
+            memory.replace(keys[0], 9)
         memory.save(tmp_path / "back")
         with pytest.raises(CoreError, match=r"other options: it has unit=cluster$"):
             RegisterTransport(bus, replace(config, unit="bit"))

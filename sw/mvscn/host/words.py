@@ -164,13 +164,20 @@ class WordFormat:
 
     def unpack(self, tdata: SupportsInt, tuser: SupportsInt | None = None) -> Result:
         """Return what a response says. MyHDL signals may be given as they are. Its status may also be `invalid`."""
-        word = int(tdata)
+        word = _word(tdata)
         if not 0 <= word < 1 << self.bits or word & 255 >= len(STATUSES):
             raise InputError(f"{quoted(hex(word))} is no response of this core")
         opcode = word >> ECHO & 255
-        return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), word, None if tuser is None else int(tuser))
+        return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), word, None if tuser is None else _word(tuser))
 
     @staticmethod
     def tag(tdata: SupportsInt) -> int:
         """Return the tag of a command or a response."""
-        return int(tdata) >> TAG & 255
+        return _word(tdata) >> TAG & 255
+
+
+def _word(given: SupportsInt) -> int:
+    try:
+        return int(given)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"expected a word as a whole number or a signal, not {quoted(given)}") from None

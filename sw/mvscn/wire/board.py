@@ -12,9 +12,11 @@ from mvscn.wire.protocol import ECHO, WORD, Opcode, join, split
 from mvscn.wire.registers import ACKNOWLEDGE, BUSY, READY, REFUSED, RELEASE, RESPONSE, SUBMIT, register_map
 from mvscn.wire.transport import Reply
 
-_FEWEST_HELD = 12  # commands: every core holds more, unless each is submitted several times
+_FEWEST_HELD = 12  # a parallel or exact core takes more commands than this while no response is released
+_FEWEST_HELD_COMPACT = 2  # one in the core, and one in the COMMAND register
 _MOST_HELD = 1024
 _POLLS_UNTIL_FULL = 200  # reads of STATUS, each a cycle or more; a core with room takes `identify` much sooner
+_LONGEST_TIMEOUT = 1e9  # seconds
 _ADVICE = "use mvscn.MappedRegisters, or another wrapper that makes one 32-bit access for each word"
 
 
@@ -30,7 +32,7 @@ class RegisterTransport:
     """Carries commands to a core made with `--bus axi-lite`, as many at once as it takes.
 
     registers  any object with `read(offset)` and `write(offset, value)`; it stays the caller's to close
-    config     what the core must have been made with; by default, what it says it was
+    config     the options that the core must answer by; by default, those that it states
     timeout    the seconds in which the core may take no command and give no response before `CoreError` is raised
 
     Connecting tests the bus, and changes no contents. A bus that repeats its writes raises `CoreError`.
@@ -45,7 +47,7 @@ class RegisterTransport:
         if not isinstance(seconds, Real) or not timeout > 0:
             raise InputError(f"timeout must be a number of seconds above 0, not {quoted(timeout)}")
         self._registers = registers
-        self._timeout = timeout
+        self._timeout = float(min(timeout, _LONGEST_TIMEOUT))
         pages = tuple(self._read(4 * page) for page in range(PAGES))
         try:
             theirs = identified_config(pages)
@@ -55,6 +57,7 @@ class RegisterTransport:
             raise CoreError(f"the core was made with other options: it has {differing}")
         self.config = config or theirs
         self._map = register_map(self.config)
+        self._fewest_held = _FEWEST_HELD_COMPACT if theirs.compact else _FEWEST_HELD
         self._bus_checked = False
         self._check_bus()
 
@@ -100,8 +103,9 @@ class RegisterTransport:
         """Refuse a bus that repeats its writes, using only commands that change nothing.
 
         Such a bus submits each command twice, but also releases two responses at a time, so the two cancel out until
-        the core is full. A core holds an odd number of commands: the last one's second copy is then refused.
-        Threefold writes can pass on an exact core, where a repeated command changes nothing more.
+        the core is full. This fills it. A core that holds an odd number of commands then refuses the last one's second
+        copy, and a compact core is full after too few. Threefold writes can pass on an exact core, where a repeated
+        command changes nothing more.
         """
         self._drain()
         self._registers.write(self._map["COMMAND"].offset, Opcode.IDENTIFY.value)
@@ -112,7 +116,7 @@ class RegisterTransport:
         while taken < _MOST_HELD and any(self._status() & READY.mask for _ in range(_POLLS_UNTIL_FULL)):
             self._act(SUBMIT.mask)
             taken += 1
-        repeats = self._status() & REFUSED.mask or taken < _FEWEST_HELD
+        repeats = self._status() & REFUSED.mask or taken < self._fewest_held
         self._drain()
         if repeats:
             raise CoreError(f"the bus writes each register more than once, so commands would run twice; {_ADVICE}")

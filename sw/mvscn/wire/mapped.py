@@ -9,6 +9,7 @@ from mvscn.errors import InputError, quoted
 from mvscn.wire.registers import ADDRESS_BITS
 
 _SIZE = 2**ADDRESS_BITS
+_OFFSETS = range(0, _SIZE, 4)
 
 
 class MappedRegisters:
@@ -41,7 +42,11 @@ class MappedRegisters:
         return self._words[self._index(offset)]
 
     def write(self, offset: int, value: int) -> None:
-        self._words[self._index(offset)] = value
+        index = self._index(offset)
+        try:
+            self._words[index] = value
+        except (TypeError, ValueError):
+            raise InputError(f"a register takes a whole number of 32 bits, not {quoted(value)}") from None
 
     def close(self) -> None:
         self._words.release()
@@ -56,6 +61,6 @@ class MappedRegisters:
     def _index(self, offset: int) -> int:
         if self._mapping.closed:
             raise InputError("these registers are closed")
-        if offset % 4 or not 0 <= offset < _SIZE:
-            raise InputError(f"offset must be a multiple of 4 below {_SIZE:#x}, not {offset:#x}")
-        return offset // 4
+        if offset not in _OFFSETS:
+            raise InputError(f"offset must be a multiple of 4 below {_SIZE:#x}, not {quoted(offset)}")
+        return int(offset) // 4
