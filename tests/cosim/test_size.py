@@ -123,7 +123,7 @@ def test_the_exact_core_is_sized_by_count(count, arguments, said, unsaid):
         ("--cycles 0.5", "1 or more"),
         ("--cycles nan", "1 or more"),
         ("--cycles 5 --capacity 3", "raise --capacity"),
-        ("--cycles 5 --checks 1", "checks is an option of I, II and III"),
+        ("--cycles 5 --checks 1", "checks is an option of I, II"),
         ("--wrong 1", "option of --arch exact"),
     ],
 )

@@ -79,6 +79,40 @@ def test_workload_and_size_choose_about_the_quickest_core_within_four_bits_a_bit
     assert len(every) > len(modest) > 10 and cycles[chosen.config] <= 1.1 * min(cycles.values())
 
 
+def test_of_near_equals_size_takes_the_fewest_block_rams():
+    advice = command("size --arch exact --messages 4096 --width 26 --erase 0 --value-bits 32").stdout
+    assert "Block RAMs  85\n" in advice and "is the ECP5-45F" in advice
+
+
+def test_the_help_says_what_is_erased_by_default():
+    assert "with --arch exact, nothing" in " ".join(command("size --help").stdout.split())
+    assert "with nothing erased and 1 base wrong" in size(ONE_BASE, BARCODES[:50])["Probes"]
+
+
+def test_size_warns_of_near_keys():
+    assert "2 of the 51 keys" in command(f"size - {ONE_BASE}", [*BARCODES[:49], "A" * 12, "CC" + "A" * 10]).stderr
+    assert "Warning" not in command(f"size - {ONE_BASE}", BARCODES[:49]).stderr
+
+
+def test_a_margin_counts_as_more_wrong_clusters_in_the_choice_of_a_shape():
+    def shape(options):
+        return re.findall(r"(?:nodes|block)=\d+", size(f"--codec dna --arch exact {options}", BARCODES)["Workloads"])
+
+    assert shape("--wrong 1 --margin 2") == shape("--wrong 2") != shape("--wrong 1")
+    assert shape("--margin 2") == shape("--wrong 1") != shape("")
+
+
+def test_with_masks_the_core_holds_every_priority_within_six_bits_a_bit():
+    rng = Random(0)
+    routes = {f"10.{rng.randrange(8)}.{rng.randrange(256)}.0/24" for _ in range(300)}
+    routes = [*sorted(routes), "10.0.0.0/8"]
+    options = "--codec ip --arch exact --masks"
+    longest, first = size(options, routes), size(f"{options} --first-match", routes)
+    assert "priority-bits=6" in longest["Workloads"] and "priority-bits=9" in first["Workloads"]
+    assert number(longest["Memory"]) <= 6 * 32 * len(routes) and longest["Answers"] == "100.00% found"
+    assert "Trie" in longest and "by count" in longest["TCAM"] and "Hash table" not in longest
+
+
 def test_more_block_rams_buy_speed_and_more_cycles_save_them():
     few, many = (size(f"{ONE_BASE} --brams {blocks}", BARCODES) for blocks in (4, 40))
     assert number(few["Block RAMs"]) <= 4 and number(many["Block RAMs"]) <= 40

@@ -32,6 +32,15 @@ from mvscn_hw.paper.timing import retrieve_latency
 
 MOST_MESSAGES = 200_000  # that I, II and III are simulated with
 _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
+_OWN_DEFAULTS = {  # where they differ from those of the other commands
+    "erase": "half; with --arch exact, nothing unless --corrupt is given",
+    "corrupt": "--wrong; 0 if --erase is given",
+    "arch": "the best of II, III and IV",
+    **dict.fromkeys(("clusters", "nodes", "max_weight", "checks", "fold"), "chosen"),
+    "capacity": "the keys held",
+    "value_bits": "what the values need",
+    "wrong": "--corrupt",
+}
 
 
 @click.command(short_help="Recommend a configuration for your messages.")
@@ -95,6 +104,11 @@ def size(
         else:
             answer = _size_network(_need(keys, settings, recipe, target, churn), resolve, doing)
     click.echo(answer)
+
+
+for _option in size.params:
+    if isinstance(_option, click.Option) and _option.name in _OWN_DEFAULTS:
+        _option.help = f"{(_option.help or '').partition('  [default')[0]}  [default: {_OWN_DEFAULTS[_option.name]}]"
 
 
 def _recipe(keys: Keys, recipe: Recipe, churn: float) -> Recipe:

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from mvscn.entry import Entry
-from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings
 from mvscn.load_order import load_order, tree_order
@@ -72,11 +71,6 @@ class Load:
     def settings(self) -> Settings:
         settings = exact_settings(self.given, self.held, self.recipe.corrupt, self.value_bits)
         highest = max((entry.priority for entry in self.entries or ()), default=0)
-        if highest >> settings.get("priority_bits", highest):
-            raise InputError(
-                f"the priority {highest} is wider than priority-bits {settings['priority_bits']}; "
-                "leave out --priority-bits"
-            )
         if highest.bit_length() > (self.like.width * self.like.unit_bits).bit_length():  # else the default holds it
             settings.setdefault("priority_bits", highest.bit_length())
         return settings
