@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from mvscn import Config, InputError, Memory, WordFormat
 from mvscn.entry import Entry
-from mvscn.formats.image import image_bytes, read_image
+from mvscn.formats.image import image_bytes
 from mvscn.formats.settings import select
 from mvscn.model.emulator import Emulator
 from mvscn.workloads.operations import Operation
