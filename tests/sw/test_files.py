@@ -4,12 +4,13 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import tracemalloc
 from pathlib import Path
 
 import pytest
 
-from mvscn import InputError, Memory
+from mvscn import InputError, Memory, MvscnError
 from mvscn.formats.files import MAX_UNPACKED, is_same_file, replacing, together, write_text
 from mvscn.formats.lines import read_lines
 from mvscn.formats.messages import read_messages
@@ -61,12 +62,17 @@ def test_what_is_no_text_is_refused(tmp_path, content, cause):
         list(read_lines(tmp_path / "keys"))
 
 
-def test_a_gzip_past_the_limit_is_refused_before_a_line_is_read_and_in_little_memory(tmp_path):
-    (tmp_path / "keys").write_bytes(gzip.compress(b"1 2\n" * 2**18) * 40 * (MAX_UNPACKED >> 20))
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [(b"1" * 127 + b"\n", "comes to over 256 MiB"), (b"1 2\n", "over 5,000,000 lines"), (b"1", "line is too long")],
+)
+def test_a_gzip_past_a_limit_is_refused_before_a_line_is_read_and_in_little_memory(tmp_path, line, cause):
+    content = gzip.compress(line * (2**20 // len(line))) * 2 * (MAX_UNPACKED >> 20)
+    (tmp_path / "keys").write_bytes(content)
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match="comes to over 256 MiB"):
-            next(read_lines(tmp_path / "keys"))
+        with pytest.raises(InputError, match=cause):
+            read_messages(tmp_path / "keys", {})
         assert tracemalloc.get_traced_memory()[1] < 2**24
     finally:
         tracemalloc.stop()
@@ -204,3 +210,38 @@ def test_the_file_behind_standard_input_is_recognised(folder, monkeypatch):
         outputs = (folder / "keys", folder / "values", folder / "none", "-")
         assert [is_same_file("-", output) for output in outputs] == [True, False, False, False]
     assert is_same_file(folder / "keys", folder / "." / "keys")
+
+
+def test_a_full_temporary_folder_is_not_blamed_on_the_input(tmp_path, monkeypatch):
+    (tmp_path / "keys").write_bytes(PACKED)
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda: open("/dev/full", "r+b"))  # noqa: SIM115
+    with pytest.raises(MvscnError, match=r"temporary folder .*No space.*TMPDIR"):
+        list(read_lines(tmp_path / "keys"))
+
+
+def test_a_folder_in_the_place_of_one_file_stops_them_all(folder):
+    (folder / "added").mkdir()
+    with pytest.raises(InputError, match="added: expected the name of a file"):
+        write_new(folder)
+    (folder / "added").rmdir()
+    assert contents(folder) == OLD
+
+
+def test_a_file_that_is_removed_and_written_again_is_kept(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    with together() as drafts:
+        drafts.remove("keys")
+        write_text("keys", "new")
+    assert contents(folder) == OLD | {"keys": "new"}
+
+
+def test_one_open_output_does_not_hold_back_the_files_written_meanwhile(folder):
+    with replacing(folder / "keys"):
+        write_text(folder / "values", "new")
+        assert (folder / "values").read_text() == "new"
+
+
+def test_a_first_key_named_sep_is_no_hint_of_a_spreadsheet(tmp_path):
+    (tmp_path / "keys").write_text("sep=9\noct=10\n")
+    codec, _, values = read_messages(tmp_path / "keys", {"codec": "letters", "arch": "exact"})
+    assert {codec.format(key): value for key, value in values.items()} == {"sep": 9, "oct": 10}

@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from mvscn.config import EXACT
+from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import replacing
 from mvscn.formats.settings import Settings, select, settings_of, spelling_of
 from mvscn.sizing import Load, choose_core
-from mvscn.workloads.generator import Recipe, generate
+from mvscn.workloads.generator import Recipe, generate, generate_entries
 from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import format_network, format_statement
 from mvscn_cosim.commands.keys import Keys, key_options, load_keys
@@ -26,31 +27,40 @@ from mvscn_hw.geometry import geometry_of
 def workload(source: str | None, **values: Any) -> None:
     """Write a workload to standard output: store, delete a share, add a share, then retrieve live messages.
 
-    MESSAGES is a list or a table of them (- for standard input), and sets the shape of the network where no option
-    does; with --arch exact, also the capacity and the value bits. Without it the messages are random.
+    MESSAGES is a file of them, or - for standard input. Without it the messages are random. The file sets the shape
+    of the network, unless an option does. With --arch exact it also sets the capacity and the value bits.
+
+    With --masks the file may hold prefixes and other masked keys. Each made-up probe then lies in a random entry.
 
     \b
     Examples:
       git log --format=%h --abbrev=8 | mvscn workload - --codec hex --delete 0.6 --erase 3 | mvscn run -
       mvscn workload hosts.csv --column address --value-column port --codec ip --arch exact --probes seen.txt
+      mvscn workload routes.tsv --column 1 --value-column 2 --codec ip --arch exact --masks
     """
-    recipe, settings = Recipe(**given(values, RECIPE)), given(values)
+    recipe = Recipe(**given(values, RECIPE))
+    settings = given(values)
+    if settings.get("masks") and recipe.corrupt:
+        raise InputError("a core with masks allows no wrong part in a probe; leave out --corrupt")
     keys = load_keys(source, settings, values)
     if keys.probes is not None:
         recipe = replace(recipe, queries=0, erase=0)
     codec = _exact_core(keys, settings, recipe) if settings.get("arch") == EXACT else keys.codec
     probes = (Operation("retrieve", *probe) for probe in keys.probes or ())
-    operations = chain(generate(codec, recipe, keys.pool, payloads=keys.payloads), probes)
+    if codec.config.masks:
+        made = generate_entries(codec, recipe, keys.masked or None)
+    else:
+        made = generate(codec, recipe, keys.pool, payloads=keys.payloads)
     with replacing("-") as stream:
         stream.write(f"{format_network(settings_of(codec))}\n")
-        stream.writelines(f"{format_statement(operation, codec)}\n" for operation in operations)
+        stream.writelines(f"{format_statement(operation, codec)}\n" for operation in chain(made, probes))
 
 
 def _exact_core(keys: Keys, settings: Settings, recipe: Recipe) -> Codec:
     if recipe.density is not None or (recipe.messages is None and keys.pool is None):
         usual = keys.codec if isinstance(keys.codec, Numbers) else select(spelling_of(keys.codec))
         settings = {"nodes": usual.config.nodes, **settings}  # the count of keys follows from them
-    load = Load(keys.codec, settings, keys.pool, keys.probes, keys.value_bits, recipe)
+    load = Load(keys.codec, settings, keys.pool, keys.probes, keys.value_bits, recipe, entries=keys.masked or None)
     codec = choose_core(load, geometry_of, warn)
     if load.held > settings.get("capacity", load.held):
         warn(f"{load.held:,} keys do not fit a capacity of {settings['capacity']:,}, so some stores will answer full")

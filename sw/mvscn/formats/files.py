@@ -18,13 +18,14 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any, cast
 
-from mvscn.errors import InputError
+from mvscn.errors import InputError, MvscnError
 
 StrPath = str | os.PathLike[str]
 
 GZIP = b"\x1f\x8b"
 MAX_UNPACKED = 2**28  # bytes of a gzipped input
 MAX_PIPED = 2**29  # bytes from a pipe, which may never end
+MAX_UNBROKEN = 2**26  # bytes of text from either, without the end of a line
 _CHUNK = 2**20
 
 
@@ -38,7 +39,7 @@ def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -
     """Open a file until `stack` closes, and unpack it if it is gzipped. `-` is standard input, which stays open.
 
     A pipe or a gzipped file is first copied whole, which is quick, so that one past its limit is refused at once.
-    `most_lines` is a further limit, for text from a pipe.
+    For text, `most_lines` is a further limit on that copy.
     """
     stream: Any
     if os.fspath(path) != "-":
@@ -52,17 +53,22 @@ def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -
     if not reader.peek(2).startswith(GZIP):
         return _copy(reader, stack, MAX_PIPED, most_lines) if piped else reader
     try:
-        return _copy(gzip.GzipFile(fileobj=reader), stack, MAX_UNPACKED, most_lines if piped else None)
+        return _copy(gzip.GzipFile(fileobj=reader), stack, MAX_UNPACKED, most_lines)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         cause = "cut short" if isinstance(error, EOFError) else "damaged"
         raise OSError(errno.EIO, f"its gzip data is {cause}") from None
 
 
 def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lines: int | None) -> io.BufferedReader:
-    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    with _in_temporary_folder():
+        copy = tempfile.TemporaryFile()  # noqa: SIM115
+    stack.callback(_close_quietly, copy)
     lines = 0
+    unbroken = 0
     while chunk := source.read(_CHUNK):
-        copy.write(chunk)
+        with _in_temporary_folder():
+            copy.write(chunk)
+            copy.flush()
         if copy.tell() > most_bytes:
             raise OSError(errno.EFBIG, f"it comes to over {most_bytes >> 20} MiB; more must be in a plain file")
         if most_lines:
@@ -70,10 +76,28 @@ def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lin
             lines += ends
             if lines > most_lines:
                 raise OSError(errno.EFBIG, f"it has over {most_lines:,} lines; more must be in a plain file")
-            if not ends:
-                break  # this is the last line, or one that is refused for its length
+            unbroken = 0 if ends else unbroken + len(chunk)
+            if unbroken > MAX_UNBROKEN:
+                raise OSError(errno.EFBIG, f"the line is too long: it has no end in {MAX_UNBROKEN >> 20} MiB")
     copy.seek(0)
     return cast(io.BufferedReader, copy)
+
+
+@contextmanager
+def _in_temporary_folder() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        folder = tempfile.tempdir or "of the system"
+        raise MvscnError(
+            f"cannot copy the input to the temporary folder {folder}: {error.strerror}; "
+            "make room there, or set TMPDIR to another folder"
+        ) from None
+
+
+def _close_quietly(copy: IO[bytes]) -> None:
+    with suppress(OSError):  # after a failed write, closing tries that write again
+        copy.close()
 
 
 @contextmanager
@@ -164,7 +188,7 @@ class Drafts:
 
     def remove(self, path: StrPath) -> None:
         """Delete a file when the drafts are put in place, and only then."""
-        self._removed.append(Path(path))
+        self._removed.append(Path(os.path.realpath(Path(path).parent), Path(path).name))
 
     @contextmanager
     def _open(self, target: Path, how: dict[str, Any]) -> Iterator[IO[Any]]:
@@ -186,6 +210,8 @@ class Drafts:
         """
         old = dict.fromkeys([*self._removed, *self._finished])
         is_lone = len(self._finished) == 1 and not self._removed
+        if folder := next((target for target in old if target.is_dir()), None):
+            raise InputError(f"cannot write {source_name(folder)}: expected the name of a file, not of a directory")
         aside = {target: _temporary_name(target) for target in old if os.path.lexists(target) and not is_lone}
         renames = [(target, target, name) for target, name in aside.items()]
         renames += [(target, draft, target) for target, draft in self._finished.items()]
@@ -213,18 +239,27 @@ def together() -> Iterator[Drafts]:
     The files appear when the statement ends, so print their names after it. An inner `together` joins the outer one.
     Standard output, pipes and devices cannot wait, and are written at once.
     """
+    with _current_drafts() as drafts:
+        token = _drafts.set(drafts)
+        try:
+            yield drafts
+        finally:
+            _drafts.reset(token)
+
+
+@contextmanager
+def _current_drafts() -> Iterator[Drafts]:
+    """Give the drafts of the enclosing `together`, or else new ones that are put in place at the end."""
     if outer := _drafts.get():
         yield outer
         return
     drafts = Drafts()
-    token = _drafts.set(drafts)
     try:
         yield drafts
         with _signals_held():
             drafts._put_in_place()
             drafts._clean_up()
     finally:
-        _drafts.reset(token)
         with _signals_held():
             drafts._clean_up()
 
@@ -242,7 +277,7 @@ def replacing(path: StrPath, binary: bool = False) -> Iterator[IO[Any]]:
         with _writing(path), open(path, **how) as stream:
             yield stream
         return
-    with together() as drafts, _writing(path), drafts._open(Path(os.path.realpath(path)), how) as stream:
+    with _current_drafts() as drafts, _writing(path), drafts._open(Path(os.path.realpath(path)), how) as stream:
         yield stream
 
 

@@ -1,7 +1,7 @@
 """Making a workload: store, delete a share, add a share, then probe what is left."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeVar
@@ -10,6 +10,7 @@ from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
 from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
+from mvscn.load_order import load_order
 from mvscn.wire.protocol import family_of, join
 from mvscn.workloads.operations import Operation
 
@@ -218,13 +219,8 @@ def probe_in(codec: Codec, entry: Entry, erase: int | None, rng: random.Random) 
     return random_probe(codec, key, erase or 0, 0, rng)._replace(other=None)
 
 
-def generate_entries(
-    codec: Codec,
-    recipe: Recipe,
-    pool: Sequence[Entry] | None = None,
-    order: Callable[[list[Entry]], list[Entry]] = sorted,
-) -> Iterator[Operation]:
-    """As `generate`, for a core with masks. `order` arranges the entries that are stored first."""
+def generate_entries(codec: Codec, recipe: Recipe, pool: Sequence[Entry] | None = None) -> Iterator[Operation]:
+    """As `generate`, for a core with masks. The first stores come in the order that makes retrieval quick."""
     stored, deleted, added = recipe.counts(codec.config.nodes, None if pool is None else len(pool))
     recipe.check_damage(codec)
     rng = random.Random(recipe.seed)
@@ -236,7 +232,7 @@ def generate_entries(
         return Operation("store", entry.key, entry.mask, value=entry.value, priority=priority)
 
     return chain(
-        map(store, order(entries[:stored])),
+        map(store, load_order(entries[:stored], codec.config)),
         (Operation("delete", entry.key, entry.mask) for entry in doomed),
         map(store, entries[stored:]),
         (probe_in(codec, rng.choice(live), recipe.erase, rng) for _ in range(recipe.queries)),

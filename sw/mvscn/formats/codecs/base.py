@@ -87,7 +87,10 @@ class Codec(ABC):
 
     def entry(self, given: Given) -> tuple[int, int]:
         """Return the key and the mask of an entry, which is written as a probe is. Only `masks` allows a mask."""
-        return self.probe(given) if self.config.masks else (self.message(given), 0)
+        if not self.config.masks:
+            return self.message(given), 0
+        key, mask = self.probe(given)
+        return key, mask & (1 << self.width * self.unit_bits) - 1  # the padding above the key is never masked
 
     @classmethod
     def not_whole(cls, given: object) -> MaskError:
