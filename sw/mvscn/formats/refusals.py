@@ -1,7 +1,8 @@
 """The error for text that cannot be read, and the advice that goes with it."""
 
+import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
 from mvscn.errors import InputError
@@ -51,3 +52,18 @@ def flag(name: str, value: object) -> str:
     """Return an option as it is typed in a shell."""
     option = f"--{name.replace('_', '-')}"
     return option if value is True else f"{option} {shlex.quote(str(value))}"
+
+
+def without_foreign_advice(message: str, flags: Container[str], commands: Container[str]) -> str:
+    """Return an error without the remedies that need an option which is not among the running command's `flags`.
+
+    Remedies follow the cause, each after a semicolon. One that names another of the `commands` may name its options.
+    """
+
+    def is_usable(remedy: str) -> bool:
+        named = re.findall(r"(?<![\w'\"-])--[a-z][a-z-]*", remedy)
+        other_command = any(word in commands for word in re.findall(r"(\w+) --", remedy)) or "mvscn " in remedy
+        return other_command or all(name in flags for name in named)
+
+    cause, *remedies = message.split("; ")
+    return "; ".join([cause, *filter(is_usable, remedies)])
