@@ -24,7 +24,7 @@ REACH = {"PAPER": 32, "EXACT": 60}  # cycles from reset in which to look for a t
 
 def with_short_queues(config):
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        source = shutil.copytree(ROOT / "hw" / "mvscn_hw", Path(folder) / "mvscn_hw") / "parts" / "flow.py"
+        source = shutil.copytree(ROOT / "sw" / "mvscn", Path(folder) / "mvscn") / "depths.py"
         source.write_text(source.read_text().replace("QUEUE_DEPTH = 16", "QUEUE_DEPTH = 4"))
         patch.syspath_prepend(folder)  # for the process that converts
         return to_verilog(config)

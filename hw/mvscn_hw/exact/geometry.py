@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mvscn.blocks import BLOCK_SIZES, BlockShape
 from mvscn.config import Config
+from mvscn.depths import job_depth
 from mvscn.wire.protocol import Layout
 from mvscn_hw.limits import MAX_MEMORY_BITS, Memories, check_buildable, total_bits
 from mvscn_hw.parts.counting import registered_levels
@@ -68,7 +69,7 @@ class ExactGeometry:
         every_cycle = shape.turns * shape.block_rows == 1
         slow_refund = self.pipeline.cycles("block_number") + 2 > QUEUE_DEPTH
         self.most_pending = 2 * config.in_flight + 4  # the C driver's: commands taken while no response is collected
-        self.job_depth = 2 * QUEUE_DEPTH if every_cycle else QUEUE_DEPTH
+        self.job_depth = job_depth(shape)
         deep = (every_cycle and slow_refund) or self.most_pending > 2 * QUEUE_DEPTH
         self.response_depth = 2 * QUEUE_DEPTH if deep else QUEUE_DEPTH
         self.most_owed = QUEUE_DEPTH + self.job_depth + self.response_depth + self.pipeline.latency

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, modbv
 
+from mvscn.depths import QUEUE_DEPTH as QUEUE_DEPTH
 from mvscn_hw.parts.interface import Interface, Out
 from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.queues import fifo, lut_ram, occupancy, pointer
@@ -11,7 +12,6 @@ from mvscn_hw.parts.records import Data, matched, record
 from mvscn_hw.parts.sets import at_least, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, scatter, unused, vector
 
-QUEUE_DEPTH = 16  # of one LUT RAM
 PICKER = Pipeline(arrive=1, queue=1, hold=1)
 
 

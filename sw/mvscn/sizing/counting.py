@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from mvscn.bit_arrays import ONES, Bits, Symbols
 from mvscn.blocks import BlockShape
+from mvscn.depths import QUEUE_DEPTH, job_depth
 
 Integers = NDArray[np.int64]
 Packed = NDArray[np.uint8]
 
-# The core's queues, as tests/cosim/test_size_exact.py holds them against its simulation.
-QUEUED_JOBS = 16  # probes between the start of their vote and the end of their comparison
-QUEUED_TURNS = 24  # turns with candidates that can wait for it
+# These two stand for several queues and stages together. They are fitted to the simulation, and
+# tests/cosim/test_size_exact.py checks the count against it.
+QUEUED_TURNS = QUEUE_DEPTH * 3 // 2  # turns with candidates that can wait for the comparison
 REFUND_CYCLES = 13  # until a place that was freed in a queue can serve the comparison again
 
 _ROUGH_PROBES = 200
@@ -48,7 +49,7 @@ class Cycles(NamedTuple):
 
 def streamed(shape: BlockShape, work: Work) -> Cycles:
     """Let the stages overlap as far as the queues between them allow."""
-    jobs = 2 * QUEUED_JOBS if shape.turns * shape.block_rows == 1 else QUEUED_JOBS
+    jobs = job_depth(shape)
     queued = work.queued.cumsum()
     # A probe's last turn finds a place once the turn so many before it has left: a part of the probe `owners`.
     leaving = queued - QUEUED_TURNS

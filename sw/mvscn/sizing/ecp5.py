@@ -3,12 +3,13 @@
 from functools import cache
 from typing import NamedTuple
 
+from mvscn.depths import BLOCK_RAM_DEPTH
+
 BLOCK_DEPTH, BLOCK_WIDTH = 512, 36  # a block RAM (DP16KD) at its widest
 BLOCK_SHAPES = ((BLOCK_DEPTH, BLOCK_WIDTH), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 BYTE = 9  # the bits that share a write enable
 LUT_RAM_DEPTH, LUT_RAM_WIDTH = 16, 4
 LUT_RAM_LUTS = 6  # four hold the bits, and two serve the write port
-FORCED_DEPTH = 256  # from this depth on, the Verilog asks for block RAM
 
 # What Yosys's memory_libmap weighs: a cell of either kind, and a two-way choice of one bit.
 _BLOCK_COST, _LUT_RAM_COST, _MUX_COST = 128, 4, 0.5
@@ -45,7 +46,7 @@ def map_memory(depth: int, width: int) -> Mapping:
         lane = min(bits, BYTE)  # words of different depths share a block, each in bytes of its own
         lanes = stacked * -(-width // lane)
         choices.append(Mapping(-(-lanes * lane // bits), 0, stacked))
-    if depth < FORCED_DEPTH:
+    if depth < BLOCK_RAM_DEPTH:
         stacked = -(-depth // LUT_RAM_DEPTH)
         choices.append(Mapping(0, stacked * -(-width // LUT_RAM_WIDTH), stacked))
 
