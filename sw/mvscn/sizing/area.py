@@ -21,7 +21,7 @@ class Memories(Protocol):
 
 
 class Circuit(Protocol):
-    """The part of a core's geometry that sizing reads. The hardware package supplies it."""
+    """What sizing needs to know of a core. The geometry classes of `mvscn_hw` have it."""
 
     @property
     def config(self) -> Config: ...
@@ -47,7 +47,7 @@ WEIGHTS = {
 
 
 class Area(NamedTuple):
-    """Ordered by what a chip usually runs out of first."""
+    """Areas compare by block RAMs first, since a chip usually runs out of those before its LUTs."""
 
     block_rams: int
     luts: int
@@ -59,9 +59,9 @@ def memory_bits(circuit: Circuit) -> int:
 
 
 def area_of(circuit: Circuit) -> Area:
-    blocks = sum(each.instances * map_memory(each.depth, each.width).block_rams for each in circuit.memories)
+    block_rams = sum(each.instances * map_memory(each.depth, each.width).block_rams for each in circuit.memories)
     logic = sum(WEIGHTS[part] * count for part, count in parts(circuit).items())
-    return Area(blocks, round(logic + lut_ram_luts(circuit)), memory_bits(circuit))
+    return Area(block_rams, round(logic + lut_ram_luts(circuit)), memory_bits(circuit))
 
 
 def lut_ram_luts(circuit: Circuit) -> int:

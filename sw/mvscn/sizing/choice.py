@@ -10,7 +10,7 @@ from mvscn.sizing.counting import CycleCounter
 from mvscn.sizing.load import Load, Sample
 from mvscn.sizing.shapes import Warn, cores, warn_of_clusters
 
-RAM_BITS_A_BIT = 4  # the most memory that is spent on speed unasked, for each bit of key and value
+RAM_BITS_A_BIT = 4  # without a budget, the most memory that a core may have for each bit of key and value
 RAM_BITS_A_MASKED_BIT = 6  # the same with masks, which double the table
 ORDER_GAIN = 1.5  # about the most that a core's own `load_order` gains over the `tree_order`
 MOST_FINALISTS = 8  # cores that are counted again in their own order
@@ -74,7 +74,7 @@ def quickest(areas: dict[Codec, Area], counter: CycleCounter) -> Codec:
 
 
 def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCounter) -> Codec | None:
-    """Return the core with the fewest block RAMs, and then LUTs, that other probes too will keep within `cycles`."""
+    """Return the core with the fewest block RAMs, and then LUTs, whose mean is within `cycles` with its error added."""
     for codec in sorted(areas, key=areas.__getitem__):
         shape = codec.config.block_shape
         if shape.turns <= cycles and counter.least_cycles(shape) <= cycles:
@@ -85,7 +85,10 @@ def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCount
 
 
 def _about_quickest(codecs: Sequence[Codec], counter: CycleCounter, slack: float) -> list[Codec]:
-    """Return the cores whose cycles are within the factor `slack` of the fewest. Only hopeful ones get a full count."""
+    """Return the cores whose cycles are within the factor `slack` of the fewest.
+
+    A quick lower bound comes first, so that a core which cannot be among them is not counted in full.
+    """
     least: dict[Codec, float] = {}
     for codec in codecs:
         shape = codec.config.block_shape

@@ -25,7 +25,7 @@ QUEUED_TURNS = QUEUE_DEPTH * 3 // 2  # turns with candidates that can wait for t
 REFUND_CYCLES = 13  # until a place that was freed in a queue can serve the comparison again
 
 _ROUGH_PROBES = 200
-_BATCHES = 20  # of probes, whose means give the error of the whole mean
+_BATCHES = 20  # the probes are split into this many batches, whose spread gives the error of the mean
 
 
 class Probe(NamedTuple):
@@ -44,14 +44,15 @@ class Work(NamedTuple):
 
 class Cycles(NamedTuple):
     mean: float  # of a streamed retrieval
-    margin: float  # twice its standard error, as far as the choice of probes causes it
+    margin: float  # twice the standard error that comes from the choice of probes
 
 
 def streamed(shape: BlockShape, work: Work) -> Cycles:
-    """Let the stages overlap as far as the queues between them allow."""
+    """Return the cycles of probes that follow each other. Voting and comparing overlap as far as the queues allow."""
     jobs = job_depth(shape)
     queued = work.queued.cumsum()
-    # A probe's last turn finds a place once the turn so many before it has left: a part of the probe `owners`.
+    # A probe's last turn can enter the queue once the turn QUEUED_TURNS before it has left. That turn belongs to the
+    # probe `owners`, and leaves `early` cycles before that probe's comparison ends.
     leaving = queued - QUEUED_TURNS
     owners = np.searchsorted(queued, leaving)
     early = (queued[owners] - leaving) / work.queued[owners] * work.comparing[owners]
@@ -72,7 +73,7 @@ def streamed(shape: BlockShape, work: Work) -> Cycles:
 
 
 class CycleCounter:
-    """Counts on one table and its probes. It is quickest if cores with the same clusters follow each other.
+    """Counts cycles on one table and its probes. Cores with the same clusters are best counted in a row.
 
     `keys` are in the order of their slots. So are their `masks`, if they have any.
     """
@@ -90,7 +91,7 @@ class CycleCounter:
         return streamed(shape, self.work(shape))
 
     def least_cycles(self, shape: BlockShape) -> float:
-        """Return, much sooner than `cycles`, a figure that its mean is all but sure to reach."""
+        """Return a quick lower bound of the mean of `cycles`, from a few probes. It is very seldom too high."""
         rough = self._rough.cycles(shape)
         return max(rough.mean - 2 * rough.margin, shape.turns)
 

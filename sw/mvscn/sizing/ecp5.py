@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 from mvscn.depths import BLOCK_RAM_DEPTH
 
-BLOCK_DEPTH, BLOCK_WIDTH = 512, 36  # a block RAM (DP16KD) at its widest
+BLOCK_DEPTH = 512  # of a block RAM (DP16KD) at its widest
+BLOCK_WIDTH = 36
 BLOCK_SHAPES = ((BLOCK_DEPTH, BLOCK_WIDTH), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 BYTE = 9  # the bits that share a write enable
-LUT_RAM_DEPTH, LUT_RAM_WIDTH = 16, 4
+LUT_RAM_DEPTH = 16
+LUT_RAM_WIDTH = 4
 LUT_RAM_LUTS = 6  # four hold the bits, and two serve the write port
 
-# What Yosys's memory_libmap weighs: a cell of either kind, and a two-way choice of one bit.
-_BLOCK_COST, _LUT_RAM_COST, _MUX_COST = 128, 4, 0.5
+# The costs by which Yosys's memory_libmap chooses.
+_BLOCK_COST = 128
+_LUT_RAM_COST = 4
+_MUX_COST = 0.5  # of a two-way choice of one bit
 
 
 class Device(NamedTuple):
@@ -43,7 +47,7 @@ def map_memory(depth: int, width: int) -> Mapping:
     choices = []
     for words, bits in BLOCK_SHAPES:
         stacked = -(-depth // words)
-        lane = min(bits, BYTE)  # words of different depths share a block, each in bytes of its own
+        lane = min(bits, BYTE)  # stacked parts can share a block RAM, if each has whole bytes of it
         lanes = stacked * -(-width // lane)
         choices.append(Mapping(-(-lanes * lane // bits), 0, stacked))
     if depth < BLOCK_RAM_DEPTH:
@@ -62,5 +66,5 @@ def block_rams(depth: int, width: int) -> int:
     return map_memory(depth, width).block_rams
 
 
-def smallest_device(luts: int, blocks: int) -> Device | None:
-    return next((device for device in DEVICES if luts <= device.luts and blocks <= device.block_rams), None)
+def smallest_device(luts: int, rams: int) -> Device | None:
+    return next((device for device in DEVICES if luts <= device.luts and rams <= device.block_rams), None)

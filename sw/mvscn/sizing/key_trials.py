@@ -20,8 +20,9 @@ from mvscn.formats.codecs import Codec
 from mvscn.sizing.needs import Need
 from mvscn.wire.protocol import split
 
-GLANCE, SHORT_RUN = 8, 400  # retrievals
-_KEYS_A_RUN = 100_000  # stored in all the networks of a run together: a large one varies little from the next
+GLANCE = 8  # retrievals that can already show a network to be hopeless
+SHORT_RUN = 400  # retrievals
+_KEYS_A_RUN = 100_000  # the most that a run stores in all; large networks differ little, so a few are enough
 
 
 class Verdict(NamedTuple):
@@ -62,7 +63,7 @@ class _KeySource(Source):
 
 
 class Trials:
-    """Runs on the keys of one need. What networks of one shape can share is kept for the next few."""
+    """Measures networks on the keys of one need. It caches the keys and weights of the last few shapes."""
 
     def __init__(self, need: Need) -> None:
         self.need = need
@@ -72,7 +73,7 @@ class Trials:
         self._source, self._filled = lru_cache(4)(self._new_source), lru_cache(2)(self._fill)
 
     def run(self, codec: Codec, resolve: bool, trials: int, round_number: int) -> Verdict:
-        """Each round has its own seed. A run on a settled network ends as soon as it is hopeless."""
+        """Measure one network. Each round has its own seed. If the need is `settled`, a hopeless run ends early."""
         need, config = self.need, codec.config
         self._shapes.setdefault(shape := (config.nodes, config.checks), codec)
         per_network = min(max(trials // LEAST_NETWORKS, 100), 5 * need.live)  # more would only repeat a few keys
@@ -113,7 +114,7 @@ class Trials:
         return _KeySource(self._shapes[shape], self.need)
 
     def _fill(self, shape: tuple[int, int]) -> tuple[Symbols, NDArray[np.uint8]]:
-        """Return all the keys, and their weights in counters that any smaller ones follow from."""
+        """Return all the keys, and their weights at wMAX = 255. Clipping those gives the weights at any other wMAX."""
         config, source = self._shapes[shape].config, self._source(shape)
         messages = source.draw(np.random.default_rng(0), 1, len(self.need.keys))
         networks = Networks(Config(clusters=config.clusters, nodes=shape[0], checks=shape[1], max_weight=255), 1)

@@ -26,7 +26,10 @@ def check_target(mer: float) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Need:
-    """`recipe.messages` of the `keys`, which `codec` reads, are stored; `fixed` settings are not searched."""
+    """The load that a network must bear at a MER of at most `target`.
+
+    `recipe.messages` of the `keys` are stored, and `codec` reads them. The search leaves the `fixed` settings alone.
+    """
 
     codec: Codec
     keys: Sequence[int]
@@ -56,12 +59,12 @@ class Need:
 
     @property
     def settled(self) -> bool:
-        """Whether every key is stored and none deleted, so that chance has no say in the weights."""
+        """Whether every key is stored and none deleted, so that the weights are the same in every trial."""
         return self.live == len(self.keys) and not self.deletes
 
     @cached_property
     def places(self) -> dict[int, Places]:
-        """Where each key has characters of its own."""
+        """The places of each key's characters, without those of its padding."""
         shared: dict[Places, Places] = {}
         return {key: shared.setdefault(own := tuple(self.codec.places(key)), own) for key in self.keys}
 

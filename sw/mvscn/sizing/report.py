@@ -23,15 +23,15 @@ from mvscn.sizing.wording import counted, wrong_unit_name
 from mvscn.wire.protocol import split
 from mvscn.workloads.statements import format_network
 
-FEWEST_BLOCKS = 8  # that a rival is given, since the logic that it saves is worth more
-MOST_NEIGHBOURS = 2**22  # the largest such table that `scripts/benchmark comparison` times has nearly as many
-WORTH_SORTING = 2  # times the cycles
+FEWEST_BLOCKS = 8  # a rival gets at least this many block RAMs, since it needs less logic than the core
+MOST_NEIGHBOURS = 2**22  # entries of a program's hash table; `scripts/benchmark comparison` has timed no larger one
+WORTH_SORTING = 2  # another order is advised if it is this many times as quick
 
 Facts = list[tuple[str, str]]
 
 
 def core(codec: Codec, area: Area, way_out: str = "") -> Facts:
-    """`way_out` is said if no ECP5 holds the core."""
+    """Describe a core's area and options. The advice `way_out` is added if no ECP5 holds it."""
     settings = settings_of(codec)
     largest = DEVICES[-1]
     if device := smallest_device(area.luts, area.block_rams):

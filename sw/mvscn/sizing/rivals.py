@@ -1,6 +1,6 @@
 """What a scan of a RAM and a block-RAM CAM can do with a given number of ECP5 block RAMs.
 
-The circuits are in scripts/benchmarks/rivals. They are built from these plans, and tests hold them to these cycles.
+The circuits are in scripts/benchmarks/rivals. They are built from these plans, and tests check their cycles.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ def _blocks(words: int, width: int) -> int:
 
 
 def bank_depth(words: int) -> int:
-    """A power of two, and whole blocks, so that a shallow memory does not end up in LUTs."""
+    """A power of two, and whole block RAMs, so that a shallow memory does not end up in LUTs."""
     return max(1 << (words - 1).bit_length(), BLOCK_DEPTH)
 
 
@@ -68,7 +68,7 @@ class Plan:
 
     @property
     def blocks(self) -> int:
-        """Those that count against the budget: here, the stack of free slots."""
+        """The block RAMs that it takes. Every design has those of a stack of free slots."""
         return self._side_table(self.row_bits + (self.lanes - 1).bit_length())
 
     def _side_table(self, width: int) -> int:
@@ -84,7 +84,7 @@ class Scan(Plan):
 
     @property
     def own_bits(self) -> int:
-        """The bits of a lane that fill blocks of their own. The lanes share blocks for the rest."""
+        """The bits of a lane that fill block RAMs of their own. The lanes share block RAMs for the rest."""
         return self.config.message_bits // BLOCK_WIDTH * BLOCK_WIDTH
 
     @property

@@ -44,7 +44,7 @@ def counts_clusters(like: Codec, settings: Settings) -> bool:
 def cores(like: Codec, settings: Settings, check: Check, folds: bool = False, made_up: bool = False) -> list[Codec]:
     """Return every exact core that can be built for keys written as `like` has them: by shape, largest block first.
 
-    Only with `folds` do they differ in their fold. Numbers keep their nodes, unless they are yet to be `made_up`.
+    With `folds`, each comes at every fold. Keys that are numbers keep their nodes, unless the keys are `made_up`.
     Where the shape decides the answers or the keys, all have the one shape that `_sparse_shape` picks.
     """
     found = list(_buildable(like, settings, check, folds, made_up))
