@@ -11,6 +11,7 @@ The names in `__all__` are the stable interface; the modules behind them may cha
 
 from mvscn.config import Config
 from mvscn.errors import CoreError, InputError, MvscnError
+from mvscn.experiments.point import error_rate
 from mvscn.host.memory import Memory
 from mvscn.host.results import Results
 from mvscn.host.words import WordFormat
@@ -34,4 +35,5 @@ __all__ = [
     "Transport",
     "WordFormat",
     "__version__",
+    "error_rate",
 ]

@@ -124,9 +124,8 @@ def test_an_exact_point_fits_its_load_unless_told_otherwise():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--arch exact --faults 0.01", "faults is an option of I, II and III"),
-        ("--arch exact --ties random", "ties is an option of I, II and III"),
-        ("--arch exact --gamma 2", "gamma is an option of I, II and III"),
+        ("--arch exact --faults 0.01", "faults is for I, II, III and IV"),
+        ("--arch exact --gamma 2", "gamma is an option of I, II, III and IV"),
         ("--arch II,III --wrong 1", "wrong is an option of --arch exact"),
         ("--faults 1.5", "faults must be a share from 0 to 1"),
         ("--faults nan", "faults must be a share from 0 to 1"),

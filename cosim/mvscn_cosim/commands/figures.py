@@ -6,7 +6,7 @@ import click
 
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.trials import MAX_TRIALS, Experiment, run_experiment
-from mvscn.formats.files import check_directory, make_directory
+from mvscn.formats.files import check_directory, make_directory, together
 from mvscn_cosim import tools
 from mvscn_cosim.commands.options import options, progress
 from mvscn_cosim.commands.sweep import jobs_option
@@ -20,7 +20,7 @@ from mvscn_cosim.research.workers import run_tasks
 _TRIALS = click.IntRange(1, MAX_TRIALS)
 
 
-@click.command(short_help="Draw the paper's figures 2 to 9, and three more.")
+@click.command(short_help="Draw the paper's figures 2 to 9, and six more.")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder for the PNG and CSV files.")
 @click.option(
     "--only",
@@ -56,7 +56,10 @@ def figures(
     seed: int | None,
     jobs: int | None,
 ) -> None:
-    """Write fig2 to fig9, wrong_symbols, churn and resolve, each as PNG and CSV.
+    """Write each figure as PNG and CSV.
+
+    The paper's are fig2 to fig9. The others are wrong_symbols, churn, resolve, iv_density, iv_delete and
+    iv_equal_memory.
 
     \b
     Example:
@@ -80,14 +83,16 @@ def figures(
                 measured.update(zip(batch.experiments, estimates, strict=True))
 
     folder = make_directory(output)
-    for figure, experiments in plans:
-        rows = [table_row(each, modelled[each]) | {"backend": "model"} for each in experiments]
-        marks = [
-            table_row(each, measured[each]) | {"backend": backend}
-            for each in (shortened[point] for point in experiments)
-            if each in measured
-        ]
-        write_csv(folder / f"{figure.name}.csv", rows + marks)
-        picture = folder / f"{figure.name}.png"
-        plot_curves(picture, figure.title, rows, figure.across, figure.apart, marks, figure.panels)
-        click.echo(picture)
+    with together():
+        for figure, experiments in plans:
+            rows = [table_row(each, modelled[each]) | {"backend": "model"} for each in experiments]
+            marks = [
+                table_row(each, measured[each]) | {"backend": backend}
+                for each in (shortened[point] for point in experiments)
+                if each in measured
+            ]
+            write_csv(folder / f"{figure.name}.csv", rows + marks)
+            picture = folder / f"{figure.name}.png"
+            plot_curves(picture, figure.title, rows, figure.across, figure.apart, marks, figure.panels)
+    for figure, _ in plans:
+        click.echo(folder / f"{figure.name}.png")

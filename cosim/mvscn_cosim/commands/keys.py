@@ -52,18 +52,26 @@ def _list_option(flag: str, metavar: str, text: str) -> Callable[[F], F]:
     return click.option(flag, metavar=metavar, multiple=True, callback=once, help=text)
 
 
-def key_file_options(command: F) -> F:
-    """Add the options that describe a file of keys."""
+def column_options(command: F) -> F:
+    """Add the options that say where in a file the keys are."""
     for option in (
         click.option("--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."),
-        click.option("--first-match", is_flag=True, help="Masks: of the entries that match, the file's first wins."),
-        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of each entry's priority."),
-        click.option("--value-row", is_flag=True, help="Exact: a key's value is its row among the keys, from 0."),
-        click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
         _list_option("--column", "NAME|N", "The table's column of the keys, counted from 1. A,B or 1-2 joins several."),
     ):
         command = option(command)
     return command
+
+
+def key_file_options(command: F) -> F:
+    """Add the options that describe a file of keys."""
+    for option in (
+        click.option("--first-match", is_flag=True, help="Masks: of the entries that match, the file's first wins."),
+        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of each entry's priority."),
+        click.option("--value-row", is_flag=True, help="Exact: a key's value is its row among the keys, from 0."),
+        click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
+    ):
+        command = option(command)
+    return column_options(command)
 
 
 def key_options(command: F) -> F:

@@ -13,6 +13,7 @@ import click
 
 from mvscn.config import ONLY_EXACT
 from mvscn.errors import InputError, quoted
+from mvscn.formats.files import is_same_file
 from mvscn.formats.settings import DEFAULTS, NAMES, parse_setting, spell_setting
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -56,7 +57,7 @@ _HELP = {
     "delete": ("SHARE", "The share of them then deleted.  [default: 0]"),
     "add": ("SHARE", "The share then added.  [default: 0]"),
     "churn": ("N", "Then replace a live message N times for each one first stored.  [default: 0]"),
-    "faults": ("P", "The share of the stored link bits that are flipped before the retrievals.  [default: 0]"),
+    "faults": ("P", "Flip this share of the bits that the decoder reads, before the retrievals.  [default: 0]"),
     "queries": ("N", "Retrievals from a network.  [default: 100]"),
     "erase": ("N", "Erased symbols (under a codec: characters) in a probe.  [default: half]"),
     "corrupt": ("N", "Wrong symbols in a probe; under --unit bit, flipped bits.  [default: 0]"),
@@ -133,13 +134,9 @@ def one_standard_output(**files: str | None) -> bool:
 def spare_input(source: str | None, **outputs: str | None) -> None:
     """Refuse to write over a file that the command reads."""
     for name, path in outputs.items():
-        if (
-            source is not None
-            and source != "-"
-            and path is not None
-            and os.path.realpath(path) == os.path.realpath(source)
-        ):
-            raise InputError(f"--{name} would write over the input {quoted(source)}; give another file")
+        if source is not None and path is not None and is_same_file(source, path):
+            name_of_input = "the file on standard input" if source == "-" else f"the input {quoted(source)}"
+            raise InputError(f"--{name} would write over {name_of_input}; give another file")
 
 
 def progress(items: Iterable[T], length: int, label: str) -> Iterator[T]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mvscn.config import EXACT
 from mvscn.formats.files import StrPath
 from mvscn.formats.settings import spell_setting
 from mvscn_cosim.reports.style import ARCH_COLOURS, ARCH_MARKERS, DASHES, OTHER_COLOURS, plot
@@ -37,6 +38,8 @@ AXIS_LABELS = {
     "wrong": "W (wrong symbols allowed)",
 }
 _MARKERS = "oDPX"  # these tell the curves of a lone architecture apart
+_RULE_COLOURS = (*OTHER_COLOURS[1:], OTHER_COLOURS[0])
+_RULE_MARKERS = "X*h<>"
 _SHORT = {"max_weight": "wMAX", "nodes": "l", "clusters": "c", "iterations": "it", "density": "d", "messages": "M"}
 _RING: dict[str, Any] = {"marker": "o", "ms": 12, "mfc": "none", "mew": 0.8, "linestyle": ""}
 _UPPER_BOUND: dict[str, Any] = {"marker": "v", "ms": 7, "mfc": "none", "linestyle": ""}
@@ -69,7 +72,7 @@ def plot_curves(
     hardware: Rows = (),
     panels: Sequence[str] = (),
 ) -> None:
-    """Draw MER on a log scale with its intervals: a colour for each architecture, a dash for each value of `apart`.
+    """Draw MER on a log scale with its intervals: a colour for each architecture or rule, a dash for each `apart`.
 
     Each combination of the options `panels` has a panel of its own. A point without errors is drawn as an arrowhead
     at its upper bound, and `hardware` points as rings. Against faults, a further line shows the share of keys that
@@ -118,10 +121,15 @@ def _draw_intervals(axes: "Axes", rows: Rows, across: str, colour: str, **look: 
 
 
 def _draw_curves(axes: "Axes", rows: Rows, across: str, apart: Sequence[str]) -> None:
-    archs, variants = sorted({row["arch"] for row in rows}), list(_grouped(rows, apart))
+    named = dict.fromkeys(row["arch"] for row in rows)
+    rules = [name for name in named if name not in ARCH_COLOURS]
+    archs, variants = [*sorted(named.keys() - rules), *rules], list(_grouped(rows, apart))
+    colours = ARCH_COLOURS | dict(zip(rules, cycle(_RULE_COLOURS)))
+    markers = ARCH_MARKERS | dict(zip(rules, cycle(_RULE_MARKERS)))
     for order, arch in enumerate(archs):
-        colour = ARCH_COLOURS[arch]
-        later = len(archs) - 1 - order  # Later curves are thinner, so that one that coincides with them still shows.
+        colour = colours[arch]
+        # Later curves are thinner, so that one that coincides with them still shows.
+        later = (len(archs) - 1 - order) * min(1, 2 / max(len(archs) - 1, 1))
         for values, points in _grouped([row for row in rows if row["arch"] == arch], apart).items():
             variant = variants.index(values)
             points.sort(key=lambda row: row[across])
@@ -129,9 +137,9 @@ def _draw_curves(axes: "Axes", rows: Rows, across: str, apart: Sequence[str]) ->
                 [row[across] for row in points],
                 [row["mer"] or float("nan") for row in points],
                 color=colour,
-                label=", ".join([arch, *settings_text(apart, points[0])]),
+                label=", ".join([_legend_name(arch, points[0]), *settings_text(apart, points[0])]),
                 linestyle=DASHES[variant % len(DASHES)],
-                marker=ARCH_MARKERS[arch] if len(archs) > 1 else _MARKERS[variant // 2 % len(_MARKERS)],
+                marker=markers[arch] if len(archs) > 1 else _MARKERS[variant // 2 % len(_MARKERS)],
                 mfc="white" if variant % 2 else colour,
                 lw=1.3 + 0.9 * later,
                 ms=4.5 + 2 * later,
@@ -140,6 +148,12 @@ def _draw_curves(axes: "Axes", rows: Rows, across: str, apart: Sequence[str]) ->
             faultless = [row for row in points if not row["mer"]]
             bounds = [row["high"] for row in faultless]
             axes.plot([row[across] for row in faultless], bounds, color=colour, **_UPPER_BOUND)
+
+
+def _legend_name(arch: str, row: Row) -> str:
+    if arch not in ARCH_COLOURS:
+        return f"rule {arch}".replace("$", r"\$")
+    return "exact (a plain list that guesses)" if arch == EXACT and row["ties"] == "random" else arch
 
 
 def _draw_rings(axes: "Axes", rows: Rows, across: str) -> None:

@@ -1,9 +1,9 @@
-"""What each figure shows: the paper's figures 2 to 9, and three that it lacks."""
+"""What each figure shows: the paper's figures 2 to 9, and those that it lacks."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mvscn.config import ARCHITECTURES
+from mvscn.config import ARCHITECTURES, EXACT, IV
 from mvscn.experiments.trials import Experiment
 from mvscn_cosim.research.sweep import grid
 
@@ -40,6 +40,8 @@ def _equal_memory(arch: str) -> list[Choices]:
 
 _ALL: Choices = {"arch": ARCHITECTURES}
 _BOTH: Choices = {"max_weight": [3, 1]}
+# The floor: no memory errs less than a plain list of the messages that picks one of several matches.
+_FOUR: list[Choices] = [{"arch": ["II", "III", IV]}, {"arch": [EXACT], "ties": ["random"]}]
 _CHURN: Choices = {"arch": ["II"], "churn": [0, 1, 2, 5, 10, 15, 20]}
 
 FIGURES = (
@@ -123,5 +125,26 @@ FIGURES = (
         ("resolve",),
         [{"resolve": [False, True], "delete": SHARES}],
         cost=2,
+    ),
+    Figure(
+        "iv_density",
+        "Architecture IV: density, with nothing deleted (wMAX = 3)",
+        "density",
+        (),
+        [archs | {"density": DENSITIES} for archs in _FOUR],
+    ),
+    Figure(
+        "iv_delete",
+        "Architecture IV: deletion (d = 0.4, wMAX = 3)",
+        "delete",
+        (),
+        [archs | {"delete": SHARES} for archs in _FOUR],
+    ),
+    Figure(
+        "iv_equal_memory",
+        "Counters against a binary network of as many bits, Architectures II and IV (131 messages)",
+        "delete",
+        ("nodes", "max_weight"),
+        [*_equal_memory("II"), *_equal_memory(IV)],
     ),
 )

@@ -1,5 +1,6 @@
 """The points of an error-rate curve, measured on the simulated core."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -17,6 +18,7 @@ from mvscn_cosim.backends import simulate
 from mvscn_cosim.research.sweep import describe
 
 NETWORKS = 25  # that share the retrievals of a figure's point
+_NOT_IN_SEEDS = ("compact", "rule", "keys")  # so that a point keeps the networks that earlier releases drew for it
 
 
 class Batch(NamedTuple):
@@ -34,16 +36,17 @@ def hardware_point(experiment: Experiment, most_trials: int) -> Experiment:
     over many networks. Each point draws its own, or an unlucky draw would shift a whole curve.
     """
     trials = min(experiment.trials, most_trials)
-    seed = Random(str(describe(experiment))).getrandbits(32)
+    conditions = {name: value for name, value in describe(experiment).items() if name not in _NOT_IN_SEEDS}
+    seed = Random(str(conditions)).getrandbits(32)
     recipe = replace(experiment.recipe, queries=-(-trials // NETWORKS), seed=seed)
     return replace(experiment, trials=trials, recipe=recipe)
 
 
 def batches(experiments: Sequence[Experiment], backend: str) -> list[Batch]:
-    """Group the experiments by core, leaving out the sizes that hardware cannot have."""
+    """Group the experiments by core, leaving out those that no core can run."""
     groups: dict[Config, Batch] = {}
     for experiment in dict.fromkeys(experiments):
-        if is_power_of_two(experiment.config.nodes):
+        if is_power_of_two(experiment.config.nodes) and experiment.ties == "error":  # no core breaks ties at random
             config = replace(experiment.config, iterations=Config().iterations)
             groups.setdefault(config, Batch(config, backend, [])).experiments.append(experiment)
     return sorted(groups.values(), key=lambda batch: -len(batch.experiments))
@@ -68,5 +71,10 @@ def measure_point(experiment: Experiment, engine: Engine, add_faults: Callable[[
         add_faults()
         probes = operations[-one.queries :]
         answers = zip(probes, engine.run(probes), strict=True)
-        tally.add(sum(result.message != codec.native(asked.other or 0) for asked, result in answers), one.queries)
+        outcomes = Counter(
+            (result.message == codec.native(asked.other or 0), result.guessed) for asked, result in answers
+        )
+        tally.add(sum(count for (right, _), count in outcomes.items() if not right), one.queries)
+        if any(guessed is not None for _, guessed in outcomes):
+            tally.add_guesses(outcomes[True, True] + outcomes[False, True], outcomes[False, True])
     return tally.estimate(stored - deleted + added)

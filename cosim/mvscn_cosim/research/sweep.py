@@ -8,13 +8,16 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from mvscn.config import EXACT, NOT_EXACT, ONLY_EXACT, Config, density_of
+from mvscn.config import EXACT, NOT_EXACT, ONLY_EXACT, density_of
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
+from mvscn.experiments.rules import RuleFile
+from mvscn.experiments.sources import KeyPool
 from mvscn.experiments.trials import Experiment
+from mvscn.formats.codecs import Numbers
 from mvscn.formats.files import StrPath
 from mvscn.formats.lines import read_lines
-from mvscn.formats.settings import DEFAULTS
+from mvscn.formats.settings import DEFAULTS, select
 from mvscn.sizing.shapes import exact_settings
 from mvscn.workloads.generator import Recipe
 from mvscn_cosim.reports.tables import cell
@@ -33,57 +36,81 @@ CONFIG_COLUMNS = (
     "checks",
 )
 _OWN = ("trials", "churn", "ties", "resolve", "faults")
-_NOT_EXACT = (*NOT_EXACT, "ties", "faults")
-_LAST_COLUMNS = {"faults": "0.0", "capacity": "", "wrong": ""}  # with what they are in a table that lacks them
+_NOT_EXACT = (*NOT_EXACT, "faults")
+_NOT_OF_RULES = ("iterations", "gamma", "sigma", "erased_vote", "compact")
+_LAST_COLUMNS = ("faults", "capacity", "wrong", "compact", "rule", "keys", "guesses", "wrong_guesses")
+_AS_GOOD_AS_EMPTY = ("0.0", "false", "error")  # so that a table without the later columns can be resumed
+
+Arch = str | RuleFile
 
 
-def experiment_of(**values: Any) -> Experiment:
+def experiment_of(keys: KeyPool | None = None, /, **values: Any) -> Experiment:
     """Return the checked experiment for options of the network, of a workload and of `Experiment` itself.
 
-    Unless told otherwise, an exact core holds all messages, and allows for as many wrong symbols as a probe has.
+    `arch` may be a rule. Unless told otherwise, an exact core holds all messages, and allows for as many wrong symbols
+    as a probe has.
     """
-    config = Config(**{name: value for name, value in values.items() if name in DEFAULTS})
+    rule = values.pop("arch") if isinstance(values.get("arch"), RuleFile) else None
+    if rule and (given := [name for name in _NOT_OF_RULES if name in values]):
+        raise InputError(f"--{given[0].replace('_', '-')} does not reach a rule; leave it out, or add --arch II")
+    settings = {name: value for name, value in values.items() if name in DEFAULTS}
     recipe = Recipe(**{name: value for name, value in values.items() if name not in DEFAULTS and name not in _OWN})
-    recipe.damage(config.clusters)
+    codec = select(settings) if keys is None else keys.select(settings)
+    recipe.check_damage(codec)
+    config = codec.config
     if config.exact:
+        keys = keys and keys.distinct
         told = {name: values[name] for name in ONLY_EXACT if name in values}
-        fitted: dict[str, Any] = exact_settings(told, recipe.most_held(config.nodes), recipe.corrupt, 0)
+        if config.symbol_bits % codec.unit_bits == 0 and config.symbol_bits != codec.unit_bits:
+            told["unit"] = codec.unit_bits  # so that W counts characters, as --corrupt does
+        held = recipe.most_held(config.nodes, len(keys.keys) if keys else None)
+        fitted: dict[str, Any] = exact_settings(told, held, recipe.corrupt, 0)
         config = replace(config, **fitted)
-    return Experiment(config=config, recipe=recipe, **{name: values[name] for name in _OWN if name in values})
+    own = {name: values[name] for name in _OWN if name in values}
+    return Experiment(config=config, recipe=recipe, rule=rule, keys=keys, **own)
 
 
-def grid(choices: Mapping[str, Sequence[Any]]) -> list[Experiment]:
+def grid(choices: Mapping[str, Sequence[Any]], keys: KeyPool | None = None) -> list[Experiment]:
     """Return an experiment for every combination; the last option changes fastest.
 
-    Where both the exact core and others are among them, each takes only the options that it has.
+    Each architecture or rule takes only the options that it has. One that none of them has is refused.
     """
     if (count := prod(map(len, choices.values()))) > MAX_POINTS:
         raise InputError(f"this sweep has {count:,} points, and the limit is {MAX_POINTS:,}")
-    mixed = len({arch == EXACT for arch in choices.get("arch", ())}) > 1
+    archs = choices.get("arch", [DEFAULTS["arch"]])
+    taken = {name for name in choices if any(name not in _foreign(arch) for arch in archs)}
     experiments = []
     for values in product(*choices.values()):
         point = dict(zip(choices, values, strict=True))
-        foreign = _foreign(point["arch"]) if mixed else ()
-        experiments.append(experiment_of(**{name: value for name, value in point.items() if name not in foreign}))
+        foreign = taken.intersection(_foreign(point.get("arch", archs[0])))
+        experiments.append(experiment_of(keys, **{name: value for name, value in point.items() if name not in foreign}))
     return list(dict.fromkeys(experiments))
 
 
-def _foreign(arch: str) -> tuple[str, ...]:
+def _foreign(arch: Arch) -> tuple[str, ...]:
+    if isinstance(arch, RuleFile):
+        return (*_NOT_OF_RULES, *ONLY_EXACT)
     return _NOT_EXACT if arch == EXACT else ONLY_EXACT
 
 
 def describe(experiment: Experiment) -> dict[str, Any]:
     """Return the columns that say what was measured. An option that the architecture lacks is None."""
-    config, recipe = experiment.config, experiment.recipe
-    messages = recipe.counts(config.nodes)[0]
+    config, recipe, keys = experiment.config, experiment.recipe, experiment.keys
+    rule = experiment.rule if isinstance(experiment.rule, RuleFile) else None
+    messages = recipe.counts(config.nodes, experiment.available)[0]
+    erase = recipe.erase
+    if erase is None and not (keys and keys.codec.padded):  # there it is half of each key's own length
+        codec = keys.codec if keys else Numbers(config)
+        erase = codec.width // 2 if codec.erasable else 0
     columns = {
         **{name: getattr(config, name) for name in CONFIG_COLUMNS},
+        "arch": rule.name if rule else config.arch,
         "messages": messages,
         "density": round(density_of(messages, config.nodes), 4) if recipe.density is None else recipe.density,
         "delete": float(recipe.delete),
         "add": float(recipe.add),
         "churn": float(experiment.churn),
-        "erase": recipe.damage(config.clusters)[0],
+        "erase": erase,
         "corrupt": recipe.corrupt,
         "ties": experiment.ties,
         "resolve": experiment.resolve,
@@ -93,8 +120,11 @@ def describe(experiment: Experiment) -> dict[str, Any]:
         "faults": float(experiment.faults),
         "capacity": config.capacity,
         "wrong": config.wrong,
+        "compact": config.compact,
+        "rule": rule and rule.digest,
+        "keys": keys and keys.digest,
     }
-    return {name: None if name in _foreign(config.arch) else value for name, value in columns.items()}
+    return {name: None if name in _foreign(rule or config.arch) else value for name, value in columns.items()}
 
 
 def rounded(estimate: Estimate) -> Estimate:
@@ -105,7 +135,7 @@ def rounded(estimate: Estimate) -> Estimate:
 
 def table_row(experiment: Experiment, estimate: Estimate) -> dict[str, Any]:
     row = describe(experiment) | rounded(estimate)._asdict()
-    return {name: row[name] for name in sorted(row, key=_LAST_COLUMNS.__contains__)}
+    return {name: row[name] for name in (*(name for name in row if name not in _LAST_COLUMNS), *_LAST_COLUMNS)}
 
 
 def fixed_options(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -127,12 +157,18 @@ def finished_points(
     rows: list[dict[str, str]], experiments: Sequence[Experiment]
 ) -> Iterator[tuple[Experiment, Estimate]]:
     """Yield those of `experiments` that `rows` hold."""
-    wanted = {tuple(map(cell, describe(experiment).values())): experiment for experiment in experiments}
     columns = list(describe(experiments[0]))
+
+    def conditions(row: Mapping[str, Any]) -> tuple[str, ...]:
+        texts = (cell(row.get(name)) for name in columns)
+        return tuple("" if text in _AS_GOOD_AS_EMPTY else text for text in texts)
+
+    wanted = {conditions(describe(experiment)): experiment for experiment in experiments}
     for row in rows:
-        if experiment := wanted.get(tuple(row.get(name, _LAST_COLUMNS.get(name)) or "" for name in columns)):
+        if experiment := wanted.get(conditions(row)):
             try:
-                mer, low, high, error, errors, networks = (float(row[name]) for name in Estimate._fields)
-                yield experiment, Estimate(mer, low, high, error, int(errors), int(networks))
+                mer, low, high, error, errors, networks = (float(row[name]) for name in Estimate._fields[:6])
+                guesses = (int(row[name]) if row.get(name) else None for name in Estimate._fields[6:])
+                yield experiment, Estimate(mer, low, high, error, int(errors), int(networks), *guesses)
             except (KeyError, TypeError, ValueError, OverflowError):
                 continue  # a damaged row is measured again

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from typing import Any, TypeVar
 
-from mvscn.errors import ToolError, quoted
+from mvscn.errors import InputError, ToolError, quoted
 from mvscn_cosim.threads import one_thread
 from mvscn_cosim.tools import pip_advice
 
@@ -77,6 +77,8 @@ def _on_dask(work: Callable[[T], R], tasks: Sequence[T], address: str) -> Iterat
         for future in dask.as_completed(futures, loop=client.loop):
             try:
                 result = future.result()
+            except InputError:  # such as a rule that fails
+                raise
             except Exception as error:  # whatever a worker raised
                 raise ToolError(f"a Dask worker failed (each needs this release of mvscn): {error!r}") from None
             yield futures[future], result

@@ -1,17 +1,26 @@
 """A group of exact memories, filled as a group of networks is."""
 
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
 from mvscn.config import Config
 from mvscn.entry import Entry
+from mvscn.experiments.judge import Flags, Turn, spans
 from mvscn.experiments.sources import Symbols
 from mvscn.model.exact import KeyList
-from mvscn.wire.protocol import join
+from mvscn.wire.rows import join_rows
 
 
 class Lists:
-    """`count` plain lists, all empty at first. Messages come as they do to `Networks`; a full list refuses them."""
+    """`count` plain lists, all empty at first. Messages come as they do to `Networks`; a full list refuses them.
 
-    def __init__(self, config: Config, count: int) -> None:
-        self.config, self.count = config, count
+    Given a `coin`, a list answers with one of several matches, drawn at random.
+    """
+
+    def __init__(self, config: Config, count: int, coin: Generator | None = None) -> None:
+        self.config, self._coin = config, coin
         self._lists = [KeyList(config) for _ in range(count)]
 
     def store(self, messages: Symbols) -> None:
@@ -28,11 +37,19 @@ class Lists:
         self.delete(old[:, None])
         self.store(new[:, None])
 
-    def errors(self, index: int, wanted: Symbols, symbols: Symbols, erased: Symbols) -> int:
-        """Count the retrievals from one list that do not end `found` with the wanted message."""
-        probes = zip(*map(self._keys, (wanted, symbols, erased)), strict=True)
-        answers = ((key, self._lists[index].retrieve(probe, mask, self.config.wrong)) for key, probe, mask in probes)
-        return sum((answer.status, answer.common) != ("found", key) for key, answer in answers)
+    def verdicts(self, turns: Sequence[Turn], wanted: Symbols, symbols: Symbols, erased: Symbols) -> tuple[Flags, None]:
+        """As `Judge.verdicts`."""
+        probes = list(zip(*map(self._keys, (wanted, symbols, erased)), strict=True))
+        right = [self._recalls(self._lists[index], *each) for index, span in spans(turns) for each in probes[span]]
+        return np.array(right), None
+
+    def _recalls(self, keys: KeyList, key: int, probe: int, erased: int) -> bool:
+        answer = keys.retrieve(probe, erased, self.config.wrong)
+        if answer.status != "ambiguous" or self._coin is None:
+            return (answer.status, answer.common) == ("found", key)
+        alike = (entry.key for entry in keys if entry.key & ~answer.disputed == answer.common)
+        matches = [each for each in alike if keys.wrong_units(each, probe, erased) == answer.wrong]
+        return matches[int(self._coin.integers(len(matches)))] == key
 
     def _keys(self, messages: Symbols) -> list[int]:
-        return [join(symbols, self.config.symbol_bits) for symbols in messages.tolist()]
+        return join_rows(messages, self.config.symbol_bits)

@@ -1,41 +1,40 @@
 """One point of an error-rate curve."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from mvscn.config import Config, share_of, whole
 from mvscn.errors import InputError, quoted
 from mvscn.experiments.intervals import Estimate, Tally
+from mvscn.experiments.judge import Judge, Turn
 from mvscn.experiments.lists import Lists
-from mvscn.experiments.networks import Networks, with_faults
-from mvscn.experiments.sources import Source, Symbols
-from mvscn.host.cliques import PROBE_LIMIT, Graph
-from mvscn.host.weights import Row
-from mvscn.model.decoder import count_active, decode
-from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, Family, family_of
+from mvscn.experiments.networks import Networks
+from mvscn.experiments.rules import Rule
+from mvscn.experiments.sources import Chances, KeyPool, Source, Symbols
 from mvscn.workloads.generator import MAX_COUNT, Recipe
 
 MAX_TRIALS = 10**9
 LEAST_NETWORKS = 40  # unless there are fewer trials
 _GROUP_CELLS = 2**22  # weights and message symbols of the networks filled together
-_PROBE_CELLS = 2**22  # nodes × probes judged together
-_MEMORIES: dict[Family, type[Networks] | type[Lists]] = {PAPER_FAMILY: Networks, EXACT_FAMILY: Lists}
+_TURN_CELLS = 2**22  # nodes × probes that go to one network in one turn
+_BATCH_CELLS = 2**19  # nodes × probes of short turns that are judged together
 
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
     """Store, delete, add and churn, then retrieve: `trials` times in all, at most `recipe.queries` from a network.
 
-    ties     'error', or 'random' to draw one active node of each cluster after the last iteration
+    ties     'error', or 'random' to draw one active node of each cluster at the end (exact: one of the matches)
     churn    updates for each message first stored
     resolve  answer with the likeliest clique, as `Memory(resolve=True)` does
-    faults   the share of the link banks' bits that flip before the retrievals; `resolve` reads the counters instead
+    faults   the share of the stored bits that flip before the retrievals; see `with_faults`
+    rule     decodes in place of the config's architecture
+    keys     the messages to draw from; by default they are random
 
-    The exact core has no ties to break and no model of faults, and `resolve` changes nothing there.
+    The exact core has no model of faults and no rule, and `resolve` changes nothing there.
     """
 
     config: Config
@@ -45,6 +44,8 @@ class Experiment:
     ties: str = "error"
     resolve: bool = False
     faults: float = 0.0
+    rule: Rule | None = None
+    keys: KeyPool | None = None
 
     def __post_init__(self) -> None:
         whole("trials", self.trials, 1, MAX_TRIALS)
@@ -53,9 +54,16 @@ class Experiment:
             raise InputError(f"ties must be error or random, not {quoted(self.ties)}")
         if not 0 <= self.faults <= 1:
             raise InputError(f"faults must be a share from 0 to 1, such as 0.01, not {self.faults}")
-        if self.config.exact and (self.faults or self.ties != "error"):
-            raise InputError(f"{'faults' if self.faults else 'ties'} is an option of I, II and III, not of arch exact")
-        check_churn(self.churn, self.recipe.counts(self.config.nodes)[0])
+        if self.config.exact and (self.faults or self.rule):
+            raise InputError(f"{'faults' if self.faults else 'a rule'} is for I, II, III and IV, not for arch exact")
+        if self.rule is not None and not callable(self.rule):
+            raise InputError(f"a rule is a function of the weights and the active nodes, not {quoted(self.rule)}")
+        check_churn(self.churn, self.recipe.counts(self.config.nodes, self.available)[0])
+
+    @property
+    def available(self) -> int | None:
+        """How many keys there are to draw from."""
+        return None if self.keys is None else len(self.keys.keys)
 
 
 def check_churn(churn: float, stored: int) -> None:
@@ -68,37 +76,79 @@ def run_experiment(
 ) -> Estimate:
     """Measure the MER. The same experiment always gives the same numbers, in memory that does not grow with trials."""
     config, recipe, trials = experiment.config, experiment.recipe, experiment.trials
-    source = source or Source(config)
+    source = source or (Source(config) if experiment.keys is None else experiment.keys.source(config))
     stored, deleted, added = recipe.counts(config.nodes, source.size)
-    erase, corrupt = recipe.damage(source.codec.width)
+    recipe.check_damage(source.codec)
     drawn = source.size if experiment.churn and source.size else stored + added
     total = max(-(-trials // recipe.queries), min(trials, least_networks))
     group = min(max(_GROUP_CELLS // (len(config.pairs) * config.nodes**2 + drawn * config.total_clusters), 1), 100)
-    chunk, tally = _PROBE_CELLS // config.total_nodes, Tally()
+    tally = Tally()
     for first in range(0, total, group):
         rng, coin, strikes = np.random.default_rng([recipe.seed, first]).spawn(3)
-        networks = _MEMORIES[family_of(config)](config, min(group, total - first))
-        messages = source.draw(rng, networks.count, drawn)  # in random order, so the first may be the deleted ones
-        networks.store(messages[:, :stored])
-        networks.delete(messages[:, :deleted])
-        networks.store(messages[:, stored : stored + added])
-        live = messages[:, deleted : stored + added]
-        if experiment.churn:
-            spare = np.concatenate([messages[:, :deleted], messages[:, stored + added :]], axis=1)
-            for _ in range(share_of(stored, experiment.churn)):
-                networks.replace(*_update(rng, source, live, spare if source.size else spare[:, :0]))
-        for index in range(networks.count):
-            judge = (
-                partial(networks.errors, index)
-                if isinstance(networks, Lists)
-                else Judge(experiment, networks.matrix(index), coin, strikes).errors
-            )
-            count, errors = trials // total + (first + index < trials % total), 0
-            for done in range(0, count, chunk):
-                wanted = live[index, rng.integers(live.shape[1], size=min(chunk, count - done))]
-                errors += judge(wanted, *source.damage(rng, wanted, erase, corrupt))
-            tally.add(errors, count)
+        count = min(group, total - first)
+        guessing = coin if experiment.ties == "random" else None
+        networks = Lists(config, count, guessing) if config.exact else Networks(config, count)
+        live = _fill(experiment, networks, source.draw(rng, count, drawn), source, rng)
+        judge = networks if isinstance(networks, Lists) else Judge(experiment, networks.matrices(), coin, strikes)
+        shares = [trials // total + (index < trials % total) for index in range(first, first + count)]
+        errors = np.zeros(count, np.int64)
+        for turns in _batches(shares, config.total_nodes):
+            seen, wanted, chances = _draw_probes(rng, source, live, turns, recipe.corrupt)
+            right, guessed = judge.verdicts(turns, wanted, *source.damaged(wanted, chances, recipe.erase))
+            errors += np.bincount(seen[~right], minlength=count)
+            if guessed is not None:
+                tally.add_guesses(int(guessed.sum()), int((guessed & ~right).sum()))
+        for wrong, share in zip(errors.tolist(), shares, strict=True):
+            tally.add(wrong, share)
     return tally.estimate(stored - deleted + added)
+
+
+def _fill(
+    experiment: Experiment, networks: Networks | Lists, messages: Symbols, source: Source, rng: Generator
+) -> Symbols:
+    """Store, delete, add and churn, and return the messages that are left in each network.
+
+    `messages` are in random order, so the first may be the deleted ones.
+    """
+    stored, deleted, added = experiment.recipe.counts(experiment.config.nodes, source.size)
+    networks.store(messages[:, :stored])
+    networks.delete(messages[:, :deleted])
+    networks.store(messages[:, stored : stored + added])
+    live = messages[:, deleted : stored + added]
+    if experiment.churn:
+        spare = np.concatenate([messages[:, :deleted], messages[:, stored + added :]], axis=1)
+        for _ in range(share_of(stored, experiment.churn)):
+            networks.replace(*_update(rng, source, live, spare if source.size else spare[:, :0]))
+    return live
+
+
+def _batches(shares: list[int], nodes: int) -> Iterator[list[Turn]]:
+    """Cut each network's share of the probes into turns, and gather short turns so that they are judged together."""
+    longest = _TURN_CELLS // nodes
+    turns: list[Turn] = []
+    probes = 0
+    for network, share in enumerate(shares):
+        for done in range(0, share, longest):
+            turns.append(Turn(network, min(longest, share - done)))
+            probes += turns[-1].probes
+            if probes * nodes >= _BATCH_CELLS:
+                yield turns
+                turns, probes = [], 0
+    if turns:
+        yield turns
+
+
+def _draw_probes(
+    rng: Generator, source: Source, live: Symbols, turns: list[Turn], corrupt: int
+) -> tuple[Symbols, Symbols, Chances]:
+    """Return each probe's network, its message, and the chances that damage it.
+
+    They are drawn turn by turn, in the order that has given each seed its numbers since the first release.
+    """
+    draws = [(rng.integers(live.shape[1], size=probes), *source.chances(rng, probes, corrupt)) for _, probes in turns]
+    places, order, steps = map(np.concatenate, zip(*draws, strict=True))
+    seen = np.repeat(*np.array(turns).T)
+    return seen, live[seen, places], Chances(order, steps)
 
 
 def _update(rng: Generator, source: Source, live: Symbols, spare: Symbols) -> tuple[Symbols, Symbols]:
@@ -112,37 +162,3 @@ def _update(rng: Generator, source: Source, live: Symbols, spare: Symbols) -> tu
     else:
         live[place] = source.draw(rng, len(live), 1)[:, 0]
     return old, live[place]
-
-
-def _row(weights: NDArray[np.uint8], nodes: int, cluster: int, node: int) -> Row:
-    row: Row = weights[cluster * nodes + node].reshape(-1, nodes)
-    return row
-
-
-class Judge:
-    """Counts the retrievals from one network that do not end `found` with the wanted message."""
-
-    def __init__(self, experiment: Experiment, weights: NDArray[np.uint8], coin: Generator, strikes: Generator) -> None:
-        self._experiment, self._coin = experiment, coin
-        links = with_faults(experiment.config, weights, experiment.faults, strikes) if experiment.faults else weights
-        self._links = links[None]
-        self._graph = Graph(experiment.config, partial(_row, weights, experiment.config.nodes))
-
-    def errors(self, wanted: Symbols, symbols: Symbols, erased: Symbols) -> int:
-        clusters = self._experiment.config.clusters
-        zeros = np.zeros(len(wanted), np.int64)
-        active = decode(self._experiment.config, self._links, zeros, symbols, erased, zeros).active
-        counts = count_active(active).T
-        right = np.take_along_axis(active, wanted[..., None], axis=2)[:, :clusters, 0].min(axis=1)
-        right &= counts.all(axis=0)
-        if self._experiment.ties == "random":
-            right &= (self._coin.random((clusters, len(wanted))) * counts[:clusters] < 1).all(axis=0)
-        else:
-            right &= (counts[:clusters] == 1).all(axis=0)
-        if self._experiment.resolve:
-            probes = zip(symbols[:, :clusters].tolist(), erased[:, :clusters].tolist(), strict=True)
-            for index, (known, masks) in enumerate(probes):
-                cliques, stopped = self._graph.search(known, masks, PROBE_LIMIT)
-                if cliques and not stopped:
-                    right[index] = self._graph.ranked(cliques)[0] == tuple(wanted[index].tolist())
-        return int(len(right) - right.sum())

@@ -8,17 +8,16 @@ from math import comb, log
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
 from mvscn.config import Config
 from mvscn.experiments.intervals import Estimate, Tally
+from mvscn.experiments.judge import Judge
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source, Symbols
-from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, Judge, run_experiment
+from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, run_experiment
 from mvscn.formats.codecs import Codec
 from mvscn.sizing.needs import Need
-from mvscn.wire.protocol import split
 
 GLANCE = 8  # retrievals that can already show a network to be hopeless
 SHORT_RUN = 400  # retrievals
@@ -38,28 +37,6 @@ class Verdict(NamedTuple):
             return mer > target
         divergence = mer * log(mer / target) + ((1 - mer) * log((1 - mer) / (1 - target)) if mer < 1 else 0)
         return self.estimate.errors >= 4 and self.trials * divergence > 3.5
-
-
-class _KeySource(Source):
-    """Erases a key's own characters, and never its pads."""
-
-    def __init__(self, codec: Codec, need: Need) -> None:
-        super().__init__(codec.config, codec, need.keys)
-        self._erased = np.array([need.erased(length) for length in range(codec.width + 1)])
-
-    def symbols(self, keys: list[int]) -> Symbols:
-        return self._checked(np.array([split(key, self.config.symbol_bits, self.config.clusters) for key in keys]))
-
-    def damage(self, rng: Generator, messages: Symbols, erase: int, corrupt: int) -> tuple[Symbols, Symbols]:
-        own = (messages[:, None, : self.config.clusters] & self._unit_masks).any(axis=2) | (not self.codec.padded)
-        ranks = np.where(own, rng.random(own.shape), 1).argsort(axis=1).argsort(axis=1)
-        return self.probes(messages, (ranks < self._erased[own.sum(axis=1), None]) @ self._unit_masks)
-
-    def probes(self, messages: Symbols, masks: Symbols) -> tuple[Symbols, Symbols]:
-        """Return the symbols and the erased bits, checks included, of the messages under these masks."""
-        checks = masks.any(axis=1, keepdims=True) * np.full(self.config.checks, (1 << self.config.symbol_bits) - 1)
-        erased = np.concatenate([masks, checks], axis=1)
-        return messages & ~erased, erased
 
 
 class Trials:
@@ -91,14 +68,14 @@ class Trials:
         tally = Tally()
         for count in _batches(trials):
             wanted = messages[rng.integers(len(messages), size=count)]
-            errors = judge.errors(wanted, *source.damage(rng, wanted, 0, 0))
+            errors = judge.errors(wanted, *source.damage(rng, wanted, recipe.erase, 0))
             for index in range(count):  # these are independent, as if each had a network of its own
                 tally.add(index < errors, 1)
             if (verdict := Verdict(codec, tally.estimate(need.live), tally.trials)).hopeless(need.target):
                 break
         return verdict
 
-    def _every_probe(self, source: _KeySource, judge: Judge) -> Estimate:
+    def _every_probe(self, source: Source, judge: Judge) -> Estimate:
         errors, mer = 0, 0.0
         for own, keys in self._groups.items():
             masks = source.symbols(self.need.erasures(own, self._possible, random.Random()))[
@@ -110,8 +87,8 @@ class Trials:
             errors, mer = errors + found, mer + found / len(masks) / len(self.need.keys)
         return Estimate(mer, mer, mer, 0.0, errors, 1)
 
-    def _new_source(self, shape: tuple[int, int]) -> _KeySource:
-        return _KeySource(self._shapes[shape], self.need)
+    def _new_source(self, shape: tuple[int, int]) -> Source:
+        return Source(self._shapes[shape].config, self._shapes[shape], self.need.keys)
 
     def _fill(self, shape: tuple[int, int]) -> tuple[Symbols, NDArray[np.uint8]]:
         """Return all the keys, and their weights at wMAX = 255. Clipping those gives the weights at any other wMAX."""
