@@ -1,13 +1,14 @@
 """What the host shows of a network: its weights, the course of a retrieval, and Architecture IV's guesses."""
 
-from dataclasses import replace
+import pickle
+from dataclasses import FrozenInstanceError, asdict, replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mvscn import Config, InputError, Memory, Reply
+from mvscn import Config, InputError, Memory, Reply, Result
 from mvscn.model.emulator import Emulator
 from support import configs
 
@@ -93,3 +94,10 @@ def test_an_image_moves_between_parallel_and_compact_cores(tmp_path, options):
     assert Memory.open(tmp_path / "back").config == compact.config
     assert np.array_equal(Memory.open(tmp_path / "back", Emulator(parallel.config)).weights(), parallel.weights())
     assert parallel.weights().sum() == 6 * 4 * 3
+
+
+def test_a_result_is_a_frozen_value():
+    result = Memory(IV).retrieve("0 1 ?")
+    assert type(result) is Result and {result} == {Result(**asdict(result)), pickle.loads(pickle.dumps(result))}
+    with pytest.raises(FrozenInstanceError):
+        result.status = "found"

@@ -168,7 +168,7 @@ class Engine:
             if operation.kind == "update":
                 yield self._update(reply, next(replies))
             else:
-                yield self._words.result(operation.kind, int(reply.tdata), reply.tuser, **_timing((reply,)))
+                yield self._words.result(operation.kind, reply)
 
     def _update(self, delete: Reply, store: Reply) -> Result:
         """The status is the delete's, unless that is `ok` or the store found no room."""

@@ -5,14 +5,16 @@ from typing import NamedTuple, SupportsInt
 
 from mvscn.config import Config, whole
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import Codec, Given, codec_class
+from mvscn.formats.codecs import Codec, Given, Message, codec_class
 from mvscn.model.decoders import DECODERS
 from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, TAG, WORD, Layout, Opcode, family_of
-from mvscn.workloads.operations import KINDS, WITH_MESSAGE, Result
+from mvscn.wire.transport import Reply
+from mvscn.workloads.operations import KINDS, WITH_MESSAGE, ActiveNodes, Result, ResultDraft
 from mvscn.workloads.statements import check_kind, checked_priority, checked_value
 
-REMEMBERED = 16384  # spellings of messages that are kept, as answers name the same ones again and again
+REMEMBERED = 16384  # answers that are kept once read, as the same ones come again and again
+_UNTAGGED = ~(255 << TAG)
 _OPCODES = {opcode.name.lower(): opcode.value for opcode in Opcode}
 _NAMES = {code: name for name, code in _OPCODES.items()}
 
@@ -46,8 +48,9 @@ class Words:
     def __init__(self, codec: Codec) -> None:
         self.config = codec.config
         self.layout = Layout(codec.config)
-        self.message = lru_cache(REMEMBERED)(codec.native)
-        self._active = lru_cache(REMEMBERED // 4)(self.layout.active_nodes)
+        self._codec = codec
+        self._read = lru_cache(REMEMBERED)(self._answer_and_message)
+        self._active = lru_cache(REMEMBERED)(self._active_nodes)
         self._ones = (1 << self.config.message_bits) - 1
         self._guesses = not self.config.exact and DECODERS[self.config.arch].chooses
 
@@ -68,23 +71,30 @@ class Words:
             return self._exact_answer(kind, status, tdata)
         return self._decoded(status, tdata) if kind == "retrieve" else Answer(status)
 
-    def result(self, kind: str, tdata: int, tuser: int | None = None, **timing: int | None) -> Result:
+    def result(self, kind: str, reply: Reply) -> Result:
+        answer, message = self._read(kind, int(reply.tdata) & _UNTAGGED)
+        draft = ResultDraft(kind, answer.status, message)
+        draft.value = answer.value
+        draft.priority = answer.priority
+        draft.wrong = answer.wrong
+        draft.iterations = answer.iterations
+        draft.guessed = answer.guessed
+        if reply.tuser is not None and kind == "retrieve" and self.layout.user_bits:
+            draft.active = self._active(int(reply.tuser))
+        if reply.accepted is not None and reply.offered is not None:
+            draft.latency = reply.offered - reply.accepted
+            draft.start = reply.accepted
+            draft.end = reply.taken
+        draft.__class__ = Result
+        result: Result = draft
+        return result
+
+    def _answer_and_message(self, kind: str, tdata: int) -> tuple[Answer, Message | None]:
         answer = self.answer(kind, tdata)
-        active = None
-        if kind == "retrieve" and tuser is not None and self.layout.user_bits:
-            active = self._active(int(tuser))[: self.config.clusters]
-        return Result(
-            op=kind,
-            status=answer.status,
-            message=None if answer.key is None else self.message(answer.key, answer.mask),
-            value=answer.value,
-            priority=answer.priority,
-            wrong=answer.wrong,
-            iterations=answer.iterations,
-            guessed=answer.guessed,
-            active=active,
-            **timing,  # type: ignore[arg-type]
-        )
+        return answer, None if answer.key is None else self._codec.native(answer.key, answer.mask)
+
+    def _active_nodes(self, tuser: int) -> ActiveNodes:
+        return self.layout.active_nodes(tuser)[: self.config.clusters]
 
     def _exact_answer(self, kind: str, status: str, tdata: int) -> Answer:
         layout = self.layout
@@ -168,7 +178,8 @@ class WordFormat:
         if not 0 <= word < 1 << self.bits or word & 255 >= len(STATUSES):
             raise InputError(f"{quoted(hex(word))} is no response of this core")
         opcode = word >> ECHO & 255
-        return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), word, None if tuser is None else _word(tuser))
+        reply = Reply(word, None if tuser is None else _word(tuser))
+        return self._words.result(_NAMES.get(opcode, f"opcode {opcode}"), reply)
 
     @staticmethod
     def tag(tdata: SupportsInt) -> int:

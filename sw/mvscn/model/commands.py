@@ -16,7 +16,7 @@ from mvscn.wire.transport import Reply
 
 _DECODED = 255 << ECHO | 255  # a command's opcode and reserved byte: with a reserved bit set, it equals no opcode
 _RETRIEVE = Opcode.RETRIEVE.value
-_READ_ONLY = {Opcode.RETRIEVE, Opcode.CONTAINS, Opcode.READ_WEIGHTS, Opcode.IDENTIFY}
+_READ_ONLY = {_RETRIEVE, Opcode.CONTAINS.value, Opcode.READ_WEIGHTS.value, Opcode.IDENTIFY.value}
 _INVALID = CODES["invalid"]
 
 
@@ -145,9 +145,10 @@ class PaperCommands(Commands):
         self._retrievals = Retrievals(self.layout, self.network)
         responses = []
         for word in words:
-            if word & _DECODED not in _READ_ONLY:
+            opcode = word & _DECODED
+            if opcode not in _READ_ONLY:
                 self._retrievals.before_change()
-            responses.append(self._execute(word))
+            responses.append(self.retrieve(word) if opcode == _RETRIEVE else self._execute(word))
         answers = self._retrievals.answers()
         for word, response in zip(words, responses, strict=True):
             if word & _DECODED == _RETRIEVE:

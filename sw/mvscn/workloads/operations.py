@@ -3,9 +3,9 @@
 import marshal
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, make_dataclass
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mvscn.formats.codecs import Message
 
@@ -96,3 +96,10 @@ class Result:
 
     def __bool__(self) -> bool:
         return self.status not in ("not_found", "full", "close")
+
+
+# A frozen dataclass takes several microseconds to build, which is as long as a simulator takes for the operation.
+# So the host fills in a draft, which has the same slots, and then makes it a `Result` by assigning its `__class__`.
+ResultDraft: Any = make_dataclass(
+    "ResultDraft", [(each.name, each.type, field(default=None)) for each in fields(Result)], slots=True
+)
