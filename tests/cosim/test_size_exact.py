@@ -113,6 +113,18 @@ def test_with_masks_the_core_holds_every_priority_within_six_bits_a_bit():
     assert "Trie" in longest and "by count" in longest["TCAM"] and "Hash table" not in longest
 
 
+def test_with_masks_a_budget_of_cycles_is_judged_in_the_order_that_is_loaded():
+    rng = Random(0)
+    fields = [
+        [f"{rng.getrandbits(12):012b}" for _ in range(count)] + ["x" * 12] * (count // 3) for count in (6, 99, 30)
+    ]
+    rules = ["".join(map(rng.choice, fields)) for _ in range(500)]
+    options = "--codec bits --arch exact --masks --first-match --nodes 64 --fold 1"
+    budget = 1.06 * number(size(f"{options} --brams 999", rules)["Cycles"])
+    advice = command(f"size - {options} --cycles {budget}", rules).stdout
+    assert advice.startswith("Cycles") and number(advice) <= budget
+
+
 def test_more_block_rams_buy_speed_and_more_cycles_save_them():
     few, many = (size(f"{ONE_BASE} --brams {blocks}", BARCODES) for blocks in (4, 40))
     assert number(few["Block RAMs"]) <= 4 and number(many["Block RAMs"]) <= 40

@@ -92,6 +92,8 @@ def size(
         raise InputError(f"cycles must be a number of 1 or more, not {cycles:g}")
     if brams is not None and brams < 0:
         raise InputError(f"brams must be a whole number of 0 or more, not {brams}")
+    if settings.get("masks") and values["corrupt"]:
+        raise InputError("a core with masks allows no wrong part in a probe; leave out --corrupt")
     if source is None and (values["messages"] is None or "width" not in settings):
         raise InputError("give a file of messages, or --messages and --width")
     check_target(target)
@@ -200,7 +202,7 @@ def _size_exact(
     if cycles is None and brams is None:
         codec, miss = choose_core(load, ExactGeometry, warn, sample), ""
     else:
-        codec, miss = _within_budget(areas, sample, cycles, brams)
+        codec, miss = _within_budget(areas, load, sample, cycles, brams)
         warn_of_clusters(codec, load.settings, warn)
     sample = load.as_loaded(sample, codec)
     warn_of_near_keys(own_keys, codec, warn)
@@ -220,7 +222,7 @@ def _size_exact(
 
 
 def _within_budget(
-    areas: dict[Codec, Area], sample: Sample, cycles: float | None, brams: int | None
+    areas: dict[Codec, Area], load: Load, sample: Sample, cycles: float | None, brams: int | None
 ) -> tuple[Codec, str]:
     """Return the best core, and a line that says so if it misses the budget."""
     affordable = {codec: area for codec, area in areas.items() if brams is None or area.block_rams <= brams}
@@ -228,11 +230,15 @@ def _within_budget(
         fewest = min(areas.values()).block_rams
         smallest = {codec: area for codec, area in areas.items() if area.block_rams == fewest}
         budget = counted(brams or 0, "block RAMs")
-        return quickest(smallest, sample.counter), f"No configuration fits {budget}. The smallest exact core:\n"
+        return quickest(smallest, load, sample), f"No configuration fits {budget}. The smallest exact core:\n"
     if cycles is None:
-        return quickest(affordable, sample.counter), ""
-    if codec := smallest_within(cycles, affordable, sample.counter):
+        return quickest(affordable, load, sample), ""
+    if codec := smallest_within(cycles, affordable, load, sample):
+        return codec, ""
+    codec = quickest(affordable, load, sample)
+    counted_cycles = load.as_loaded(sample, codec).counter.cycles(codec.config.block_shape)
+    if counted_cycles.mean + counted_cycles.margin <= cycles:  # with masks, only its own order makes it quick enough
         return codec, ""
     budget = "" if brams is None else f" in {counted(brams, 'block RAMs')}"
     miss = f"No configuration meets {cycles:g} cycles a retrieval{budget}. The fastest exact core:\n"
-    return quickest(affordable, sample.counter), miss
+    return codec, miss

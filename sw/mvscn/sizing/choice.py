@@ -36,10 +36,7 @@ def choose_core(load: Load, check: Check, warn: Warn, sample: Sample | None = No
     if len(modest) > 1:
         if sample is None or every[0].config.margin > 1:
             sample = load.sample(every[0], for_choice=True)
-        if sample.entries:
-            modest = _quickest_in_load_order(modest, load, sample)
-        else:
-            modest = _about_quickest(modest, sample.counter, NEAR_EQUAL)
+        modest = _near_equals(modest, load, sample, NEAR_EQUAL)
     if modest:
         chosen = min(modest, key=lambda codec: (area_of(check(codec.config)).block_rams, bits[codec]))
     else:
@@ -48,40 +45,51 @@ def choose_core(load: Load, check: Check, warn: Warn, sample: Sample | None = No
     return chosen
 
 
-def _quickest_in_load_order(codecs: Sequence[Codec], load: Load, sample: Sample) -> list[Codec]:
-    """Return the near equals among cores with masks. Finding a core's own order is slow, so only the best get one."""
-
-    def hope(codec: Codec) -> float:
-        shape = codec.config.block_shape
-        return max(sample.counter.cycles(shape).mean / ORDER_GAIN, shape.turns, shape.block_rows)
-
-    hopeful = sorted(_about_quickest(codecs, sample.counter, ORDER_GAIN), key=hope)
-    finalists = hopeful[: min(MOST_ORDERED // len(sample.entries), MOST_FINALISTS)]
-    if len(finalists) < 2:
-        return _about_quickest(codecs, sample.counter, NEAR_EQUAL)
-    cycles = {each: load.as_loaded(sample, each).counter.cycles(each.config.block_shape).mean for each in finalists}
-    return [codec for codec in finalists if cycles[codec] <= NEAR_EQUAL * min(cycles.values())]
-
-
 def every_area(load: Load, check: Check) -> dict[Codec, Area]:
     """Return the area of each core that could hold the load, folded ones too."""
     every = cores(load.like, load.settings, check, folds=True, made_up=load.keys is None)
     return {codec: area_of(check(codec.config)) for codec in every}
 
 
-def quickest(areas: dict[Codec, Area], counter: CycleCounter) -> Codec:
-    return min(_about_quickest(list(areas), counter, SAME_SPEED), key=areas.__getitem__)
+def quickest(areas: dict[Codec, Area], load: Load, sample: Sample) -> Codec:
+    return min(_near_equals(list(areas), load, sample, SAME_SPEED), key=areas.__getitem__)
 
 
-def smallest_within(cycles: float, areas: dict[Codec, Area], counter: CycleCounter) -> Codec | None:
+def smallest_within(cycles: float, areas: dict[Codec, Area], load: Load, sample: Sample) -> Codec | None:
     """Return the core with the fewest block RAMs, and then LUTs, whose mean is within `cycles` with its error added."""
+    chances = _finalists(sample)  # for cores that are too slow in the tree's order, but may not be in their own
     for codec in sorted(areas, key=areas.__getitem__):
         shape = codec.config.block_shape
-        if shape.turns <= cycles and counter.least_cycles(shape) <= cycles:
-            counted = counter.cycles(shape)
-            if counted.mean + counted.margin <= cycles:
-                return codec
+        if shape.turns > cycles:
+            continue
+        if (least := sample.counter.least_cycles(shape)) > cycles:
+            if not chances or least > ORDER_GAIN * cycles:
+                continue
+            chances -= 1
+        counted = load.as_loaded(sample, codec).counter.cycles(shape)
+        if counted.mean + counted.margin <= cycles:
+            return codec
     return None
+
+
+def _finalists(sample: Sample) -> int:
+    """Return for how many cores with masks it is worth finding their own order, which is slow. Without masks, 0."""
+    return min(MOST_ORDERED // len(sample.entries), MOST_FINALISTS) if sample.entries else 0
+
+
+def _near_equals(codecs: Sequence[Codec], load: Load, sample: Sample, slack: float) -> list[Codec]:
+    """As `_about_quickest`. With masks, the most hopeful cores are then counted again, each in its own order."""
+    if _finalists(sample) < 2:
+        return _about_quickest(codecs, sample.counter, slack)
+
+    def hope(codec: Codec) -> tuple[float, int]:
+        shape = codec.config.block_shape
+        cycles = max(sample.counter.cycles(shape).mean / ORDER_GAIN, shape.turns, shape.block_rows)
+        return cycles, shape.blocks * shape.clusters * shape.nodes  # of equals, the fewest links
+
+    finalists = sorted(_about_quickest(codecs, sample.counter, ORDER_GAIN), key=hope)[: _finalists(sample)]
+    cycles = {each: load.as_loaded(sample, each).counter.cycles(each.config.block_shape).mean for each in finalists}
+    return [codec for codec in finalists if cycles[codec] <= slack * min(cycles.values())]
 
 
 def _about_quickest(codecs: Sequence[Codec], counter: CycleCounter, slack: float) -> list[Codec]:
