@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from mvscn.config import Config
+from mvscn_hw.compact.core import compact_core
+from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.exact.core import exact_core
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.geometry import geometry_of
@@ -28,6 +30,8 @@ def core(
     m_axis         out  one response for each command, in order
     """
     geometry = geometry_of(config)
+    if isinstance(geometry, CompactGeometry):
+        return named(compact=compact_core(aclk, aresetn, s_axis, m_axis, geometry))
     if isinstance(geometry, Geometry):
         return named(paper=paper_core(aclk, aresetn, s_axis, m_axis, geometry))
     return named(exact=exact_core(aclk, aresetn, s_axis, m_axis, geometry, contents))

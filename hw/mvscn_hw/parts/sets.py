@@ -105,3 +105,21 @@ def at_least(members: Sig, enough: Sig, count: int) -> Block:
             enough.next = two[0]
 
     return fold
+
+
+@block
+def population(members: Sig, count: Sig) -> Block:
+    """Count a set's members."""
+    size = len(members)
+    bits = len(count)
+
+    @always_comb
+    def add() -> None:
+        member = intbv(0)[bits:]
+        total = intbv(0)[bits:]
+        for k in range(size):
+            member[0] = members[k]
+            total[:] = total + member
+        count.next = total
+
+    return add

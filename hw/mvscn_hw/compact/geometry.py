@@ -1,0 +1,68 @@
+"""The sizes and the pipelines of a compact core."""
+
+from mvscn.config import Config
+from mvscn.model.decoders import DECODERS
+from mvscn.wire.protocol import WORD, Layout
+from mvscn_hw.limits import Memories, check_buildable
+from mvscn_hw.parts.pipeline import Pipeline
+
+
+class CompactGeometry:
+    """Everything the generators derive from a `Config`. A shape that cannot be built raises `InputError`."""
+
+    most_pending = 1  # commands that it takes while no response is collected
+    most_owed = 1  # commands that it can hold
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.layout = Layout(config)
+        self.decoder = DECODERS[config.arch]
+        self.clusters = config.total_clusters
+        self.nodes = config.nodes
+        self.fold = config.fold
+        self.folded = config.fold > 1
+        self.lanes = config.nodes // config.fold  # the nodes of one slice, which are scored in one cycle
+        self.lane_bits = self.lanes.bit_length() - 1
+        self.size_bits = config.symbol_bits + 1  # of a number of nodes in one cluster
+
+        depth = (self.clusters - 1) * config.nodes * config.fold
+        self.banks = Memories("counters", self.clusters, depth, self.lanes * config.weight_bits)
+        self.memories = (self.banks,)
+        check_buildable(config, self.memories)
+        self.clear_cycles = self.clusters * config.nodes * config.fold
+
+        self.page_bits = min(self.layout.page_weights, len(config.pairs)) * config.weight_bits
+        self.extra_bits = max(config.message_bits, self.page_bits)  # that are read of a command's second field
+        self.answer_bits = max(self.extra_bits, WORD)  # of a response's first field
+
+        self.most_votes = (self.clusters - 1) * (config.max_weight if self.decoder.reads_weights else 1)  # in a cycle
+        largest_score = int(config.gamma) + self.most_votes * (1 if self.decoder.one_vote_a_cluster else config.nodes)
+        self.threshold = min(config.sigma, largest_score + 1)
+        self.score_bits = max(largest_score, self.threshold).bit_length()
+        self.tie_bits = config.gamma_halves % 2  # a fraction in γ is one more bit, below the score
+        self.winner_stages = self._winner_stages(self.score_bits + self.tie_bits)
+
+        # A folded core has deep memories that lie far apart, so it takes more registers on the way to and from them.
+        more = int(self.folded)
+        self.fetch = Pipeline(address=more, read=1, capture=1)
+        self.learn = Pipeline(select=1, write=1)
+        self.scorer = self._scorer_stages(more)
+        self.summary = Pipeline(hold=1 - more, tally=more, merge=more)
+        self.merit = Pipeline(gather=1, weigh=1, slices=1, clusters=1, logarithm=1, merit=1, compare=1)
+
+    def _winner_stages(self, bits: int) -> tuple[int, ...]:
+        """Return how many bits of the scores each cycle of winner-take-all looks at.
+
+        The first cycle has time for three, since no node has dropped out yet. A folded core has a slower clock.
+        """
+        later = 3 if self.folded else 2
+        first = min(bits, 3)
+        whole, rest = divmod(bits - first, later)
+        return (first, *[later] * whole, *([rest] if rest else []))
+
+    def _scorer_stages(self, more: int) -> Pipeline:
+        """Return the stages from the banks' words to a verdict."""
+        if self.decoder.only_removes:
+            return Pipeline(collect=1, publish=more)
+        scoring = {"collect": 1, "count": 1} if self.decoder.one_vote_a_cluster else {"count": 1, "add": 1}
+        return Pipeline(**scoring, winners=len(self.winner_stages) - 1, settle=more, publish=more)

@@ -1,0 +1,114 @@
+"""Local decoding: the nodes that a command names, as voters and as the state before the first iteration."""
+
+from collections.abc import Sequence
+
+from myhdl import always, always_comb, block, intbv, modbv
+
+from mvscn_hw.compact.geometry import CompactGeometry
+from mvscn_hw.compact.signals import Beat, Command, Symbol, Voter
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, like, mux, named, unused, vector, wire
+from mvscn_hw.parts.words import or_words
+
+
+@block
+def erasure(symbol: Symbol, silent: Sig, last_row: Sig, geometry: CompactGeometry) -> Block:
+    """Say whether a cluster is wholly erased and so has no vote, and else the number of its last row: 2^e − 1."""
+    bits = len(last_row)
+    every_bit = 2**bits - 1
+    can_be_silent = constant(not geometry.config.erased_vote, 1)
+
+    @always_comb
+    def count() -> None:
+        ones = modbv(0)[bits:]
+        for k in range(bits):
+            if symbol.erased[k]:
+                ones[:] = (ones << 1) | 1
+        wholly = bool(can_be_silent[0] and symbol.erased == every_bit)
+        silent.next = wholly
+        if wholly:
+            last_row.next = 0
+        else:
+            last_row.next = ones
+
+    return count
+
+
+@block
+def fitting_nodes(aclk: Sig, restart: Sig, retrieves: Sig, symbol: Symbol, silent: Sig, voter: Voter) -> Block:
+    """Give each node that agrees with the symbol's known bits, one a cycle, from the cycle after `restart`."""
+    bits = len(voter.node)
+    flipped = like(voter.node)  # the erased bits in which the node differs from the symbol
+
+    @always(aclk.posedge)
+    def step() -> None:
+        counted = intbv(0)[bits:]
+        carry = True  # it passes over the known bits
+        for k in range(bits):
+            counted[k] = symbol.erased[k] and flipped[k] != carry
+            carry = bool(carry and (flipped[k] or not symbol.erased[k]))
+        if restart:
+            flipped.next = 0
+            voter.valid.next = not (silent and retrieves)
+        else:
+            flipped.next = counted
+            voter.valid.next = voter.valid and not carry
+
+    @always_comb
+    def name_node() -> None:
+        voter.node.next = symbol.value ^ flipped
+
+    return step, name_node
+
+
+@module
+def probe(
+    aclk: Sig,
+    command: In[Command],
+    beat: In[Beat],
+    voters: Out[Sequence[Voter]],
+    silent: Out[Sig],
+    rows: Out[Sig],
+    symbol: Out[Symbol],
+    geometry: CompactGeometry,
+) -> Block:
+    """Cut the command into its clusters, and walk through the nodes that fit each.
+
+    silent  out  a bit for each cluster that has no vote in the first iteration
+    rows    out  the most nodes that a cluster gives: 1 for a message, and all of them for a `clear`
+    symbol  out  the part of the beat's target
+    """
+    bits = geometry.config.symbol_bits
+    nodes = geometry.nodes
+    symbols = [Symbol(geometry) for _ in voters]
+    lows = [(geometry.clusters - 1 - cluster) * bits for cluster in range(geometry.clusters)]
+    silences = [bit() for _ in voters]
+    last_rows = [vector(bits) for _ in voters]
+    last_row = vector(bits)
+
+    @always_comb
+    def count_rows() -> None:
+        above = modbv(0)[bits + 1 :]
+        above[bits:] = last_row
+        if command.clears:
+            rows.next = nodes
+        elif command.retrieves:
+            rows.next = ((above << 1) | 1) & ~above
+        else:
+            rows.next = 1
+
+    clusters = range(geometry.clusters)
+    return count_rows, named(
+        value=[field(command.message, symbols[i].value, lows[i]) for i in clusters],
+        erased=[field(command.extra, symbols[i].erased, lows[i]) for i in clusters],
+        page=unused(command.extra),
+        erasure=[erasure(symbols[i], silences[i], last_rows[i], geometry) for i in clusters],
+        walk=[
+            fitting_nodes(aclk, beat.last_row, command.retrieves, symbols[i], silences[i], voters[i]) for i in clusters
+        ],
+        silent=wire(gather(silences), silent),
+        longest=or_words(last_rows, last_row),
+        target_value=mux(gather([each.value for each in symbols]), beat.target, symbol.value),
+        target_erased=mux(gather([each.erased for each in symbols]), beat.target, symbol.erased),
+    )

@@ -1,0 +1,264 @@
+"""The global decoders. Each turns the words that the banks read for one slice into a verdict on its nodes."""
+
+from collections.abc import Callable, Sequence
+
+from myhdl import always, always_comb, block
+
+from mvscn_hw.compact.geometry import CompactGeometry
+from mvscn_hw.compact.signals import Beat, Verdict, planes
+from mvscn_hw.compact.winners import best_slices, highest_scores
+from mvscn_hw.parts.adders import adder_tree
+from mvscn_hw.parts.interface import In, Out
+from mvscn_hw.parts.module import module
+from mvscn_hw.parts.records import record
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, named, register, unused, vector, wire
+from mvscn_hw.parts.words import and_words, or_words
+
+Words = Sequence[Sequence[Sig]]  # the planes of each bank
+
+
+@block
+def running_sum(aclk: Sig, restart: Sig, start: Sig, total: Sig, kept: Sig) -> Block:
+    @always(aclk.posedge)
+    def keep() -> None:
+        if restart:
+            kept.next = start
+        else:
+            kept.next = total
+
+    return keep
+
+
+@block
+def collect(aclk: Sig, restart: Sig, linked: Sig, reached: Sig) -> Block:
+    """Gather the nodes that any of one cluster's voters is linked to."""
+
+    @always(aclk.posedge)
+    def keep() -> None:
+        if restart:
+            reached.next = linked
+        else:
+            reached.next = reached | linked
+
+    return keep
+
+
+@block
+def collect_or_excuse(
+    aclk: Sig, restart: Sig, target: Sig, silent: Sig, linked: Sig, reached: Sig, cluster: int
+) -> Block:
+    """As `collect`, but the target itself and a silent cluster put no condition, so they reach every node."""
+    everyone = constant(2 ** len(reached) - 1, len(reached))
+
+    @always(aclk.posedge)
+    def keep() -> None:
+        if target == cluster or silent[cluster]:
+            reached.next = everyone
+        elif restart:
+            reached.next = linked
+        else:
+            reached.next = reached | linked
+
+    return keep
+
+
+@block
+def follow(
+    aclk: Sig, aresetn: Sig, beat: Beat, late: Beat, geometry: CompactGeometry, first: str | None, last: str
+) -> Block:
+    """Carry a beat past the scorer's stages `first` to `last`."""
+    return named(
+        valid=geometry.scorer.carry_valid(aclk, aresetn, beat.valid, late.valid, first, last),
+        beat=geometry.scorer.carry(aclk, beat, late, first, last),
+    )
+
+
+@block
+def publish(
+    aclk: Sig, aresetn: Sig, beat: Beat, outcome: Verdict, verdict: Verdict, geometry: CompactGeometry
+) -> Block:
+    """Complete the verdict on a slice whose last row has been scored. `outcome` has its nodes, and `fresh`."""
+    complete = bit()
+
+    @always_comb
+    def notice() -> None:
+        complete.next = beat.valid and beat.last_row
+
+    place = beat.without("last_row").fields()
+    return notice, named(
+        valid=geometry.scorer.carry_valid(aclk, aresetn, complete, verdict.valid, "publish"),
+        verdict=geometry.scorer.carry(aclk, outcome.plus(**place), verdict, "publish"),
+    )
+
+
+@block
+def take_winners(
+    aclk: Sig,
+    aresetn: Sig,
+    beat: Beat,
+    previous: Sig,
+    scores: Sequence[Sig],
+    verdict: Verdict,
+    geometry: CompactGeometry,
+) -> Block:
+    """The stages from `winners` on. The beat and `previous` are those of the `scores`."""
+    stages = geometry.scorer
+    stages.require(winners=len(geometry.winner_stages) - 1)
+    ranks = [previous] * geometry.tie_bits + list(scores)
+    found = record(leaders=like(previous), best=vector(len(ranks)))
+    settled = like(found)
+    late = like(beat)
+    outcome = record(winners=like(previous), previous=like(previous), fresh=bit())
+    if geometry.folded:
+        across_slices = named(
+            slices=best_slices(aclk, late, settled.best, settled.leaders, outcome.winners, outcome.fresh)
+        )
+    else:
+        across_slices = named(
+            winners=wire(settled.leaders, outcome.winners),
+            fresh=register(aclk, constant(1, 1), outcome.fresh),
+            best=unused(settled.best),
+        )
+    threshold = geometry.threshold << geometry.tie_bits
+    return across_slices + named(
+        highest=highest_scores(aclk, ranks, found.leaders, found.best, threshold, geometry.winner_stages),
+        settle=stages.carry(aclk, found, settled, "settle", "settle"),
+        beat=follow(aclk, aresetn, beat, late, geometry, "winners", "settle"),
+        previous=stages.carry(aclk, previous, outcome.previous, "winners", "settle"),
+        publish=publish(aclk, aresetn, late, outcome, verdict, geometry),
+    )
+
+
+def _bonus(previous: Sig, geometry: CompactGeometry) -> list[list[Sig]]:
+    """Return γ·v as the planes to add in each column: `previous`, wherever γ has a 1."""
+    gamma = int(geometry.config.gamma)
+    return [[previous] * (gamma >> k & 1) for k in range(geometry.score_bits)]
+
+
+@module
+def sum_scorer(
+    aclk: Sig,
+    aresetn: Sig,
+    beat: In[Beat],
+    words: In[Words],
+    previous: In[Sig],
+    silent: In[Sig],
+    verdict: Out[Verdict],
+    geometry: CompactGeometry,
+) -> Block:
+    """Architectures I and II: a node's score is γ·v plus the votes of all active nodes. The highest scores win.
+
+    A vote is the link's weight in I, and 1 for any link in II.
+    """
+    stages = geometry.scorer
+    stages.require(count=1, add=1)
+    if geometry.decoder.reads_weights:
+        columns = [list(column) for column in zip(*words, strict=True)]
+        links = []
+    else:
+        columns = [planes(geometry, len(words))]
+        links = [or_words(word, linked) for word, linked in zip(words, columns[0], strict=True)]
+    votes = planes(geometry, geometry.most_votes.bit_length())
+    counted = like(votes)
+    kept = planes(geometry, geometry.score_bits)  # γ·v and the votes of the rows before
+    totals = like(kept)
+    scores = like(kept)
+    zero = constant(0, geometry.lanes)
+    starts = [column[0] if column else zero for column in _bonus(previous, geometry)]
+    counted_beat = like(beat)
+    scored_beat = like(beat)
+    scored_previous = like(previous)
+    return named(
+        linked=links,
+        votes=adder_tree(columns, votes),
+        count=stages.carry(aclk, votes, counted, "count", "count"),
+        adder=adder_tree([[plane, *counted[k : k + 1]] for k, plane in enumerate(kept)], totals),
+        # After a slice's last row, `previous` is already the next slice's.
+        keep=[running_sum(aclk, counted_beat.last_row, *each) for each in zip(starts, totals, kept, strict=True)],
+        add=stages.carry(aclk, totals, scores, "add", "add"),
+        counted=follow(aclk, aresetn, beat, counted_beat, geometry, "count", "count"),
+        scored=follow(aclk, aresetn, counted_beat, scored_beat, geometry, "add", "add"),
+        previous=stages.carry(aclk, previous, scored_previous, "count", "add"),
+        winners=take_winners(aclk, aresetn, scored_beat, scored_previous, scores, verdict, geometry),
+    )
+
+
+@module
+def sum_of_max_scorer(
+    aclk: Sig,
+    aresetn: Sig,
+    beat: In[Beat],
+    words: In[Words],
+    previous: In[Sig],
+    silent: In[Sig],
+    verdict: Out[Verdict],
+    geometry: CompactGeometry,
+) -> Block:
+    """Architecture IV: a node's score is γ·v plus the clusters in which an active node is linked to it."""
+    stages = geometry.scorer
+    stages.require(collect=1)
+    linked = planes(geometry, len(words))
+    reached = like(linked)
+    collected_beat = like(beat)
+    collected_previous = like(previous)
+    columns = _bonus(collected_previous, geometry)
+    columns[0] += reached
+    totals = planes(geometry, geometry.score_bits)
+    scores = like(totals)
+    scored_beat = like(beat)
+    scored_previous = like(previous)
+    return named(
+        linked=[or_words(word, plane) for word, plane in zip(words, linked, strict=True)],
+        collect=[collect(aclk, collected_beat.last_row, *each) for each in zip(linked, reached, strict=True)],
+        collected=follow(aclk, aresetn, beat, collected_beat, geometry, "collect", "collect"),
+        collected_previous=stages.carry(aclk, previous, collected_previous, "collect", "collect"),
+        adder=adder_tree(columns, totals),
+        count=stages.carry(aclk, totals, scores, "count", "count"),
+        scored=follow(aclk, aresetn, collected_beat, scored_beat, geometry, "count", "count"),
+        scored_previous=stages.carry(aclk, collected_previous, scored_previous, "count", "count"),
+        winners=take_winners(aclk, aresetn, scored_beat, scored_previous, scores, verdict, geometry),
+    )
+
+
+@module
+def and_or_scorer(
+    aclk: Sig,
+    aresetn: Sig,
+    beat: In[Beat],
+    words: In[Words],
+    previous: In[Sig],
+    silent: In[Sig],
+    verdict: Out[Verdict],
+    geometry: CompactGeometry,
+) -> Block:
+    """Architecture III: a node stays active if every other cluster that votes has an active node linked to it."""
+    stages = geometry.scorer
+    stages.require(collect=1)
+    linked = planes(geometry, len(words))
+    reached = like(linked)
+    late = like(beat)
+    outcome = record(winners=like(previous), previous=like(previous), fresh=bit())
+
+    @always_comb
+    def begin_cluster() -> None:
+        outcome.fresh.next = late.slice == 0
+
+    return begin_cluster, named(
+        linked=[or_words(word, plane) for word, plane in zip(words, linked, strict=True)],
+        collect=[
+            collect_or_excuse(aclk, late.last_row, beat.target, silent, linked[i], reached[i], i)
+            for i in range(geometry.clusters)
+        ],
+        beat=follow(aclk, aresetn, beat, late, geometry, "collect", "collect"),
+        previous=stages.carry(aclk, previous, outcome.previous, "collect", "collect"),
+        winners=and_words([outcome.previous, *reached], outcome.winners),
+        publish=publish(aclk, aresetn, late, outcome, verdict, geometry),
+    )
+
+
+SCORERS: dict[str, Callable[..., Block]] = {
+    "I": sum_scorer,
+    "II": sum_scorer,
+    "III": and_or_scorer,
+    "IV": sum_of_max_scorer,
+}
