@@ -3,7 +3,7 @@
 An array is converted whole. If anything in it is wrong, it is read again row by row, which finds and names the fault.
 """
 
-from collections.abc import Callable, Iterable, Mapping, MappingView, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -24,8 +24,8 @@ MAX_NUMBER_BITS = 64
 _FORMS = "an array with a row of symbols or a whole number for each, or a list of strings"
 
 
-def read_entries(keys: object, values: object, masks: object, priorities: object, codec: Codec) -> list[Entry]:
-    """Return an entry for each key. All arguments but the keys and the codec may be None."""
+def read_entries(keys: object, values: object, masks: object, priorities: object, codec: Codec) -> Iterator[Entry]:
+    """Check every row, and then give an entry for each key. All arguments but the keys and the codec may be None."""
     config = codec.config
     if masks is not None and not config.masks:
         raise InputError("only a core with masks takes them; make it with Config(arch='exact', masks=True)")
@@ -45,7 +45,7 @@ def read_entries(keys: object, values: object, masks: object, priorities: object
         ranks = _numbers(priorities, "priority", "priorities", count, limit, lambda rank: _priority(rank, codec))
     elif config.masks:
         ranks = _each_row(mask_bits, lambda mask: checked_priority(None, mask, codec))
-    return list(map(Entry, numbers, mask_bits, ranks, kept))
+    return map(Entry, numbers, mask_bits, ranks, kept)
 
 
 def read_probes(probes: object, erased: object, codec: Codec) -> tuple[list[int], list[int]]:

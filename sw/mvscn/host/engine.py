@@ -1,6 +1,8 @@
 """Turns operations into commands, streams them to a core, and turns the responses into results."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby, islice, repeat
 from typing import Any, cast
@@ -40,6 +42,18 @@ def _timing(replies: Sequence[Reply]) -> dict[str, Any]:
     }
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's cycle collector would scan a large table's entries again and again, and double the time to move it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Engine:
     """Runs operations on one core. It keeps no copy of the messages.
 
@@ -73,6 +87,7 @@ class Engine:
                 while batch := list(islice(group, BATCH // 2)):
                     yield from self._stream(batch)
 
+    @_collector_paused()
     def store_many(self, entries: Iterable[Entry]) -> Results:
         """As `run`, without an object for each operation."""
         self._searches.forget()
@@ -122,11 +137,13 @@ class Engine:
         start = tuple(tuple(np.flatnonzero(nodes).tolist()) for nodes in active)
         return [start, *(result.active or () for result in earlier), last.active]
 
+    @_collector_paused()
     def read_contents(self) -> tuple[Contents, int | None]:
         """Return all weights, or all of the exact core's entries, and the cycles it took."""
         self._channel.replies.clear()
         return self._searches.port.read_all(), self._host_cycles()
 
+    @_collector_paused()
     def write_contents(self, contents: Contents) -> int | None:
         """Replace all weights, or all of the exact core's entries; return the cycles it took."""
         self._searches.forget()

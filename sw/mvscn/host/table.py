@@ -33,7 +33,7 @@ class KeyPort:
         heads = [layout.pack_command(Command(Opcode.READ_SLOT, argument=way)) for way in range(layout.ways)]
         commands = (head | row << layout.second_field for head in heads for row in range(layout.rows))
         found = (word for word in self._channel.send_words(commands) if word & 255 == _FOUND)
-        return sorted(map(_entry, map(layout.unpack_response, found)))
+        return sorted(map(layout.unpack_entry, found))
 
     def write_all(self, entries: Collection[Entry]) -> None:
         """Replace all entries. They are stored in the order that makes retrieval quickest."""
@@ -53,7 +53,7 @@ class KeyPort:
             answers = iter(self._retrieve(halves))
             split = ([next(answers), next(answers)] if group.status == _AMBIGUOUS else [group] for group in groups)
             groups = [group for parts in split for group in parts][:limit]
-        return [_entry(group) for group in groups if group.status in (_FOUND, _CLOSE)]
+        return [Entry(group.data, value=group.value) for group in groups if group.status in (_FOUND, _CLOSE)]
 
     def _retrieve(self, probes: list[tuple[int, int]]) -> list[Response]:
         commands = [Command(Opcode.RETRIEVE, probe, erased, argument=1) for probe, erased in probes]  # nothing wrong
@@ -62,10 +62,6 @@ class KeyPort:
             if response.status == _AMBIGUOUS and (not response.unsure or response.unsure & ~erased):
                 raise CoreError("the core's matches disagree in no bit, or in a known one")  # splitting would not end
         return responses
-
-
-def _entry(response: Response) -> Entry:
-    return Entry(response.data, response.unsure, response.priority, response.value)
 
 
 def _halves(group: Response) -> list[tuple[int, int]]:

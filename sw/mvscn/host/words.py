@@ -105,8 +105,8 @@ class Words:
         key = tdata >> layout.first_field & self._ones if kind == "retrieve" else None
         if not self.config.masks:
             return Answer(status, key, value, wrong)
-        response = layout.unpack_response(tdata)
-        return Answer(status, key, value, wrong, mask=response.unsure, priority=response.priority)
+        entry = layout.unpack_entry(tdata)
+        return Answer(status, key, value, wrong, mask=entry.mask, priority=entry.priority)
 
     def _decoded(self, status: str, tdata: int) -> Answer:
         """Read the answer to a retrieval on I to IV. Only the message's own clusters matter, not its checks."""

@@ -38,8 +38,9 @@ class KeyIndex:
 
     def note_change(self, slot: int, old: Entry | None, new: Entry | None) -> None:
         """The work waits for the next search, so that loading is quick."""
-        only_value_changes = old and new and old.priority == new.priority
-        if len(self._pending) <= _MOST_PENDING and not only_value_changes:
+        if len(self._pending) > _MOST_PENDING:
+            return
+        if not (old and new and old.priority == new.priority):  # the index does not hold the values
             self._pending += [(slot, entry) for entry in (old, new) if entry]
 
     def within(self, probe: int, erased: int, most_wrong: int) -> list[int]:

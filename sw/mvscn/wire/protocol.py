@@ -174,6 +174,12 @@ class Layout:
         word = Opcode.STORE.value | entry.key << self.first_field | entry.mask << self.second_field
         return word | entry.value << self.value_field | entry.priority << self.priority_field
 
+    def unpack_entry(self, word: int) -> Entry:
+        """Return the entry in a `found` response to `retrieve` or `read_slot`."""
+        key = word >> self.first_field & self._field_mask
+        mask = word >> self.second_field & self._field_mask
+        return Entry(key, mask, self._priority(word), word >> self.value_field & self._value_mask)
+
     def unpack_command(self, word: int) -> Command:
         opcode, argument, reserved, tag, message, extra, value = self._unpack(word)
         return Command(opcode, message, extra, argument, tag, reserved, value, self._priority(word))
