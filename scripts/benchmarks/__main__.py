@@ -11,7 +11,7 @@ from mvscn.errors import MvscnError
 from mvscn.formats.files import make_directory
 
 # In the order of a whole run: `luts` and `rates` read what `routes` and `comparison` have left.
-NAMES = """speed arrays decoder scale recall keys paper faults waveforms area baselines
+NAMES = """speed arrays decoder scale recall keys paper faults waveforms area
     exact tables routes luts comparison rates"""
 SECTIONS = {name: import_module(f"benchmarks.{name}") for name in NAMES.split()}
 PARAMETERS = {name: signature(module.main).parameters for name, module in SECTIONS.items()}

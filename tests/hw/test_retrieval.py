@@ -14,11 +14,10 @@ from mvscn import Config
 from mvscn.model.network import Network
 from mvscn_hw.paper.front.interfaces import Command
 from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
+from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.paper.retrieval.interfaces import Beat, Lookup, Offer
 from mvscn_hw.paper.retrieval.local_decoder import local_decoder
 from mvscn_hw.paper.retrieval.scanner import scanner
-from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.wiring import bit, like, vector
 from support import configs
@@ -113,8 +112,8 @@ def test_a_global_decoder_makes_the_models_iteration(arch, config, seed):
                     row = links[i, members[i][step % len(members[i])], j, turn].tolist()
                     rows[j][i].next = as_bits(link >> plane & 1 for plane in range(config.link_bits) for link in row)
                 yield
-            yield from range(geometry.decoder.latency - 1)
+            yield from range(decoder_of(config).stages(geometry).latency - 1)
             assert following == as_bits(model.retrieve(symbols, erased, 1).active.flat)
 
-    decoder = and_or_decoder if arch == "III" else score_decoder
+    decoder = decoder_of(config).circuit
     clocked(lambda aclk, _: decoder(aclk, beat, rows, following, geometry), script)

@@ -1,4 +1,6 @@
-"""Architectures I, II and III."""
+"""The parallel core of Architectures I, II and III."""
+
+from myhdl import always
 
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.paper.front.dispatcher import dispatcher
@@ -10,14 +12,13 @@ from mvscn_hw.paper.learning.controller import controller
 from mvscn_hw.paper.learning.interfaces import Readback, Update
 from mvscn_hw.paper.learning.reporter import reporter
 from mvscn_hw.paper.learning.weight_bank import weight_bank
-from mvscn_hw.paper.retrieval.and_or_decoder import and_or_decoder
 from mvscn_hw.paper.retrieval.convergence_check import convergence_check
+from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.paper.retrieval.interfaces import Beat, Decided, Lookup, Offer
 from mvscn_hw.paper.retrieval.local_decoder import local_decoder
 from mvscn_hw.paper.retrieval.reorder_buffer import reorder_buffer
 from mvscn_hw.paper.retrieval.scanner import scanner
 from mvscn_hw.paper.retrieval.scheduler import scheduler
-from mvscn_hw.paper.retrieval.score_decoder import score_decoder
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, like, named
@@ -43,9 +44,14 @@ def paper_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream],
     decided = Decided(geometry)
     decoded = bit()
     result = Result(geometry)
-    global_decoder = and_or_decoder if geometry.config.arch == "III" else score_decoder
+    global_decoder = decoder_of(geometry.config).circuit
 
-    return named(
+    @always(aclk.posedge)
+    def check() -> None:
+        if __debug__:
+            assert not (update.write3 and beat.reading), "learning has taken the link banks from a retrieval"
+
+    return check, named(
         intake=intake(aclk, aresetn, s_axis, state.cleared, dispatch.take, command, geometry),
         dispatcher=dispatcher(
             aclk, aresetn, command, state, probe.ready, decoded, result.take, answered, dispatch, geometry

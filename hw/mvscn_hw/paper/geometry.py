@@ -1,4 +1,4 @@
-"""The sizes of the core for one configuration."""
+"""The sizes of a parallel core for one configuration."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,6 @@ from mvscn.config import Config
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import WORD, Layout, Opcode
 from mvscn_hw.limits import Memories, check_buildable
-from mvscn_hw.parts.pipeline import Pipeline
 
 COUNTER_DEPTH = 1024  # beyond this depth, a word holds several counters
 
@@ -17,7 +16,7 @@ class Kind:
 
     retrieves: bool = False  # its answer comes from the retrieval loop
     changes: bool = False  # it writes weights, so earlier retrievals must finish first
-    two_pass: bool = False  # the controller makes a first pass before it is dispatched
+    two_pass: bool = False  # the controller must read or clear the memories before the command is dispatched
     arguments: int = 256  # an argument of this or more makes the command invalid
 
 
@@ -31,9 +30,9 @@ class Geometry:
         self.layout = Layout(config)
         self.clusters = config.total_clusters
         self.nodes = config.nodes
-        # Commands of any kind that it takes while no response is collected: the intake and the responder hold two each.
+        # The commands that it surely takes while no response is collected. The intake and the responder hold two each.
         self.most_pending = min(config.in_flight, self.queue_depth) + 4
-        self.most_owed = 2 * self.queue_depth  # at least as many as the core can hold: a few more than its queue
+        self.most_owed = 2 * self.queue_depth  # an upper bound on the commands inside the core
         pairs = len(config.pairs)
 
         self.lanes = config.nodes // config.fold  # nodes of a cluster in one slice of a row
@@ -46,23 +45,8 @@ class Geometry:
         self.clear_cycles = max(self.links.depth, self.counters.depth)
 
         self.page_bits = min(self.layout.page_weights, pairs) * config.weight_bits
-        self.extra_bits = max(config.message_bits, self.page_bits)  # that are read of a command's second field
+        self.extra_bits = max(config.message_bits, self.page_bits)  # the used bits of a command's second field
         self.answer_bits = max(self.page_bits, WORD)  # a page of weights or of the identity
-
-        largest_vote = (self.clusters - 1) * (config.max_weight if config.arch == "I" else 1)
-        largest_score = int(config.gamma) + config.nodes * largest_vote
-        self.vote_bits = largest_vote.bit_length()
-        self.threshold = min(config.sigma, largest_score + 1)
-        self.score_bits = max(largest_score, self.threshold).bit_length()
-        self.tie_bits = config.gamma_halves % 2
-        rank_bits = self.score_bits + self.tie_bits
-        # Winner-take-all looks at two bits a cycle. Its first stage has time for three, as no node has dropped out yet.
-        self.winner_stages = (2 + rank_bits % 2, *[2] * (rank_bits // 2 - 1))
-        # The global decoder, from an iteration's last rows to the next state.
-        if config.arch == "III":
-            self.decoder = Pipeline(collect=1, decide=1)
-        else:
-            self.decoder = Pipeline(count=1, score=1, winners=len(self.winner_stages))
 
         self.kinds = {  # any other opcode is invalid
             Opcode.STORE: Kind(changes=True),

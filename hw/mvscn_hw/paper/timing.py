@@ -1,12 +1,14 @@
 """The core's pipelines, and from them the cycles that it takes when idle and not stalled.
 
-The blocks take their delays from here, and the tests hold the sums to the simulation. Latency counts edges from the one
-that accepts a command to the first at which its response can be taken.
+A circuit takes its delays from these tables, or refuses a number that it does not have. The tests compare the sums with
+the simulation. Latency is the number of edges from the one that accepts a command to the first at which its response
+can be taken.
 """
 
 from collections.abc import Sequence
 
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.parts.pipeline import Pipeline
 
 INTAKE = Pipeline(buffer=1)
@@ -27,7 +29,7 @@ RETRIEVE_BASE = INTAKE.latency + RETRIEVAL.latency + RESPONSE.cycles("select")
 
 
 def _clear_pass(geometry: Geometry) -> int:
-    """The first pass of a `clear`. Its addresses begin where a command's would be after the read."""
+    """The first pass of a `clear`: it writes an address a cycle, after waiting as long as a read takes."""
     return LEARNING.cycles(last="read") + geometry.clear_cycles
 
 
@@ -42,7 +44,7 @@ def clear_interval(geometry: Geometry) -> int:
 
 def iteration_overhead(geometry: Geometry) -> int:
     """The cycles that an iteration adds to those in which it reads rows."""
-    return SCANNER.latency + geometry.decoder.latency
+    return SCANNER.latency + decoder_of(geometry.config).stages(geometry).latency
 
 
 def retrieve_latency(geometry: Geometry, row_reads: Sequence[int]) -> int:

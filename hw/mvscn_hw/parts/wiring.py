@@ -137,11 +137,20 @@ def place(parts: Mapping[int, Sig], whole: Sig) -> Block:
 
 
 @block
-def register(aclk: Sig, d: Data, q: Data) -> Block:
-    """Drive `q` with what `d` was a cycle ago."""
+def register(aclk: Sig, d: Data, q: Data, enable: Sig = None) -> Block:
+    """Drive `q` with what `d` was at the last edge; given `enable`, at the last edge at which that was high."""
     targets = matched("a register", d, q)
     if not isinstance(d, SignalType):
-        return _by_path(targets, [register(aclk, signal, targets[path]) for path, signal in signals_of(d).items()])
+        sources = signals_of(d)
+        return _by_path(targets, [register(aclk, sources[path], targets[path], enable) for path in targets])
+    if enable is not None:
+
+        @always(aclk.posedge)
+        def load() -> None:
+            if enable:
+                q.next = d
+
+        return load
 
     @always(aclk.posedge)
     def hold() -> None:

@@ -1,6 +1,6 @@
 """Decides when the oldest command may go. This is what makes commands take effect in order."""
 
-from myhdl import always_comb
+from myhdl import always, always_comb
 
 from mvscn_hw.paper.front.interfaces import Command, ControllerState, Dispatch
 from mvscn_hw.paper.geometry import Geometry
@@ -23,18 +23,20 @@ def dispatcher(
     dispatch: Out[Dispatch],
     geometry: Geometry,
 ) -> Block:
-    """Dispatch a command once its response has a place, so that nothing behind this block ever stalls.
+    """Dispatch a command once its response has a place, so that no later stage ever stalls.
 
     probe_ready  in  the retrieval loop can take a probe
     decoded      in  a retrieval has made its last read
     slot_freed   in  a retrieval's result has left the reorder buffer
     answered     in  a command has left the response queue
-    A change waits for earlier retrievals. A retrieval need not wait: it reads no link before earlier changes write it.
+    A command that changes weights waits until the retrievals before it have finished. A retrieval need not wait for a
+    change: by the time that it reads a link, the change has been written.
     """
     slots = geometry.config.in_flight
     depth = geometry.queue_depth
-    owed = vector(depth)  # responses
-    held = vector(slots)  # slots of the reorder buffer
+    # Three counts in thermometer code.
+    owed = vector(depth)  # responses not yet given
+    held = vector(slots)  # slots of the reorder buffer in use
     decoding = vector(slots)  # retrievals that may still read links
 
     @always_comb
@@ -47,8 +49,18 @@ def dispatcher(
         dispatch.prepare.next = other and first_pass
         dispatch.take.next = retrieve or (other and not first_pass)
 
-    return decide, named(
-        owed=occupancy(aclk, aresetn, dispatch.take, answered, owed),
-        held=occupancy(aclk, aresetn, dispatch.retrieve, slot_freed, held),
-        decoding=occupancy(aclk, aresetn, dispatch.retrieve, decoded, decoding),
+    @always(aclk.posedge)
+    def check() -> None:
+        if __debug__:
+            assert decoding <= held or not aresetn, "a retrieval is decoding without a slot for its result"
+            assert not (dispatch.take and dispatch.prepare), "a command leaves as its first pass begins"
+
+    return (
+        decide,
+        check,
+        named(
+            owed=occupancy(aclk, aresetn, dispatch.take, answered, owed),
+            held=occupancy(aclk, aresetn, dispatch.retrieve, slot_freed, held),
+            decoding=occupancy(aclk, aresetn, dispatch.retrieve, decoded, decoding),
+        ),
     )

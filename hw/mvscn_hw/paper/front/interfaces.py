@@ -16,7 +16,7 @@ class Command(Interface):
         self.message = vector(geometry.config.message_bits)
         self.extra = vector(geometry.extra_bits)  # the erased bits, or a page of weights
         self.last = bit()
-        self.known = bit()  # the flags: it is defined, and the three of its `Kind`
+        self.known = bit()  # it is a valid command; the next three flags are those of its `Kind`
         self.retrieves = bit()
         self.changes = bit()
         self.two_pass = bit()
@@ -41,7 +41,7 @@ class ControllerState(Interface):
 
 
 class Outcome(Interface):
-    """From the reporter, for every command: all that its response needs but a retrieval's `Result`."""
+    """From the reporter, for every command: all that its response needs, except a retrieval's `Result`."""
 
     def __init__(self, geometry: Geometry) -> None:
         self.valid = bit()
@@ -50,7 +50,7 @@ class Outcome(Interface):
         self.opcode = vector(8)
         self.tag = vector(8)
         self.last = bit()
-        self.retrieves = bit()  # keep it last: the responder looks for it in the top bit of the payload
+        self.retrieves = bit()
 
 
 class Result(Interface):

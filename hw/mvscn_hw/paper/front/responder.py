@@ -7,10 +7,11 @@ from mvscn_hw.front.codes import AMBIGUOUS, FOUND, NOT_FOUND
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.paper.front.interfaces import Outcome, Result
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.timing import RESPONSE
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter
+from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, register
 
 
 @module
@@ -23,11 +24,12 @@ def responder(
     m_axis: Out[Stream],
     geometry: Geometry,
 ) -> Block:
-    """Queue the outcomes, and answer each in turn; a retrieval's once its `result` is there.
+    """Queue the outcomes, and answer each in turn. A retrieval's outcome waits for its `result`.
 
     answered  out  an outcome leaves the queue
     It gives a response every cycle, from registers. Its stages are `RESPONSE`: queue, select, format.
     """
+    RESPONSE.require(queue=1, select=1, format=1)
     symbol_bits = geometry.config.symbol_bits
     message_bits = geometry.config.message_bits
     data_bits = geometry.layout.data_bits
@@ -37,34 +39,24 @@ def responder(
     second_low = geometry.layout.second_field
     second_high = second_low + message_bits
 
-    arriving = gather(outcome.payload())
-    oldest = like(arriving)
-    retrieves_bit = len(oldest) - 1
-    waiting = bit()
+    oldest = like(outcome)  # at the head of the queue
     advance = bit()
-    entry = like(arriving)
-    staged = Outcome(geometry)  # `entry`, unpacked
-    active = like(result.active)
-    ones = like(result.ones)
-    zeros = like(result.zeros)
-    iterations = like(result.iterations)
+    staged = like(outcome)  # in the stage `select`
+    nodes = like(result)  # the result that goes with `staged`, if that is a retrieval
 
     @always_comb
     def pace() -> None:
         moves = bool(m_axis.tready or not m_axis.tvalid)
         advance.next = moves
-        answered.next = moves and waiting and (result.valid or not oldest[retrieves_bit])
-        result.take.next = moves and waiting and result.valid and oldest[retrieves_bit]
+        answered.next = moves and oldest.valid and (result.valid or not oldest.retrieves)
+        result.take.next = moves and oldest.valid and result.valid and oldest.retrieves
 
     @always(aclk.posedge)
     def select() -> None:
+        if __debug__:
+            assert oldest.valid or not result.valid or not aresetn, "a result has no command to answer"
         if advance:
             staged.valid.next = answered
-            entry.next = oldest
-            active.next = result.active
-            ones.next = result.ones
-            zeros.next = result.zeros
-            iterations.next = result.iterations
         if not aresetn:
             staged.valid.next = False
 
@@ -73,19 +65,19 @@ def responder(
         word = intbv(0)[data_bits:]
         word[ECHO + 8 : ECHO] = staged.opcode
         word[TAG + 8 : TAG] = staged.tag
-        empty = False  # in a cluster with an active node, any one bit is a 1 or a 0
+        empty = False  # a cluster is empty if the lowest bit of its symbol is neither 1 nor 0 in any node
         for low in range(0, message_bits, symbol_bits):
-            empty = empty or not (ones[low] or zeros[low])
+            empty = empty or not (nodes.ones[low] or nodes.zeros[low])
         if staged.retrieves:
             if empty:
                 word[CODE + 3 : CODE] = NOT_FOUND
-            elif (ones & zeros) != 0:
+            elif (nodes.ones & nodes.zeros) != 0:
                 word[CODE + 3 : CODE] = AMBIGUOUS
             else:
                 word[CODE + 3 : CODE] = FOUND
-            word[ARGUMENT + 8 : ARGUMENT] = iterations
-            word[first_high:first_low] = ~zeros
-            word[second_high:second_low] = ones ^ ~zeros
+            word[ARGUMENT + 8 : ARGUMENT] = nodes.iterations
+            word[first_high:first_low] = ~nodes.zeros
+            word[second_high:second_low] = nodes.ones ^ ~nodes.zeros
         else:
             word[CODE + 3 : CODE] = staged.status
             word[answer_high:first_low] = staged.answer
@@ -94,14 +86,15 @@ def responder(
             m_axis.tdata.next = word
             m_axis.tlast.next = staged.last
             if staged.retrieves:
-                m_axis.tuser.next = active
+                m_axis.tuser.next = nodes.active
             else:
                 m_axis.tuser.next = 0
         if not aresetn:
             m_axis.tvalid.next = False
 
     parts = named(
-        queue=fifo(aclk, aresetn, outcome.valid, arriving, answered, oldest, waiting, geometry.queue_depth),
-        unpack=scatter(entry, staged.payload()),
+        queue=fifo(aclk, aresetn, outcome.valid, outcome, answered, oldest, oldest.valid, geometry.queue_depth),
+        staged=register(aclk, oldest, staged, advance),
+        nodes=register(aclk, result, nodes, advance),
     )
     return pace, select, format_response, parts

@@ -39,6 +39,9 @@ def first_pass(
 
     @always(aclk.posedge)
     def follow() -> None:
+        if __debug__:
+            assert not (aresetn and state.preparing and (dispatch.take or dispatch.prepare)), "dispatched too early"
+            assert not (state.preparing and state.prepared), "a first pass is both under way and over"
         if dispatch.prepare:
             state.preparing.next = True
             clear1.next = opcode == CLEAR
@@ -78,10 +81,11 @@ def controller(
     update: Out[Update],
     geometry: Geometry,
 ) -> Block:
-    """Steer the weight bank for each command that is no retrieval.
+    """Steer the weight bank for each command that is not a retrieval.
 
-    Stores, deletes and writes go at one a cycle. `discard` and `clear` make a first pass, during which nothing goes.
+    It takes a store, delete or write every cycle. `discard` and `clear` make a first pass, during which others wait.
     """
+    LEARNING.require(read=1, forward=1, count=1)
     pages = geometry.layout.pages
     page_bits = geometry.page_bits
     number_bits = index_bits(pages)

@@ -1,9 +1,10 @@
-"""The counters of one pair of clusters: the weights proper, which only learning touches."""
+"""The counters of one pair of clusters: the full weights, which only learning reads and writes."""
 
 from myhdl import always, always_comb, block, concat, intbv
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.learning.interfaces import Update
+from mvscn_hw.paper.timing import LEARNING
 from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.ram import transparent_ram
@@ -28,7 +29,7 @@ class CounterAccess(Interface):
 def counter_access(
     message0: In[Sig], update: In[Update], access: Out[CounterAccess], pair: int, geometry: Geometry
 ) -> Block:
-    """Pick out the bits that concern one pair of clusters. This is only wiring, and lets all `counters` be equal."""
+    """Pick out the bits that concern one pair of clusters. It is only wiring, so all `counters` can be one module."""
     config = geometry.config
     low_a, low_b = map(geometry.symbol_low, config.pairs[pair])
     high_a = low_a + config.symbol_bits
@@ -56,7 +57,7 @@ def whole_word(word: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out
 
 @block
 def packed_word(word: In[Sig], lane: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out[Sig]) -> Block:
-    """The same for the counter `lane` of a word of several. The word has their lowest bits first, then their next."""
+    """The same for counter number `lane` of a word of several. Bit 0 of every counter comes first, then bit 1."""
     bits = len(weight)
     word_bits = len(word)
     lanes = word_bits // bits
@@ -93,11 +94,12 @@ def counters(
     link3: Out[Sig],
     geometry: Geometry,
 ) -> Block:
-    """Read, change and write back one counter of a pair of clusters a cycle; the same one again and again too.
+    """Read, change and write back one counter of a pair of clusters in every cycle, even the same one each time.
 
     weight3, at_limit3  out  this pair's part of the `Readback`
-    link3               out  what the decoder is to see of the new counter: all of it in I, else whether it is above 0
+    link3               out  the new link for the decoder: the whole weight in I, else whether it is above 0
     """
+    LEARNING.require(read=1, forward=1, count=1)
     bits = geometry.config.weight_bits
     top = geometry.config.max_weight
     sticky = geometry.config.sticky
@@ -145,6 +147,8 @@ def counters(
 
     @always(aclk.posedge)
     def report() -> None:
+        if __debug__:
+            assert updated <= top or update.clear2 or not update.write2, "a weight is above wMAX"
         value = intbv(0)[bits + 1 :]
         value[bits:] = access.value2
         weight3.next = weight

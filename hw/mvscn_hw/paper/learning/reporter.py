@@ -11,7 +11,7 @@ from mvscn_hw.paper.learning.interfaces import Readback
 from mvscn_hw.paper.timing import LEARNING
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, mux, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, constant, like, mux, named, vector
 
 
 @module
@@ -25,12 +25,13 @@ def reporter(
     geometry: Geometry,
 ) -> Block:
     """Form the status and the answer of each command. Its `outcome` follows its `take` by the stages of `LEARNING`."""
+    LEARNING.require(report=1)
     page_bits = geometry.page_bits
     answer_bits = geometry.answer_bits
     identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
-    opcode3 = vector(8)
-    page3 = vector(8)
-    known3 = bit()
+    operation = command.only("opcode", "argument", "known")
+    late = like(operation)  # in the stage `report`
+    echo = ("tag", "last", "retrieves")
     weight_page = vector(page_bits)
     identity_page = vector(WORD)
 
@@ -38,33 +39,29 @@ def reporter(
     def report_stage() -> None:
         limited = bool(readback.at_limit3 != 0)
         answer = intbv(0)[answer_bits:]
-        if not known3:
+        if not late.known:
             outcome.status.next = codes.INVALID
-        elif limited and (opcode3 == codes.STORE or opcode3 == codes.WRITE_WEIGHTS):
+        elif limited and (late.opcode == codes.STORE or late.opcode == codes.WRITE_WEIGHTS):
             outcome.status.next = codes.OVERFLOW
-        elif limited and opcode3 == codes.DELETE:
+        elif limited and late.opcode == codes.DELETE:
             outcome.status.next = codes.UNDERFLOW
-        elif limited and (opcode3 == codes.DISCARD or opcode3 == codes.CONTAINS):
+        elif limited and (late.opcode == codes.DISCARD or late.opcode == codes.CONTAINS):
             outcome.status.next = codes.NOT_FOUND
-        elif opcode3 == codes.CONTAINS:
+        elif late.opcode == codes.CONTAINS:
             outcome.status.next = codes.FOUND
         else:
             outcome.status.next = codes.OK
-        if known3 and opcode3 == codes.READ_WEIGHTS:
+        if late.known and late.opcode == codes.READ_WEIGHTS:
             answer[page_bits:] = weight_page
-        if known3 and opcode3 == codes.IDENTIFY:
+        if late.known and late.opcode == codes.IDENTIFY:
             answer[WORD:] = identity_page
         outcome.answer.next = answer
-        outcome.opcode.next = opcode3
+        outcome.opcode.next = late.opcode
 
     return report_stage, named(
         valid=LEARNING.carry_valid(aclk, aresetn, take, outcome.valid),
-        echo=LEARNING.carry(
-            aclk, [command.tag, command.last, command.retrieves], [outcome.tag, outcome.last, outcome.retrieves]
-        ),
-        operation=LEARNING.carry(
-            aclk, [command.opcode, command.argument, command.known], [opcode3, page3, known3], last="count"
-        ),
-        weights=mux(readback.weights3, page3, weight_page),
-        identity=mux(identity, page3, identity_page),
+        echo=LEARNING.carry(aclk, command.only(*echo), outcome.only(*echo)),
+        operation=LEARNING.carry(aclk, operation, late, last="count"),
+        weights=mux(readback.weights3, late.argument, weight_page),
+        identity=mux(identity, late.argument, identity_page),
     )

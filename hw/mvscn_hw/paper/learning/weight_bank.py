@@ -7,7 +7,7 @@ from mvscn_hw.paper.learning.links import link_banks
 from mvscn_hw.paper.retrieval.interfaces import Lookup
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, field, gather, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, gather, named, unused, vector, wire
 
 
 @module
@@ -29,7 +29,7 @@ def weight_bank(
         access=[counter_access(message0, update, accesses[k], k, geometry) for k in pairs],
         counters=[counters(aclk, update, accesses[k], weights3[k], limits3[k], links3[k], geometry) for k in pairs],
         links=link_banks(aclk, update, links3, lookup, geometry),
-        weights=field(gather(weights3), readback.weights3, 0),
-        limits=field(gather(limits3), readback.at_limit3, 0),
-        lane_bits=unused(message0, update.message1),  # the last cluster's are needed only in stage 2
+        weights=wire(gather(weights3), readback.weights3),
+        limits=wire(gather(limits3), readback.at_limit3),
+        lane_bits=unused(message0, update.message1),  # the last cluster's low bits are read only in stage 2
     )

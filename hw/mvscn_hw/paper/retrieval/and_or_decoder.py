@@ -8,7 +8,12 @@ from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Beat, Rows
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, like, named, scatter, unused, vector
+from mvscn_hw.parts.pipeline import Pipeline
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, like, named, scatter, unused, vector, wire
+
+
+def and_or_stages(_geometry: Geometry) -> Pipeline:
+    return Pipeline(collect=1, decide=1)
 
 
 @block
@@ -54,6 +59,7 @@ def cluster_filter(
 
     reading, silent, rows  in  one for each other cluster
     """
+    and_or_stages(geometry).require(collect=1, decide=1)
     nodes = len(active)
     was_active = like(active)
     reached = [like(active) for _ in rows]
@@ -70,7 +76,7 @@ def cluster_filter(
 
     return decide, named(
         source=[row_union(aclk, first, reading[k], silent[k], rows[k], reached[k]) for k in range(len(rows))],
-        active=delay(aclk, active, was_active, geometry.decoder.cycles(last="collect")),
+        active=delay(aclk, active, was_active, and_or_stages(geometry).cycles(last="collect")),
     )
 
 
@@ -78,7 +84,7 @@ def cluster_filter(
 def and_or_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
     """Keep a node active if every other cluster has an active node linked to it.
 
-    `next_state` follows an iteration's final beat by the stages of `geometry.decoder`: collect, decide.
+    `next_state` follows an iteration's final beat by the stages `collect` and `decide`.
     """
     reading = [bit() for _ in rows]
     silent = [bit() for _ in rows]
@@ -86,13 +92,15 @@ def and_or_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Si
     survivors = [vector(geometry.nodes) for _ in rows]
     filters = []
     for j, sources in enumerate(rows):
-        others = [reading[i] for i in sources], [silent[i] for i in sources], list(sources.values())
-        filters.append(cluster_filter(aclk, beat.first, *others, active[j], survivors[j], geometry))
+        readers = [reading[i] for i in sources]
+        quiet = [silent[i] for i in sources]
+        links = list(sources.values())
+        filters.append(cluster_filter(aclk, beat.first, readers, quiet, links, active[j], survivors[j], geometry))
     return named(
         reading=scatter(beat.reading, reading),
         silent=scatter(beat.silent, silent),
         active=scatter(beat.state, active),
         cluster=filters,
-        survivors=field(gather(survivors), next_state, 0),
+        survivors=wire(gather(survivors), next_state),
         turn=unused(beat.turn),  # the slices come in order, so rotating keeps track of them
     )

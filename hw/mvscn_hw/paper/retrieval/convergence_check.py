@@ -1,8 +1,9 @@
 """Decides whether a retrieval needs another iteration."""
 
-from myhdl import always_comb
+from myhdl import always, always_comb
 
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.paper.retrieval.interfaces import Beat, Decided
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
@@ -16,13 +17,17 @@ def convergence_check(
 ) -> Block:
     """Say whether a retrieval is `done`: at its limit, or when nothing changed (in III, if every cluster voted).
 
-    It carries each job beside the global decoder, and joins it with that decoder's `next_state`.
+    It delays each job for as long as the global decoder takes, and joins it with that decoder's `next_state`.
     """
     clusters = range(geometry.clusters)
-    needs_all_votes = geometry.config.arch == "III"
+    decoder = decoder_of(geometry.config)
+    stages = decoder.stages(geometry)
+    needs_all_votes = decoder.stop_needs_all_votes
     previous = like(next_state)
-    incomplete = bit()
+    incomplete = bit()  # a cluster is silent in this iteration, so it must not be the last
     was_incomplete = bit()
+    job = beat.only("state", "slot", "iterations", "limit").plus(incomplete=incomplete)
+    late_job = decided.only("slot", "iterations", "limit").plus(state=previous, incomplete=was_incomplete)
     states = [vector(geometry.nodes) for _ in clusters]
     has_many = [vector(1) for _ in clusters]
     many = gather(has_many)
@@ -39,14 +44,15 @@ def convergence_check(
         decided.single.next = many == 0
         decided.done.next = decided.iterations == decided.limit or settled
 
+    @always(aclk.posedge)
+    def check() -> None:
+        if __debug__:
+            assert not decided.valid or 1 <= decided.iterations <= decided.limit, "a retrieval has passed its limit"
+
     parts = named(
-        valid=geometry.decoder.carry_valid(aclk, aresetn, beat.final, decided.valid),
-        job=geometry.decoder.carry(
-            aclk,
-            [beat.state, incomplete, beat.slot, beat.iterations, beat.limit],
-            [previous, was_incomplete, decided.slot, decided.iterations, decided.limit],
-        ),
+        valid=stages.carry_valid(aclk, aresetn, beat.final, decided.valid),
+        job=stages.carry(aclk, job, late_job),
         clusters=scatter(next_state, states),
         cluster=[at_least(states[i], has_many[i], 2) for i in clusters],
     )
-    return notice, decide, parts
+    return notice, decide, check, parts

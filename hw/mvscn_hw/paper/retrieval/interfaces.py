@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.parts.interface import Interface
+from mvscn_hw.parts.records import Data
 from mvscn_hw.parts.wiring import Sig, bit, index_bits, vector
 
 Rows: TypeAlias = Sequence[Mapping[int, Sig]]  # `rows[j][i]`: the links to cluster j from a node of cluster i
@@ -22,9 +23,9 @@ class Job(Interface):
         self.iterations = vector(8)  # run so far
         self.limit = vector(8)
 
-    def job(self) -> list[Sig]:
-        """Return the signals that every kind of job has."""
-        return [self.state, self.many, self.single, self.slot, self.iterations, self.limit]
+    def job(self) -> Data:
+        """Return the fields that every kind of job has."""
+        return self.only("state", "many", "single", "slot", "iterations", "limit")
 
 
 class Offer(Job):
@@ -67,7 +68,7 @@ class Beat(Interface):
         self.silent = vector(geometry.clusters)  # the clusters that do not vote in this iteration
         self.first = bit()  # these are the iteration's first rows
         self.turn = vector(index_bits(geometry.config.fold))  # the slice
-        self.final = bit()  # the last slice of the last rows: the members below count
+        self.final = bit()  # the last slice of the last rows: only then are the members below valid
         self.slot = vector(index_bits(geometry.config.in_flight))
         self.iterations = vector(8)  # this one included
         self.limit = vector(8)

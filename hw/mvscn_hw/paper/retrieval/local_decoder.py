@@ -4,7 +4,9 @@ from myhdl import always, always_comb, block, intbv
 
 from mvscn_hw.paper.front.interfaces import Command
 from mvscn_hw.paper.geometry import Geometry
+from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.paper.retrieval.interfaces import Offer
+from mvscn_hw.paper.timing import RETRIEVAL
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import pointer
@@ -28,11 +30,12 @@ def symbol_decoder(
     masks = bit_masks(size)
     masks_bits = size * bits
     may_be_silent = not geometry.config.erased_vote
-    starts_empty = geometry.config.arch != "III"
+    starts_empty = not decoder_of(geometry.config).erased_start_active
 
     @always_comb
     def decode() -> None:
-        ones = intbv(masks)[masks_bits:]  # at its low end, the nodes that have a 1 in bit k
+        """`ones` is a table with a word for each bit of a symbol, the lowest first: the nodes that have a 1 there."""
+        ones = intbv(masks)[masks_bits:]
         fits = intbv(everyone)[size:]
         for k in range(low, high):
             if not erased[k]:
@@ -41,12 +44,11 @@ def symbol_decoder(
                 else:
                     fits[:] = fits & ~ones[size:]
             ones[:] = ones >> size
-        quiet = bool(may_be_silent and erased[high:low] == all_bits)
-        if quiet and starts_empty:
+        if may_be_silent and starts_empty and erased[high:low] == all_bits:
             fits[:] = 0
         active.next = fits
-        many.next = erased[high:low] != 0 and not quiet
-        silent.next = quiet
+        many.next = erased[high:low] != 0 and not (may_be_silent and erased[high:low] == all_bits)
+        silent.next = may_be_silent and erased[high:low] == all_bits
 
     return decode
 
@@ -60,6 +62,7 @@ def local_decoder(
     retrieve  in  `command` is dispatched as a retrieval; only while `probe.ready`. `probe` has it a cycle later
     """
     clusters = range(geometry.clusters)
+    RETRIEVAL.require(local_decoder=1)
     default_limit = geometry.config.iterations
     actives = [vector(geometry.nodes) for _ in clusters]
     has_many = [vector(1) for _ in clusters]
@@ -71,6 +74,8 @@ def local_decoder(
 
     @always(aclk.posedge)
     def hold() -> None:
+        if __debug__:
+            assert probe.ready or not retrieve, "a probe is lost"
         if probe.ready:
             probe.valid.next = retrieve
         if probe.ready and command.retrieves:

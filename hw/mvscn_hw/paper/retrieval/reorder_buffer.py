@@ -5,11 +5,13 @@ from myhdl import always, always_comb, intbv
 from mvscn_hw.paper.front.interfaces import Result
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Decided
+from mvscn_hw.paper.timing import RETRIEVAL
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import lut_ram, pointer
+from mvscn_hw.parts.records import record
 from mvscn_hw.parts.sets import encode
-from mvscn_hw.parts.wiring import Block, Sig, field, gather, like, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, gather, like, named, scatter, vector, wire
 
 
 @module
@@ -18,12 +20,13 @@ def reorder_buffer(
 ) -> Block:
     """Keep each retrieval's latest state in its slot. Give the results in the order in which they started.
 
-    decoded  out  a pulse in the cycle after a retrieval is `done`, from which on it can be the `result`
+    decoded  out  a pulse in the cycle after a retrieval is `done`. From then on it can be the `result`
     """
+    RETRIEVAL.require(reorder_buffer=1)
     slots = geometry.config.in_flight
     clusters = range(geometry.clusters)
-    latest = gather([decided.state, decided.iterations])
-    oldest = like(latest)
+    latest = record(active=decided.state, iterations=decided.iterations)
+    oldest = result.only("active", "iterations")
     head = like(decided.slot)
     finished = vector(slots)
     states = [vector(geometry.nodes) for _ in clusters]
@@ -32,6 +35,9 @@ def reorder_buffer(
 
     @always(aclk.posedge)
     def mark() -> None:
+        if __debug__:
+            assert not (aresetn and decided.valid and finished[decided.slot]), "a waiting result is overwritten"
+            assert result.valid or not result.take, "an unfinished result is taken"
         marks = intbv(0)[slots:]
         marks[:] = finished
         if result.take:
@@ -51,11 +57,10 @@ def reorder_buffer(
     parts = named(
         slots=lut_ram(aclk, decided.valid, decided.slot, latest, head, oldest, slots),
         head=pointer(aclk, aresetn, result.take, head, slots),
-        unpack=scatter(oldest, [result.active, result.iterations]),
         clusters=scatter(result.active, states),
         ones=[encode(states[i], ones[i], 1) for i in clusters],
         zeros=[encode(states[i], zeros[i], 0) for i in clusters],
-        any_one=field(gather(ones[::-1]), result.ones, 0),  # cluster 0 is at the top of a message
-        any_zero=field(gather(zeros[::-1]), result.zeros, 0),
+        any_one=wire(gather(ones[::-1]), result.ones),  # cluster 0 is at the top of a message
+        any_zero=wire(gather(zeros[::-1]), result.zeros),
     )
     return mark, offer, parts

@@ -4,10 +4,11 @@ from myhdl import always, always_comb
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Beat, Lookup, Offer
+from mvscn_hw.paper.timing import SCANNER
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, register, scatter, unused, vector
 
 
 @module
@@ -35,6 +36,8 @@ def cluster_scanner(
 
     @always(aclk.posedge)
     def advance() -> None:
+        if __debug__:
+            assert others or not many, "a cluster expects more nodes than it has"
         if load:
             pending.next = active
             many.next = has_many
@@ -64,6 +67,7 @@ def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: 
     A job takes `fold` cycles for each voting node of its fullest cluster, and at least `fold`.
     """
     clusters = range(geometry.clusters)
+    SCANNER.require(load=1)
     turn = lookup.turn
     last_turn = geometry.config.fold - 1
     actives = [vector(geometry.nodes) for _ in clusters]
@@ -76,11 +80,8 @@ def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: 
     first = bit()  # these are the job's first nodes
     last = bit()  # these are its last
     step = bit()
-    state = like(job.state)
-    silent = like(job.silent)
-    slot = like(job.slot)
-    iterations = like(job.iterations)
-    limit = like(job.limit)
+    offered = job.only("state", "silent", "slot", "iterations", "limit")
+    held = like(offered)  # the job whose rows are being read
 
     @always_comb
     def pace() -> None:
@@ -89,13 +90,10 @@ def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: 
 
     @always(aclk.posedge)
     def hold() -> None:
+        if __debug__:
+            assert not job.valid or job.single == (job.many == 0), "a job's `single` contradicts its `many`"
         if job.ready:
             busy.next = job.valid
-            state.next = job.state
-            silent.next = job.silent
-            slot.next = job.slot
-            iterations.next = job.iterations
-            limit.next = job.limit
             last.next = job.single
         elif step:
             last.next = more == 0
@@ -113,16 +111,17 @@ def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: 
             beat.reading.next = reading
         else:
             beat.reading.next = 0
-        beat.state.next = state
-        beat.silent.next = silent
+        beat.state.next = held.state
+        beat.silent.next = held.silent
         beat.first.next = first
         beat.turn.next = turn
         beat.final.next = busy and job.ready and aresetn
-        beat.slot.next = slot
-        beat.iterations.next = iterations + 1
-        beat.limit.next = limit
+        beat.slot.next = held.slot
+        beat.iterations.next = held.iterations + 1
+        beat.limit.next = held.limit
 
     parts = named(
+        held=register(aclk, offered, held, job.ready),
         active=scatter(job.state, actives),
         many=scatter(job.many, has_many),
         cluster=[

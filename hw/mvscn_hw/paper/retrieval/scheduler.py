@@ -1,6 +1,6 @@
 """Chooses the retrieval whose iteration comes next, so that the link banks need not wait for a decision."""
 
-from myhdl import always_comb
+from myhdl import always, always_comb
 
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Decided, Offer
@@ -17,7 +17,7 @@ def scheduler(
     """Offer the scanner a new probe, else the job that has waited longest, else the one just decided.
 
     A job that is `decided` and not `done` waits in a queue unless the scanner is ready and takes it at once. `done`
-    settles late, so it decides only whether an offer is valid and never what is offered.
+    comes late in the cycle, so it decides only whether an offer is valid, and never what is offered.
     """
     depth = geometry.config.in_flight
     new_job = gather(probe.job())
@@ -59,7 +59,12 @@ def scheduler(
             job.next = new_job
             chosen.silent.next = probe.silent
 
+    @always(aclk.posedge)
+    def check_alone() -> None:
+        if __debug__:
+            assert chosen.ready or not chosen.valid or not aresetn, "a job is lost, as there is no queue"
+
     unpack = named(unpack=scatter(job, chosen.job()))
     if depth == 1:
-        return choose_alone, unpack
+        return choose_alone, check_alone, unpack
     return choose, account, unpack, named(queue=fifo(aclk, aresetn, push, returning, pop, oldest, waiting, depth))

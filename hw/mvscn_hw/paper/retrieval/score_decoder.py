@@ -8,13 +8,36 @@ from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, intbv
 
+from mvscn.model.decoders import DECODERS
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Beat, Rows
 from mvscn_hw.paper.retrieval.winners import winner_take_all
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, delay, field, gather, like, mux, named, scatter, vector
+from mvscn_hw.parts.pipeline import Pipeline
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, mux, named, scatter, vector, wire
+
+
+class ScoreWidths:
+    """The widths of the numbers that the decoder adds and compares."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        config = geometry.config
+        largest_link = config.max_weight if DECODERS[config.arch].reads_weights else 1
+        largest_vote = (geometry.clusters - 1) * largest_link
+        largest_score = int(config.gamma) + config.nodes * largest_vote
+        self.vote_bits = largest_vote.bit_length()
+        self.threshold = min(config.sigma, largest_score + 1)
+        self.score_bits = max(largest_score, self.threshold).bit_length()
+        self.tie_bits = config.gamma_halves % 2
+        rank_bits = self.score_bits + self.tie_bits
+        # Winner-take-all looks at two bits a cycle. Its first stage has time for three, as no node has dropped out yet.
+        self.winner_stages = (2 + rank_bits % 2, *[2] * (rank_bits // 2 - 1))
+
+
+def score_stages(geometry: Geometry) -> Pipeline:
+    return Pipeline(add_votes=1, score=1, winners=len(ScoreWidths(geometry).winner_stages))
 
 
 @block
@@ -45,7 +68,7 @@ def accumulator(
     lanes = geometry.lanes
     ring_bits = nodes + lanes
     gamma = int(geometry.config.gamma)
-    planes = geometry.score_bits
+    planes = ScoreWidths(geometry).score_bits
     score_bits = len(scores)
     vote_bits = len(votes)
 
@@ -88,41 +111,43 @@ def cluster_scorer(
 ) -> Block:
     """Count the votes for each node of one cluster, add them up over an iteration, and find the `winners`.
 
-    first          in  `Beat.first`, delayed past the stage `count`
+    first          in  `Beat.first`, delayed past the stage `add_votes`
     turn, active   in  of the beat: its slice, and this cluster's nodes
     reading, rows  in  one for each other cluster
     """
-    count_cycles = geometry.decoder.cycles(last="count")
+    widths = ScoreWidths(geometry)
+    stages = score_stages(geometry)
+    stages.require(score=1, winners=len(widths.winner_stages))
     planes = range(geometry.config.link_bits)
     sources = range(len(rows))
     votes = [[vector(geometry.lanes) for _ in sources] for _ in planes]
-    sums = [vector(geometry.lanes) for _ in range(geometry.vote_bits)]
-    counted = vector(geometry.vote_bits * geometry.lanes)
+    sums = [vector(geometry.lanes) for _ in range(widths.vote_bits)]
+    counted = vector(widths.vote_bits * geometry.lanes)
     active_slice = vector(geometry.lanes)
     counted_slice = like(active_slice)
-    scores = vector(geometry.score_bits * geometry.nodes)
+    scores = vector(widths.score_bits * geometry.nodes)
     parts = named(
         vote=[vote(reading[k], rows[k], votes[plane][k], plane) for plane in planes for k in sources],
         tree=adder_tree(votes, sums),
-        count=delay(aclk, gather(sums), counted, count_cycles),
+        count=stages.carry(aclk, gather(sums), counted, last="add_votes"),
         slice=mux(active, turn, active_slice),
-        own=delay(aclk, active_slice, counted_slice, count_cycles),
+        own=stages.carry(aclk, active_slice, counted_slice, last="add_votes"),
         score=accumulator(aclk, first, counted, counted_slice, scores, geometry),
     )
     ranks = scores
-    if geometry.tie_bits:  # a fraction in γ only breaks ties, so being active is one more bit below the score
+    if widths.tie_bits:  # a fraction in γ only breaks ties, so being active is one more bit below the score
         was_active = like(active)
         ranks = gather([was_active, scores])
-        parts += named(tie=delay(aclk, active, was_active, geometry.decoder.cycles(last="score")))
-    threshold = geometry.threshold << geometry.tie_bits
-    return parts + named(best=winner_take_all(aclk, ranks, winners, threshold, geometry.winner_stages))
+        parts += named(tie=stages.carry(aclk, active, was_active, last="score"))
+    threshold = widths.threshold << widths.tie_bits
+    return parts + named(best=winner_take_all(aclk, ranks, winners, threshold, widths.winner_stages))
 
 
 @module
 def score_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
     """Score every node by the votes of the active ones, and keep the best of each cluster.
 
-    `next_state` follows an iteration's final beat by the stages of `geometry.decoder`: count, score, winners.
+    `next_state` follows an iteration's final beat by the stages `add_votes`, `score` and `winners`.
     """
     first = bit()
     reading = [bit() for _ in rows]
@@ -130,12 +155,13 @@ def score_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig
     winners = [vector(geometry.nodes) for _ in rows]
     scorers = []
     for j, sources in enumerate(rows):
-        others = [reading[i] for i in sources], list(sources.values())
-        scorers.append(cluster_scorer(aclk, first, beat.turn, *others, active[j], winners[j], geometry))
+        readers = [reading[i] for i in sources]
+        links = list(sources.values())
+        scorers.append(cluster_scorer(aclk, first, beat.turn, readers, links, active[j], winners[j], geometry))
     return named(
-        first=delay(aclk, beat.first, first, geometry.decoder.cycles(last="count")),
+        first=score_stages(geometry).carry(aclk, beat.first, first, last="add_votes"),
         reading=scatter(beat.reading, reading),
         active=scatter(beat.state, active),
         cluster=scorers,
-        winners=field(gather(winners), next_state, 0),
+        winners=wire(gather(winners), next_state),
     )
