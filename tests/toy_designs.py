@@ -2,13 +2,13 @@
 
 from types import SimpleNamespace
 
-from myhdl import _block, _instance, always, always_comb, block
+from myhdl import _block, _instance, always, always_comb, block, intbv
 
 from mvscn_hw.front.codes import DELETE, FOUND, FULL, STORE
 from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module, power_up
 from mvscn_hw.parts.ram import Contents, ram
-from mvscn_hw.parts.wiring import Sig, bit, constant, index_bits, named, register, scatter, unused, vector
+from mvscn_hw.parts.wiring import NamedInt, Sig, bit, constant, index_bits, named, register, scatter, unused, vector
 from mvscn_hw.verilog.designs import stream
 
 
@@ -160,6 +160,43 @@ def bad_pair(clk, d, idle):
 
 def miswired(_config):
     return bad_pair(bit(), bit(), bit())
+
+
+IDLE, BUSY = NamedInt(0, "IDLE"), NamedInt(1, "BUSY")
+
+
+@block
+def offender(clk, go, spare, state, wide, entry, chosen, sticky):
+    @always(clk.posedge)
+    def step():
+        if state == IDLE:
+            state.next = BUSY
+        else:
+            state.next = IDLE
+
+    @always_comb
+    def widen():
+        bits = intbv(0)[4:]
+        bits[2:] = state
+        wide.next = bits
+
+    @always_comb
+    def look_up():
+        entries = intbv(0x20C)[16:]
+        entry.next = entries[wide]
+
+    @always_comb
+    def choose():
+        if sticky and spare:
+            chosen.next = False
+        else:
+            chosen.next = go or sticky
+
+    return step, widen, look_up, choose
+
+
+def untidy(_config):
+    return offender(bit(), bit(), bit(), vector(2), vector(4), bit(), bit(), sticky=False)
 
 
 def other_locals(config):

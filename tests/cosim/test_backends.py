@@ -147,8 +147,8 @@ def test_myhdl_refuses_memories_that_it_cannot_hold():
         ),
         (
             "paper/front/responder.py",
-            "tuser.next = active",
-            "tuser.next = active ^ 8",
+            "tuser.next = nodes.active",
+            "tuser.next = nodes.active ^ 8",
             ["in.txt:5: retrieve", "nodes [[1], []", "nodes [[1, 3], []"],
         ),
     ],
@@ -169,7 +169,7 @@ def test_a_fault_planted_in_the_hardware_stops_the_run(tmp_path, backend, file, 
 @pytest.mark.parametrize(
     ("right", "wrong", "cause"),
     [
-        (r"moves = \(\(m_axis_tready", "moves = ((1'b1", "stay as it was"),
+        (r"moves = \(m_axis_tready", "moves = (1'b1", "stay as it was"),
         (r"room && s_axis_tvalid\)", "room)", "no command was waiting"),
         (r"m_axis_tlast <= \w+", "m_axis_tlast <= 0", "tlast"),
     ],

@@ -35,7 +35,7 @@ def verilog_of(core):
     """The exact core gets a wire that shows the rules which entries of a picker's queue end a job: their top bits."""
     if core == "PAPER":
         return to_verilog(CORES[core])
-    queue = "picker_queue_store_entries"
+    queue = "picker_queue_store_words_entries"
 
     def add_wire(declaration):
         bits = ", ".join(f"{queue}[{entry}][{declaration[1]}]" for entry in reversed(range(4)))
@@ -58,7 +58,7 @@ def test_responses_do_come(tmp_path, core, covers):
 @pytest.mark.parametrize(
     ("core", "rule", "right", "wrong"),
     [
-        ("PAPER", "STABLE", "moves = ((m_axis_tready", "moves = ((result_valid"),
+        ("PAPER", "STABLE", "moves = (m_axis_tready", "moves = (result_valid"),
         ("PAPER", "ASKED", "room && s_axis_tvalid)", "room)"),
         ("EXACT", "ASKED", "popped = (moves && waiting &&", "popped = (moves &&"),
     ],

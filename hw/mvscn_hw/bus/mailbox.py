@@ -1,10 +1,10 @@
 """The registers, through which a processor hands commands to the core and takes its responses."""
 
-from myhdl import Constant, always, always_comb, block, intbv
+from myhdl import Constant, always, always_comb, block
 
 from mvscn.config import Config
 from mvscn.wire.identity import identity_pages
-from mvscn.wire.protocol import CODE, WORD, Layout, join
+from mvscn.wire.protocol import CODE, WORD, Layout
 from mvscn.wire.registers import (
     ACKNOWLEDGE,
     BUSY,
@@ -17,14 +17,14 @@ from mvscn.wire.registers import (
     Register,
     register_map,
 )
-from mvscn_hw.bus.register_file import address_decoder, doublewords_of, read_mux, words_of, writable_register
+from mvscn_hw.bus.register_file import Shown, address_decoder, doublewords_of, read_mux, words_of, writable_register
 from mvscn_hw.bus.slave import Access
 from mvscn_hw.front.codes import OVERFLOW, UNDERFLOW
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, named, place, unused, vector
 
 
 @block
@@ -55,14 +55,13 @@ def mailbox(
 ) -> Block:
     """The registers: they hold a command until the core takes it, and show a response until it is released.
 
-    A write that cannot be carried out whole is not allowed, and changes nothing. One without a strobe is allowed
-    wherever a read is: at a register, and in the other half of its doubleword.
+    A write that cannot be carried out whole is refused, and changes nothing. A write with no strobe set is allowed at
+    every address that may be read: a register, or the other half of its 64-bit word.
     """
     layout = Layout(config)
     table = register_map(config)
     pages = identity_pages(config)
     used_bits = layout.used_words * WORD
-    data_bits = layout.data_bits
     status = vector(REFUSED.bit + 1)
     irq_control = vector(ENABLE.bit + 1)
     command = vector(used_bits)
@@ -74,7 +73,10 @@ def mailbox(
     submitted = bit()
     released = bit()
     refused = bit()
+    ready = bit()
+    busy = bit()
     owed = vector(geometry_of(config).most_owed.bit_length())
+    config_pages = [constant(page, WORD) for page in pages[2:]]
     never = Constant(False)
     ever = Constant(True)
 
@@ -110,48 +112,44 @@ def mailbox(
 
     @always_comb
     def show() -> None:
-        flags = intbv(0)[REFUSED.bit + 1 :]
-        word = intbv(0)[data_bits:]
-        flags[READY.bit] = not commands.tvalid
-        flags[RESPONSE.bit] = responses.tvalid
-        flags[BUSY.bit] = owed != 0
-        flags[REFUSED.bit] = refused
-        status.next = flags
-        word[used_bits:] = command
-        commands.tdata.next = word
+        ready.next = not commands.tvalid
+        busy.next = owed != 0
         commands.tlast.next = False
-        response.next = responses.tdata[used_bits:]
 
+    flags = {READY.bit: ready, RESPONSE.bit: responses.tvalid, BUSY.bit: busy, REFUSED.bit: refused}
     values = {
-        table["ID"]: (constant(pages[0], WORD), ever),
-        table["VERSION"]: (constant(pages[1], WORD), ever),
-        table["CONFIG"]: (constant(join(reversed(pages[2:]), WORD), WORD * len(pages[2:])), ever),
-        table["STATUS"]: (status, ever),
-        table["INTERRUPT"]: (irq_control, ever),
-        table["COMMAND"]: (command, ever),
-        table["RESPONSE"]: (response, responses.tvalid),
+        "ID": Shown(constant(pages[0], WORD), ever),
+        "VERSION": Shown(constant(pages[1], WORD), ever),
+        "CONFIG": Shown(gather(config_pages), ever),
+        "STATUS": Shown(status, ever),
+        "INTERRUPT": Shown(irq_control, ever),
+        "COMMAND": Shown(command, ever),
+        "RESPONSE": Shown(response, responses.tvalid),
     }
     if "ACTIVE" in table:
-        values[table["ACTIVE"]] = (responses.tuser, responses.tvalid)
+        values["ACTIVE"] = Shown(responses.tuser, responses.tvalid)
     counters = []
     for name, code in (("OVERFLOWS", OVERFLOW), ("UNDERFLOWS", UNDERFLOW)):
         if name in table:
             count = vector(WORD)
-            values[table[name]] = (count, ever)
+            values[name] = Shown(count, ever)
             counters.append(status_counter(aclk, aresetn, access, responses, count, code, table[name]))
 
     parts = named(
+        status=place(flags, status),
+        offered=place({0: command}, commands.tdata),
+        response=field(responses.tdata, response, 0),
         action=address_decoder(access.write_word, at_action, words_of([table["ACTION"]])),
         words=address_decoder(access.write_word, at_command, words_of([table["COMMAND"]])),
         writes=address_decoder(
             access.write_word, writable, words_of(each for each in table.values() if "W" in each.access)
         ),
-        beside=address_decoder(access.write_word, readable, doublewords_of(table.values())),
+        readable=address_decoder(access.write_word, readable, doublewords_of(table.values())),
         reads=address_decoder(access.read_word, access.mapped, doublewords_of(table.values())),
         interrupt=writable_register(aclk, aresetn, access, never, never, irq_control, table["INTERRUPT"]),
         command=writable_register(aclk, aresetn, access, commands.tvalid, never, command, table["COMMAND"]),
         counter=counters,
-        read=read_mux(access.read_word, values, access.value),
+        read=read_mux(access.read_word, values, access.value, table),
         padding=unused(responses.tlast, responses.tdata),
     )
     return check_write, act, show, parts

@@ -4,6 +4,7 @@ Addresses are only ever tested for equality, which takes no carry chain.
 """
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from myhdl import always, always_comb, block, intbv, modbv
 
@@ -11,8 +12,15 @@ from mvscn.wire.protocol import WORD
 from mvscn.wire.registers import Register
 from mvscn_hw.bus.slave import Access
 from mvscn_hw.parts.interface import In, Out
-from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, gather, named, vector
+from mvscn_hw.parts.words import or_words
+
+
+class Shown(NamedTuple):
+    """What a register holds. It reads as 0 while `shown` is low."""
+
+    value: Sig
+    shown: Sig
 
 
 def words_of(registers: Iterable[Register]) -> set[int]:
@@ -20,12 +28,12 @@ def words_of(registers: Iterable[Register]) -> set[int]:
 
 
 def doublewords_of(registers: Iterable[Register]) -> set[int]:
-    """The registers' words, and those beside them that an adapter from a 64-bit bus touches too."""
+    """The registers' words, and the other half of each 64-bit word, which an adapter from a 64-bit bus touches too."""
     return {word ^ half for word in words_of(registers) for half in (0, 1)}
 
 
 def _aligned(words: set[int], first: int, size: int) -> list[tuple[int, int]]:
-    """Cover those of `words` that lie in a block with the fewest aligned blocks, each as its first word and size."""
+    """Cover the `words` inside a range with the fewest aligned ranges. Return the start and size of each."""
     inside = words.intersection(range(first, first + size))
     if len(inside) in (0, size):
         return [(first, size)] if inside else []
@@ -34,12 +42,14 @@ def _aligned(words: set[int], first: int, size: int) -> list[tuple[int, int]]:
 
 @block
 def _within(word: In[Sig], hit: Out[Sig], first: int, size: int) -> Block:
-    """Say whether a word address is in an aligned block."""
-    mask = 2 ** len(word) - size
+    """Say whether a word address is in an aligned range."""
+    high = len(word)
+    low = size.bit_length() - 1
+    number = first // size
 
     @always_comb
     def compare() -> None:
-        hit.next = (word & mask) == first
+        hit.next = word[high:low] == number
 
     return compare
 
@@ -47,15 +57,15 @@ def _within(word: In[Sig], hit: Out[Sig], first: int, size: int) -> Block:
 @block
 def address_decoder(word: In[Sig], hit: Out[Sig], words: set[int]) -> Block:
     """Say whether a word address is one of `words`."""
-    blocks = _aligned(words, 0, 2 ** len(word))
-    hits = [vector(1) for _ in blocks]
+    ranges = _aligned(words, 0, 2 ** len(word))
+    hits = [vector(1) for _ in ranges]
     gathered = gather(hits)
 
     @always_comb
     def decode() -> None:
         hit.next = gathered != 0
 
-    return decode, named(block=[_within(word, hits[k], *each) for k, each in enumerate(blocks)])
+    return decode, named(range=[_within(word, hits[k], *each) for k, each in enumerate(ranges)])
 
 
 @block
@@ -69,11 +79,10 @@ def _window(word: In[Sig], value: In[Sig], shown: In[Sig], chosen: Out[Sig], reg
     @always_comb
     def choose() -> None:
         padded = intbv(0)[padded_bits:]
-        number = modbv(0)[address_bits:]
+        number = modbv(first)[address_bits:]
         part = intbv(0)[WORD:]
         result = intbv(0)[WORD:]
         padded[bits:] = value
-        number[:] = first
         for low in range(0, padded_bits, WORD):
             part[:] = 0
             if shown and word == number:
@@ -85,22 +94,14 @@ def _window(word: In[Sig], value: In[Sig], shown: In[Sig], chosen: Out[Sig], reg
     return choose
 
 
-@module
-def read_mux(word: In[Sig], values: In[Mapping[Register, tuple[Sig, Sig]]], value: Out[Sig]) -> Block:
-    """Give the `value` at a `word` address. `values` has what each register holds, and whether to show that or 0."""
+@block
+def read_mux(word: In[Sig], values: In[Mapping[str, Shown]], value: Out[Sig], table: Mapping[str, Register]) -> Block:
+    """Give the `value` at a `word` address. `values` has what each register of `table` holds, by its name."""
     words = [vector(WORD) for _ in values]
-    candidates = gather(words)
-    total = len(candidates)
-
-    @always_comb
-    def merge() -> None:
-        result = intbv(0)[WORD:]
-        for low in range(0, total, WORD):
-            result[:] = result | candidates[low + WORD : low]
-        value.next = result
-
-    windows = [_window(word, *values[each], words[k], each) for k, each in enumerate(values)]
-    return merge, named(window=windows)
+    parts = named(merge=or_words(words, value))
+    for (name, each), chosen in zip(values.items(), words, strict=True):
+        parts += named(**{name.lower(): _window(word, each.value, each.shown, chosen, table[name])})
+    return parts
 
 
 @block

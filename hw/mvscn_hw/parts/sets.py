@@ -21,6 +21,7 @@ def encode(members: Sig, seen: Sig, value: int = 1) -> Block:
 
     @always_comb
     def look() -> None:
+        """`rest` is a table with a word for each bit of a number, the lowest first: the members that it looks for."""
         rest = intbv(masks)[masks_bits:]
         result = intbv(0)[bits:]
         for k in range(bits):
@@ -33,7 +34,7 @@ def encode(members: Sig, seen: Sig, value: int = 1) -> Block:
 
 @block
 def split_lowest(members: Sig, lowest: Sig, others: Sig) -> Block:
-    """Part a set into its lowest member and the others."""
+    """Split a set into its lowest member and the others."""
     size = len(members)
     levels = (size - 1).bit_length()
 
@@ -85,11 +86,22 @@ def at_least(members: Sig, enough: Sig, count: int) -> Block:
     """Tell whether a set has `count` members or more, for a count of 2 or 3, by folding it in halves."""
     size = len(members)
     levels = (size - 1).bit_length()
-    wants_three = count == 3
 
     @always_comb
-    def fold() -> None:
+    def find_two() -> None:
         one = intbv(0)[size:]  # bit n: the `span` nodes from n on have at least so many members
+        two = intbv(0)[size:]
+        span = modbv(1)[levels:]
+        one[:] = members
+        for _level in range(levels):
+            two[:] = two | (two >> span) | (one & (one >> span))
+            one[:] = one | (one >> span)
+            span[:] = span << 1
+        enough.next = two[0]
+
+    @always_comb
+    def find_three() -> None:
+        one = intbv(0)[size:]
         two = intbv(0)[size:]
         three = intbv(0)[size:]
         span = modbv(1)[levels:]
@@ -99,12 +111,9 @@ def at_least(members: Sig, enough: Sig, count: int) -> Block:
             two[:] = two | (two >> span) | (one & (one >> span))
             one[:] = one | (one >> span)
             span[:] = span << 1
-        if wants_three:
-            enough.next = three[0]
-        else:
-            enough.next = two[0]
+        enough.next = three[0]
 
-    return fold
+    return {2: find_two, 3: find_three}[count]
 
 
 @block

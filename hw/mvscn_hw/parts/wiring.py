@@ -1,7 +1,7 @@
 """Signals, and the blocks that only move bits."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -195,12 +195,34 @@ def delay(aclk: Sig, source: Data, late: Data, cycles: int, aresetn: Sig = None)
 
 
 @block
+def rom(words: Sequence[int], address: Sig, word: Sig) -> Block:
+    """Drive `word` with `words[address]`. Beyond the end it reads 0. The Verilog has a line for each word."""
+    table = tuple(words[: 2 ** len(address)])
+    count = len(table)
+
+    @always_comb
+    def read_any() -> None:
+        word.next = table[int(address)]
+
+    @always_comb
+    def read() -> None:
+        if address < count:
+            word.next = table[int(address)]
+        else:
+            word.next = 0
+
+    return read if count < 2 ** len(address) else read_any
+
+
+@block
 def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
     """Drive `chosen` with page number `page` of `pages`, counted from the low end. Beyond the end it reads 0."""
     width = len(chosen)
     given = len(pages)
     padded_bits = -(-given // width) * width
     page_bits = len(page)
+    if isinstance(pages, Constant):
+        return named(rom=rom([int(pages) >> low & 2**width - 1 for low in range(0, given, width)], page, chosen))
 
     @always_comb
     def choose() -> None:

@@ -2,48 +2,62 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block, intbv, modbv
+from myhdl import always, always_comb, block, concat, intbv, modbv
 
-from mvscn_hw.parts.wiring import Block, Sig, constant, field, gather
+from mvscn_hw.parts.wiring import Block, Sig, constant, field, gather, like, named, unused, vector, wire
 
 
 @block
 def resize(source: Sig, target: Sig, shift: int = 0) -> Block:
     """Drive `target` with `source >> shift`, cut or filled with zeros at the top."""
-    given, wanted = len(source), len(target)
-    wide = max(given, wanted)
+    if shift >= len(source):
+        zero = like(source)
+
+        @always_comb
+        def shift_out() -> None:
+            zero.next = source >> shift
+
+        return shift_out, named(zero=resize(zero, target))
+
+    high = min(len(source), shift + len(target))
+    zeros = len(target) - (high - shift)
+    if high - shift == len(source) and not zeros:
+        return named(all=wire(source, target))
 
     @always_comb
-    def move() -> None:
-        bits = intbv(0)[wide:]
-        bits[given:] = source
-        bits[:] = bits >> shift
-        target.next = bits[wanted:]
+    def extend() -> None:
+        target.next = concat(intbv(0)[zeros:], source)
 
-    return move
+    @always_comb
+    def cut_and_extend() -> None:
+        target.next = concat(intbv(0)[zeros:], source[high:shift])
+
+    if high - shift == len(source):
+        return extend
+    return cut_and_extend if zeros else field(source, target, shift), named(rest=unused(source))
 
 
 @block
 def concatenate(high: Sig, low: Sig, low_bits: int, target: Sig) -> Block:
-    """Drive `target` with `high << low_bits | low`, cut or filled with zeros at the top. `low_bits` may be 0."""
-    high_given, low_given, wanted = len(high), len(low), len(target)
-    wide = max(high_given, low_given, wanted)
+    """Drive `target` with `high` above the lowest `low_bits` of `low`, cut or filled with zeros at the top."""
+    if not low_bits:
+        return named(high=resize(high, target), low=unused(low))
+    if low_bits >= len(target):
+        return named(high=unused(high), low=resize(low, target))
+    high_bits = len(target) - low_bits
+    upper = high if len(high) == high_bits else vector(high_bits)
+    lower = low if len(low) == low_bits else vector(low_bits)
 
     @always_comb
-    def move() -> None:
-        upper = modbv(0)[wide:]
-        lower = intbv(0)[wide:]
-        upper[high_given:] = high
-        lower[low_given:] = low
-        upper[:] = (upper << low_bits) | lower
-        target.next = upper[wanted:]
+    def join() -> None:
+        target.next = concat(upper, lower)
 
-    return move
+    return join, named(fit=[resize(old, new) for old, new in ((high, upper), (low, lower)) if old is not new])
 
 
 @block
 def one_hot(number: Sig, bits: Sig) -> Block:
-    """Set the one bit of `bits` that `number` names. Only the low bits of `number` count that `bits` has need of."""
+    """Set the one bit of `bits` that `number` names. High bits of `number` that `bits` has no use for are ignored."""
     width, number_bits = len(bits), len(number)
     needed = 2 ** min((width - 1).bit_length(), number_bits) - 1
 

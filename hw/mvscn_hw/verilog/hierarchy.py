@@ -17,6 +17,7 @@ from mvscn_hw.verilog.labels import walk
 from mvscn_hw.verilog.names import DEFAULT_NAME
 from mvscn_hw.verilog.netlist import Instance, Netlist, Port
 from mvscn_hw.verilog.one_module import UNNAMED, ModuleWriter
+from mvscn_hw.verilog.simplify import fold_conditions
 from mvscn_hw.verilog.text import contents_parameter
 
 _PLAIN = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "x", "≤": "<=", "≥": ">=", "²": "^2", "→": "->"})
@@ -65,7 +66,7 @@ class _Library:
         self.faults += faults
         if self.faults:
             return [Port(name, signal, id(signal) in netlist.driven) for name, signal in signals], ""
-        ports, text = ModuleWriter(netlist).write(signals)
+        ports, text = ModuleWriter(fold_conditions(netlist)).write(signals)
         return ports, _comment(netlist.design.func) + text
 
     def _instance(self, name: str, part: Block) -> Instance:

@@ -15,6 +15,16 @@ from mvscn_hw.verilog.netlist import Instance, Netlist, Port, processes
 from mvscn_hw.verilog.patches import constants_written
 
 UNNAMED = "unnamed"
+# A comment, or a number of four digits or more that is assigned, tested for equality or used as a mask.
+_WIDE_NUMBER = r"//.*|(?:(?<=[^<>]= )|(?<=[&|^] )|(?<=<= )(?=\d+;))(\d{4,})\b(?!')"
+
+
+def _tidy(text: str) -> str:
+    """Write ranges and constants as a person would, and leave no two empty lines together."""
+    text = re.sub(r"\[(\d+)-1:", lambda found: f"[{int(found[1]) - 1}:", text)
+    text = re.sub(_WIDE_NUMBER, lambda found: found[0] if found[1] is None else f"'h{int(found[1]):x}", text)
+    text = re.sub(r"'d(\d+)", lambda found: f"'h{int(found[1]):x}", text)
+    return re.sub(r"\n\s*\n", "\n\n", text.replace("// pass", "// nothing to do"))
 
 
 class ModuleWriter:
@@ -129,4 +139,4 @@ class ModuleWriter:
         constants = "".join(f"localparam {name} = {value};\n" for name, value in sorted(constants_written.items()))
         body = body.replace("\ninput ", "\ninput wire ")  # `default_nettype none` asks for the type
         body = body.removesuffix("endmodule\n") + "".join(self._power_up_values())
-        return ports, re.sub(r"\n\s*\n", "\n\n", f"{header});\n\n{constants}{body}\nendmodule\n")
+        return ports, _tidy(f"{header});\n\n{constants}{body}\nendmodule\n")

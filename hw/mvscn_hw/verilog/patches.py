@@ -14,6 +14,7 @@ from myhdl.conversion import _toVerilog
 
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import NamedInt
+from mvscn_hw.verilog.simplify import Simplifier
 
 constants_written: dict[str, int] = {}  # each `NamedInt` that MyHDL has written since this was last cleared
 
@@ -32,25 +33,6 @@ def speed_up_elaboration() -> None:
     vars(inspect).update(stack=stack, getsourcelines=source_lines)
 
 
-def _without_assertions(body: list[ast.stmt]) -> list[ast.stmt]:
-    """Drop each `assert` and `if __debug__:`, and each branch or loop that holds nothing else."""
-    kept = []
-    for statement in body:
-        if isinstance(statement, ast.Assert):
-            continue
-        if isinstance(statement, ast.If) and ast.unparse(statement.test) == "__debug__":
-            continue
-        if isinstance(statement, ast.If | ast.For):
-            placeholder = ast.copy_location(ast.Pass(), statement.body[0])
-            statement.body = _without_assertions(statement.body)
-            statement.orelse = _without_assertions(statement.orelse)
-            if not statement.body and not statement.orelse:
-                continue
-            statement.body = statement.body or [placeholder]
-        kept.append(statement)
-    return kept
-
-
 def _write_concatenation(signal: ConcatSignal) -> str:
     """MyHDL writes an assignment for each part."""
     parts = [str(part) if isinstance(part, SignalType) else f"{len(part)}'h{int(part):x}" for part in signal._args]
@@ -60,23 +42,29 @@ def _write_concatenation(signal: ConcatSignal) -> str:
 
 
 def prepare_to_convert() -> None:
-    """Keep modules apart, leave out assertions, write a `NamedInt` by its name, and make MyHDL's warnings errors."""
+    """Keep modules apart, have MyHDL write plainer Verilog, and make its warnings errors."""
     parse = _instance._makeAST
     write_number = _toVerilog._intRepr
+    write_case = _toVerilog._ConvertVisitor.mapToCase
 
     def parse_logic(process: Any) -> Any:
-        tree = parse(process)
-        tree.body[0].body = _without_assertions(tree.body[0].body)
-        return tree
+        return Simplifier(process).visit(parse(process))
 
     def write_name_or_number(number: int, radix: str = "") -> str:
-        if not isinstance(number, NamedInt):
-            return str(write_number(number, radix))
-        constants_written[number.name] = int(number)
-        return number.name
+        if isinstance(number, NamedInt):
+            constants_written[number.name] = int(number)
+            return number.name
+        if 2**30 <= number < 2**32:  # MyHDL would add a sign bit, which makes it wider than a word
+            return f"'h{number:x}"
+        return str(write_number(number, radix))
+
+    def write_case_with_default(visitor: Any, node: Any) -> None:
+        node.else_ = node.else_ or [ast.Pass()]  # so that every state can have a branch under its own name
+        write_case(visitor, node)
 
     module.converting = True
     _instance._makeAST = parse_logic
+    _toVerilog._ConvertVisitor.mapToCase = write_case_with_default
     ConcatSignal.toVerilog = _write_concatenation
     _toVerilog._intRepr = write_name_or_number
     warnings.simplefilter("error", ToVerilogWarning)

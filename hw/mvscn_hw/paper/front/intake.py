@@ -18,12 +18,15 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, named, unused, vector
 def opcode_decoder(tdata: In[Sig], hit: Out[Sig], opcode: int, arguments: int) -> Block:
     """Say whether a command has this opcode, an argument below `arguments`, and no reserved bit set."""
 
-    limited = arguments < 256
+    takes_any = arguments == 256
 
     @always_comb
     def compare() -> None:
-        allowed = bool(not limited or tdata[ARGUMENT + 8 : ARGUMENT] < arguments)
-        hit.next = tdata[CODE + 8 : CODE] == opcode and allowed and tdata[ECHO + 8 : ECHO] == 0
+        hit.next = (
+            tdata[CODE + 8 : CODE] == opcode
+            and (takes_any or tdata[ARGUMENT + 8 : ARGUMENT] < arguments)
+            and tdata[ECHO + 8 : ECHO] == 0
+        )
 
     return compare
 

@@ -2,8 +2,8 @@
 
 from myhdl import always, intbv
 
-from mvscn.wire.identity import PAGES, identity_pages
-from mvscn.wire.protocol import WORD, join
+from mvscn.wire.identity import identity_pages
+from mvscn.wire.protocol import WORD
 from mvscn_hw.front import codes
 from mvscn_hw.paper.front.interfaces import Command, Outcome
 from mvscn_hw.paper.geometry import Geometry
@@ -11,7 +11,7 @@ from mvscn_hw.paper.learning.interfaces import Readback
 from mvscn_hw.paper.timing import LEARNING
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, constant, like, mux, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, like, mux, named, rom, vector
 
 
 @module
@@ -28,7 +28,6 @@ def reporter(
     LEARNING.require(report=1)
     page_bits = geometry.page_bits
     answer_bits = geometry.answer_bits
-    identity = constant(join(reversed(identity_pages(geometry.config)), WORD), PAGES * WORD)
     operation = command.only("opcode", "argument", "known")
     late = like(operation)  # in the stage `report`
     echo = ("tag", "last", "retrieves")
@@ -63,5 +62,5 @@ def reporter(
         echo=LEARNING.carry(aclk, command.only(*echo), outcome.only(*echo)),
         operation=LEARNING.carry(aclk, operation, late, last="count"),
         weights=mux(readback.weights3, late.argument, weight_page),
-        identity=mux(identity, late.argument, identity_page),
+        identity=rom(identity_pages(geometry.config), late.argument, identity_page),
     )

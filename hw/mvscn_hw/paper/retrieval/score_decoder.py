@@ -16,7 +16,7 @@ from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.pipeline import Pipeline
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, mux, named, scatter, vector, wire
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, mux, named, scatter, unused, vector, wire
 
 
 class ScoreWidths:
@@ -118,6 +118,7 @@ def cluster_scorer(
     widths = ScoreWidths(geometry)
     stages = score_stages(geometry)
     stages.require(score=1, winners=len(widths.winner_stages))
+    folded = geometry.config.fold > 1
     planes = range(geometry.config.link_bits)
     sources = range(len(rows))
     votes = [[vector(geometry.lanes) for _ in sources] for _ in planes]
@@ -130,7 +131,7 @@ def cluster_scorer(
         vote=[vote(reading[k], rows[k], votes[plane][k], plane) for plane in planes for k in sources],
         tree=adder_tree(votes, sums),
         count=stages.carry(aclk, gather(sums), counted, last="add_votes"),
-        slice=mux(active, turn, active_slice),
+        slice=mux(active, turn, active_slice) if folded else [wire(active, active_slice), unused(turn)],
         own=stages.carry(aclk, active_slice, counted_slice, last="add_votes"),
         score=accumulator(aclk, first, counted, counted_slice, scores, geometry),
     )
