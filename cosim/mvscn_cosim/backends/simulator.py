@@ -5,11 +5,12 @@ import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from mvscn.config import Config, whole
-from mvscn.errors import CoreError, InputError
-from mvscn.formats.files import StrPath, check_writable, replacing
+from mvscn.errors import CoreError, InputError, quoted
+from mvscn.formats.files import StrPath, check_writable, in_temporary_folder, replacing
 from mvscn.wire.protocol import ARGUMENT, Opcode
 from mvscn.wire.transport import Reply
 from mvscn_cosim.backends.builds import cached_verilog
@@ -37,8 +38,9 @@ class Pacing:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.stall <= MAX_STALL:
-            raise InputError(f"stall must be a probability from 0 to {MAX_STALL}, not {self.stall}")
+        stall: object = self.stall
+        if not isinstance(stall, Real) or not 0 <= self.stall <= MAX_STALL:
+            raise InputError(f"stall must be a probability from 0 to {MAX_STALL}, not {quoted(self.stall)}")
         whole("seed", self.seed, 0, 2**63 - 1)
 
     @property
@@ -63,7 +65,8 @@ class Simulator(ABC):
         self.vcd = vcd
         if vcd is not None:
             check_writable(vcd)
-        self._folder = tempfile.TemporaryDirectory(prefix="mvscn-")
+        with in_temporary_folder():
+            self._folder = tempfile.TemporaryDirectory(prefix="mvscn-")
         self.folder = Path(self._folder.name)
         self._open = True
         try:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from mvscn.errors import InputError, MvscnError
+from mvscn.formats.refusals import without_foreign_advice
 from mvscn.version import VERSION
 from mvscn_cosim.commands.bench import bench
 from mvscn_cosim.commands.convert import convert
@@ -28,7 +29,9 @@ class _Commands(click.Group):
         except click.UsageError as error:
             raise click.UsageError(error.format_message()) from None
         except InputError as error:
-            raise click.UsageError(str(error)) from None
+            command = self.commands.get(ctx.invoked_subcommand or "", self)
+            flags = {name for each in command.params for name in each.opts + each.secondary_opts}
+            raise click.UsageError(without_foreign_advice(str(error), flags, self.commands)) from None
         except MvscnError as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:

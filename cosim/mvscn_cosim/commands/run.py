@@ -1,9 +1,9 @@
 """`mvscn run`."""
 
-import tempfile
+import gc
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 from typing import IO, Any, NamedTuple
 
@@ -11,7 +11,7 @@ import click
 
 from mvscn.errors import CoreError, InputError
 from mvscn.formats.codecs import Codec
-from mvscn.formats.files import check_writable, replacing, source_name
+from mvscn.formats.files import check_writable, replacing, source_name, together
 from mvscn.formats.image import Contents, Image, image_bytes, read_image
 from mvscn.formats.settings import select
 from mvscn.host.engine import MAX_SEARCH_LIMIT, Engine
@@ -39,9 +39,11 @@ from mvscn_cosim.commands.options import (
     spare_input,
     warn,
 )
-from mvscn_cosim.reports.run_files import CsvResults, JsonResults, ResultsFile
+from mvscn_cosim.reports.run_files import CsvResults, JsonResults, ResultsFile, Scratch
 from mvscn_cosim.reports.run_report import RunReport, spelled_messages
 from mvscn_cosim.reports.style import plot_format
+from mvscn_cosim.reports.trace import check_traceable, last_retrieval
+from mvscn_cosim.reports.trace_picture import draw_trace
 from mvscn_hw.geometry import geometry_of
 
 WARNINGS_SHOWN = 5
@@ -54,6 +56,7 @@ class Outputs(NamedTuple):
     csv: str | None
     vcd: str | None
     plot: str | None
+    trace: str | None
     save: str | None
     export: str | None
 
@@ -65,8 +68,9 @@ class Outputs(NamedTuple):
         for path in (self.json, self.csv, self.save, self.export):
             if path is not None:
                 check_writable(path)
-        if self.plot is not None:
-            plot_format(self.plot)
+        for path in (self.plot, self.trace):
+            if path is not None:
+                plot_format(path)
         if source == load == "-":
             raise InputError("the workload and --load cannot both come from standard input")
         return stdout_taken
@@ -92,6 +96,7 @@ class Outputs(NamedTuple):
 @click.option("--csv", metavar="FILE", help="Write a row for each retrieval: its probe and its answer.")
 @click.option("--vcd", metavar="FILE", help="Write the waveform.")
 @click.option("--plot", metavar="FILE", help="Plot latency and throughput.")
+@click.option("--trace", metavar="FILE", help="Draw the active nodes of the last retrieval, step by step.")
 @click.option("--all", "everything", is_flag=True, help="Print every answer, not just the first 20.")
 def run(source: str | None, backend: str, load: str | None, everything: bool, **values: Any) -> None:
     """Run WORKLOAD (- for standard input), and check every response of the hardware against the model.
@@ -102,6 +107,7 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
     \b
     Examples:
       mvscn run --arch III --serial
+      mvscn run --arch IV --backend model --trace trace.png
       mvscn run --arch exact --backend verilator
       mvscn workload --delete 0.6 --queries 10000 | mvscn run - --backend verilator
     """
@@ -113,19 +119,21 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
     seed = values["seed"] or 0
 
     with ExitStack() as stack:
+        stack.enter_context(_rare_garbage_collection())
         probes = None if outputs.json is None and outputs.csv is None else _scratch(stack)
-        workload = _workload(source, given(values), image, seed, backend, probes)
+        workload = _workload(source, given(values), image, seed, backend, probes.stream if probes else None)
         codec = workload.codec
         contents = None if image is None else image.contents_for(codec)
         if outputs.export is not None and workload.operations.kinds.keys().isdisjoint(("list", "match")):
             raise InputError(f"{workload.name} has no list or match statement, so there is nothing to --export")
+        if outputs.trace is not None:
+            check_traceable(workload)
         long = backend == "myhdl" and slow_runs.will_be_long(
             codec.config, workload.operations.kinds, _writes(codec, contents)
         )
         if long:
             slow_runs.announce()
 
-        drafts = stack.enter_context(ExitStack())  # they take the place of the old files last, if all has gone well
         transport = simulate(codec.config, backend, seed=seed, **given(values, ("serial", "stall", "vcd")))
         stack.enter_context(_closing(transport))
         engine = Engine(codec, transport, bool(values["resolve"]), values["search_limit"], lazy=True)
@@ -137,33 +145,48 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
         if outputs.json is not None:
             tables[outputs.json] = JsonResults(_scratch(stack), report)
         if outputs.csv is not None:
-            tables[outputs.csv] = CsvResults(_scratch(stack))
+            tables[outputs.csv] = CsvResults(_scratch(stack), codec.config)
         count = len(workload.operations)
         results = progress(engine.run(workload.operations), count, "Running")
         if backend == "myhdl" and not long:
             results = slow_runs.watched(results, count)
         if probes is not None:
-            results = _recorded(workload, results, probes, list(tables.values()))
+            results = _recorded(workload, results, probes.read(), list(tables.values()))
         began = _seconds(transport)
         listed = _execute(workload, results, report, Ledger(known=image is None))
         report.seconds = _seconds(transport) - began
 
-        if outputs.export is not None and listed is not None:
-            _export(listed, codec, outputs.export, drafts)
-        if outputs.save is not None:
-            _save(engine, report, outputs.save, drafts)
-        for path, table in tables.items():
-            with _draft(path, drafts) as stream:
-                table.write(stream)
-        if outputs.plot is not None:
-            report.write_plot(outputs.plot)
+        with together():
+            if outputs.export is not None and listed is not None:
+                _export(listed, codec, outputs.export)
+            if outputs.save is not None:
+                _save(engine, report, outputs.save)
+            for path, table in tables.items():
+                with replacing(path) as stream:
+                    table.write(stream)
+            if outputs.plot is not None:
+                report.write_plot(outputs.plot)
+            if outputs.trace is not None:
+                draw_trace(outputs.trace, last_retrieval(workload, contents))
+            transport.close()  # which writes the waveform
     click.echo(report.text(), err=stdout_taken)
     if outputs.vcd is not None and outputs.vcd != "-":
         note(f"The waveform is in {source_name(outputs.vcd)}")
 
 
-def _scratch(stack: ExitStack) -> IO[str]:
-    return stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", newline="\n"))
+def _scratch(stack: ExitStack) -> Scratch:
+    return stack.enter_context(closing(Scratch()))
+
+
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """A batch keeps some 100,000 objects alive, and Python would search them for garbage again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @contextmanager
@@ -177,14 +200,6 @@ def _closing(transport: Transport) -> Iterator[None]:
         raise
     finally:
         transport.close()
-
-
-@contextmanager
-def _draft(path: str, drafts: ExitStack, binary: bool = False) -> Iterator[IO[Any]]:
-    """Open a file that is written out now, so that a full disk shows, but replaces `path` only as `drafts` closes."""
-    stream = drafts.enter_context(replacing(path, binary))
-    yield stream
-    stream.flush()
 
 
 def _writes(codec: Codec, contents: Contents | None) -> int:
@@ -201,21 +216,21 @@ def _load(engine: Engine, report: RunReport, contents: Contents) -> None:
         report.transfers["load"] = cycles
 
 
-def _save(engine: Engine, report: RunReport, path: str, drafts: ExitStack) -> None:
+def _save(engine: Engine, report: RunReport, path: str) -> None:
     contents, cycles = engine.read_contents()
     if cycles:
         report.transfers["save"] = cycles
-    with _draft(path, drafts, binary=True) as stream:
+    with replacing(path, binary=True) as stream:
         stream.write(image_bytes(report.codec, contents))
 
 
-def _export(listed: Result, codec: Codec, path: str, drafts: ExitStack) -> None:
+def _export(listed: Result, codec: Codec, path: str) -> None:
     if listed.status == "partial" and not listed.messages:
         raise InputError(
             f"nothing was listed, so {source_name(path)} stays as it was: the last {listed.op} could prove no message; "
             "raise --search-limit, or store fewer messages"
         )
-    with _draft(path, drafts) as stream:
+    with replacing(path) as stream:
         stream.writelines(f"{line}\n" for line in spelled_messages(listed, codec))
     if listed.status == "partial":
         warn(f"the exported {listed.op} is partial: messages may be missing")
@@ -249,7 +264,6 @@ def _recorded(
     workload: Workload, results: Iterator[Result], probes: IO[str], files: list[ResultsFile]
 ) -> Iterator[Result]:
     """Pass the results on, and add each to `files` with its probe."""
-    probes.seek(0)
     for operation, result, probe in zip(workload.operations, results, probes, strict=True):
         for file in files:
             file.add(operation.line, result, probe[:-1])

@@ -2,15 +2,18 @@
 
 from array import array
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from mvscn.config import Config
 from mvscn.formats.codecs import Codec, Message, text_of
 from mvscn.formats.files import StrPath
 from mvscn.formats.settings import notable, settings_of, spell_setting
 from mvscn.host.engine import REMEMBERED
+from mvscn.model.decoders import DECODERS
 from mvscn.wire.protocol import family_of
 from mvscn.workloads.operations import WITH_PROBE, Operation, Result
 from mvscn.workloads.statements import format_statement
@@ -20,7 +23,12 @@ from mvscn_cosim.reports.tables import aligned
 
 ANSWERS_SHOWN = 20
 MESSAGES_SHOWN = 8
-_ANSWERING = (*WITH_PROBE, "contains", "discard", "list")
+_ANSWERING = (*WITH_PROBE, "contains", "discard", "replace", "list")
+
+
+def guesses(config: Config) -> bool:
+    """Say whether a core settles ties itself."""
+    return not config.exact and DECODERS[config.arch].chooses
 
 
 class RunReport:
@@ -32,15 +40,13 @@ class RunReport:
         self._everything = everything
         self._keeps_keys = family_of(codec.config).has_values
         self.operations = 0
-        self.expected = 0  # retrievals that name the right answer
-        self.errors = 0  # those of them that gave another
-        self.ties = 0  # the errors at which several keys fit
         self.unshown = 0
         self.extra_cycles = 0
         self.seconds = 0.0
         self.transfers: dict[str, int] = {}  # the cycles of --load and --save
-        self.statuses: Counter[str] = Counter()
-        self._retrievals: Counter[str] = Counter()  # by status
+        self.statuses: Counter[str] = Counter()  # of all operations but the retrievals
+        # By status, by whether it was guessed, and by whether it was right; that is None without an expected message.
+        self._retrievals: defaultdict[tuple[str, bool | None, bool | None], int] = defaultdict(int)
         self.latencies: defaultdict[str, Counter[int]] = defaultdict(Counter)
         self._answers: list[tuple[str, str, str]] = []
         self._start: int | None = None
@@ -48,31 +54,49 @@ class RunReport:
         self._native = lru_cache(REMEMBERED)(codec.native)
 
     def add(self, operation: Operation, result: Result) -> None:
-        self.operations += 1
-        self.statuses[result.status] += 1
-        self.extra_cycles += result.extra_cycles or 0
-        missed: Message | None = None
-        if operation.kind == "retrieve":
-            self._retrievals[result.status] += 1
-        if operation.kind == "retrieve" and operation.other is not None:
-            self.expected += 1
-            if result.message != (expected := self._native(operation.other)):
-                self.errors = self.errors + 1
-                missed = expected
-                self.ties += result.status == "ambiguous"
+        kind, status = operation.kind, result.status
+        missed = None
+        if kind == "retrieve":
+            if operation.other is not None:
+                expected = self._native(operation.other, operation.other_erased)
+                missed = None if status == "found" and result.message == expected else expected
+            self._retrievals[status, result.guessed, None if operation.other is None else missed is None] += 1
+        else:
+            self.statuses[status] += 1
+        if result.extra_cycles:
+            self.extra_cycles += result.extra_cycles
         if result.latency is not None:
-            self.latencies[result.op][result.latency] += 1
+            self.latencies[kind][result.latency] += 1
         if result.end is not None:
-            self._start = result.start if self._start is None else self._start
+            if self._start is None:
+                self._start = result.start
             self._ends.append(result.end)
-        if operation.kind in _ANSWERING or result.status == "full":
+        self.operations += 1
+        if kind in _ANSWERING or status == "full":
             if self._everything or len(self._answers) < ANSWERS_SHOWN:
-                asked = format_statement(
-                    operation._replace(other=None) if operation.kind == "retrieve" else operation, self.codec
+                asked = operation._replace(other=None) if kind == "retrieve" else operation
+                self._answers.append(
+                    (f"{operation.line}:", format_statement(asked, self.codec), self._answer(result, missed))
                 )
-                self._answers.append((f"{operation.line}:", asked, self._answer(result, missed)))
             else:
                 self.unshown += 1
+
+    def _count(self, **wanted: object) -> int:
+        """Count the retrievals that have the wanted values of any of `status`, `guessed` and `right`."""
+        total = 0
+        for (status, guessed, right), count in self._retrievals.items():
+            if wanted.items() <= {"status": status, "guessed": guessed, "right": right}.items():
+                total += count
+        return total
+
+    @property
+    def errors(self) -> int:
+        return self._count(right=False)
+
+    @property
+    def expected(self) -> int:
+        """The retrievals that name the right answer."""
+        return self._count(right=True) + self.errors
 
     @property
     def cycles(self) -> int | None:
@@ -81,6 +105,7 @@ class RunReport:
         return self._ends[-1] - self._start
 
     def summary(self) -> dict[str, Any]:
+        guessed = {"guesses": self._count(guessed=True), "wrong_guesses": self._count(guessed=True, right=False)}
         return {
             "operations": self.operations,
             "mer": self.errors / self.expected if self.expected else None,
@@ -92,6 +117,7 @@ class RunReport:
             "overflows": self.statuses["overflow"],
             "underflows": self.statuses["underflow"],
             **({"full": self.statuses["full"]} if self._keeps_keys else {}),
+            **(guessed if guesses(self.codec.config) else {}),
             "extra_cycles": None if self.cycles is None else self.extra_cycles,
             **{f"{name}_cycles": cycles for name, cycles in self.transfers.items()},
         }
@@ -103,13 +129,7 @@ class RunReport:
         checked = "" if self.backend == "model" else ", every response equal to the model's"
         facts = [("Network", self._network()), ("Back end", self.backend + checked)]
         facts.append(("Operations", f"{self.operations:,}"))
-        if self._retrievals.total() > self.expected:
-            counts = (f"{self._retrievals[status]:,} {status}" for status in ("found", "ambiguous", "not_found"))
-            facts.append(("Retrievals", ", ".join(counts)))
-        if self.expected:
-            mer = f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)"
-            ties = f"; in {self.ties:,} of those, several keys fit the probe"
-            facts.append(("MER", mer + ties if self.ties and self._keeps_keys else mer))
+        facts += self._recall()
         warnings = f"{self.statuses['overflow']:,} overflows, {self.statuses['underflow']:,} underflows"
         if self._keeps_keys:
             warnings = f"{self.statuses['full']:,} keys refused as full"
@@ -126,6 +146,23 @@ class RunReport:
                 rows.append((name, f"{cycles.total():,}", f"{mean:.1f}", *ranks))
             parts.append(aligned(rows))
         return "\n\n".join(parts)
+
+    def _recall(self) -> Iterator[tuple[str, str]]:
+        """Yield the summary's lines on the retrievals."""
+        config, total = self.codec.config, self._count()
+        if total > self.expected:
+            statuses = ("found", *(["close"] if config.margin > 1 else []), "ambiguous", "not_found")
+            yield "Retrievals", ", ".join(f"{self._count(status=status):,} {status}" for status in statuses)
+        if self.expected:
+            mer = f"{self.errors / self.expected:.4g} ({self.errors:,} of {self.expected:,} retrievals)"
+            if self._keeps_keys and (ties := self._count(status="ambiguous", right=False)):
+                mer += f"; in {ties:,} of those, several keys fit the probe"
+            if close := self._count(status="close", right=False):
+                mer += f"; in {close:,} of those, another key lay within the margin"
+            yield "MER", mer
+        if total and guesses(config):
+            wrong = f"; {self._count(guessed=True, right=False):,} of them wrong" if self.expected else ""
+            yield "Guessed", f"{self._count(guessed=True):,} of {total:,} answers{wrong}"
 
     def write_plot(self, path: StrPath) -> None:
         from matplotlib.colors import to_rgba  # here, as importing matplotlib takes longer than most runs
@@ -163,6 +200,10 @@ class RunReport:
             text += f" {text_of(result.message)}"
         if result.value is not None and self.codec.config.value_bits:
             text += f" = {result.value}"
+        if result.priority is not None:
+            text += f" @ {result.priority}"
+        if result.guessed:
+            text += " (guessed)"
         if result.wrong:
             text += f" ({result.wrong} wrong)"
         if result.candidates and result.candidates > 1:
@@ -171,12 +212,14 @@ class RunReport:
             shown = spelled_messages(result, self.codec)[: None if self._everything else MESSAGES_SHOWN]
             text += f", {len(result.messages):,}: {', '.join(shown)}"
             text += ", ... (--all shows them)" if len(shown) < len(result.messages) else ""
-        return text if missed is None else f"{text}  [expected {text_of(missed)}]"
+        return text if missed is None or missed == result.message else f"{text}  [expected {text_of(missed)}]"
 
 
 def spelled_messages(result: Result, codec: Codec) -> list[str]:
-    """Return the messages of a `match` or `list`, each with its value if the core keeps any."""
+    """Return the messages of a `match` or `list`, each with its value and its priority if the core keeps them."""
     texts = [text_of(message) for message in result.messages or ()]
-    if not codec.config.value_bits:
-        return texts
-    return [f"{text} = {value}" for text, value in zip(texts, result.values or (), strict=True)]
+    if codec.config.value_bits:
+        texts = [f"{text} = {value}" for text, value in zip(texts, result.values or (), strict=True)]
+    if codec.config.masks:
+        texts = [f"{text} @ {priority}" for text, priority in zip(texts, result.priorities or (), strict=True)]
+    return texts

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette and a violet, which the colour-blind can tell apart. The markers are for print.
 ARCH_COLOURS = {"I": "#E69F00", "II": "#0072B2", "III": "#009E73", "IV": "#6A3D9A", "exact": "#D55E00"}
-ARCH_MARKERS = {"I": "^", "II": "o", "III": "s", "IV": "P", "exact": "D"}
+ARCH_MARKERS = {"I": "^", "II": "o", "III": "s", "IV": "p", "exact": "D"}
 OTHER_COLOURS = ("#333333", "#CC79A7", "#8C510A", "#56B4E9", "#999999")  # for what is no architecture
 DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3)))
 FORMATS = ("png", "svg", "pdf")

@@ -60,13 +60,13 @@ def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -
 
 
 def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lines: int | None) -> io.BufferedReader:
-    with _in_temporary_folder():
+    with in_temporary_folder():
         copy = tempfile.TemporaryFile()  # noqa: SIM115
     stack.callback(_close_quietly, copy)
     lines = 0
     unbroken = 0
     while chunk := source.read(_CHUNK):
-        with _in_temporary_folder():
+        with in_temporary_folder():
             copy.write(chunk)
             copy.flush()
         if copy.tell() > most_bytes:
@@ -84,13 +84,14 @@ def _copy(source: io.BufferedIOBase, stack: ExitStack, most_bytes: int, most_lin
 
 
 @contextmanager
-def _in_temporary_folder() -> Iterator[None]:
+def in_temporary_folder() -> Iterator[None]:
+    """Blame a failure to write on the temporary folder, and not on the file that is being read or written."""
     try:
         yield
     except OSError as error:
         folder = tempfile.tempdir or "of the system"
         raise MvscnError(
-            f"cannot copy the input to the temporary folder {folder}: {error.strerror}; "
+            f"cannot write to the temporary folder {folder}: {error.strerror}; "
             "make room there, or set TMPDIR to another folder"
         ) from None
 
