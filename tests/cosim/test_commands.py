@@ -51,6 +51,7 @@ def test_json_has_the_documented_fields_and_the_summary_goes_to_standard_error()
             "message": "3 1 0 2",
             "active": [[3], [1], [0], [2]],
             "iterations": 2,
+            "guessed": None,
             "latency": 17,
         },
         {"line": 4, "op": "update", "status": "ok", "latency": 17},
@@ -112,7 +113,10 @@ def test_the_exact_core_reports_values_and_saves_and_exports_them(tmp_path):
     )
     outputs = shlex.split("--json - --save keys.img --export keys.txt --plot run.png")
     done = mvscn("run", "-", "--resolve", *outputs, stdin=text, cwd=tmp_path)
-    report, unseen = json.loads(done.stdout), {"op": "retrieve", "active": None, "iterations": None}
+    report, unseen = (
+        json.loads(done.stdout),
+        {"op": "retrieve", "active": None, "iterations": None, "guessed": None, "priority": None},
+    )
     assert all(each.pop("latency") > 0 and each.pop("line") for each in report["results"])
     assert report["results"][-1].pop("extra_cycles") == report["summary"]["extra_cycles"] > 0
     assert [each["status"] for each in report["results"][:5]] == ["ok", "ok", "full", "not_found", "ok"]
@@ -120,7 +124,7 @@ def test_the_exact_core_reports_values_and_saves_and_exports_them(tmp_path):
     assert report["results"][5:] == [
         {"status": "found", "message": "1 2 3", "value": 10, "wrong": 1, **unseen},
         {"status": "ambiguous", "message": None, "value": None, "wrong": 0, **unseen},
-        {"op": "contains", "status": "found", "value": 3},
+        {"op": "contains", "status": "found", "value": 3, "priority": None},
         {"op": "match", "status": "found", "messages": ["1 0 0", "1 2 3"], "values": [3, 10]},
     ]
     assert report["summary"]["full"] == 1 and "found 1 2 3 = 10 (1 wrong)" in done.stderr
@@ -174,7 +178,7 @@ def test_stray_deletes_and_skipped_lines_are_reported():
         ("run . --backend model", "Is a directory"),
         ("run --nodes 23", "power of two"),
         ("run --nodes 4096", "too large for hardware"),
-        ("run --arch 4", "arch must be"),
+        ("run --arch 5", "arch must be"),
         ("run --backend quartus", "'quartus' is not one of"),
         ("run --stall 1", "stall must be"),
         ("run --stall nan", "stall must be"),
@@ -194,7 +198,7 @@ def test_stray_deletes_and_skipped_lines_are_reported():
         (f"run {WORKLOAD} --load {WORKLOAD}", "not an mvscn weight image"),
         (f"run {WORKLOAD} --load {WEIGHTS} --max-weight 7", "saved with max-weight 15"),
         (f"run {WORKLOAD} --load {KEYS}", "which arch III cannot load"),
-        ("run --arch exact --iterations 2", "iterations is an option of I, II and III"),
+        ("run --arch exact --iterations 2", "iterations is an option of I, II, III and IV"),
         ("run --capacity 9", "capacity is an option of --arch exact"),
         ("workload --delete 60%", "delete must be a number"),
         ("workload --messages 99999999999", "messages must be"),
