@@ -11,8 +11,11 @@ def geometry(**options):
 def put(interface, **members):
     for name, value in members.items():
         target = getattr(interface, name)
-        for signal, each in zip(target, value, strict=True) if isinstance(target, list) else [(target, value)]:
-            signal.next = each
+        for part, each in zip(target, value, strict=True) if isinstance(target, list) else [(target, value)]:
+            if isinstance(each, dict):
+                put(part, **each)
+            else:
+                part.next = each
 
 
 def get(interface, *names):

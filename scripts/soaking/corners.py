@@ -17,7 +17,7 @@ RESPONSES, EDGES, SIGNALS, BENCH = "responses", "clock edges", "the core's signa
 _MONITORS = {  # a module of the exact core, and a condition on its signals
     "exact: a vote of a partly erased cluster": ("sequencer", "read_valid && step_ends && !step_first"),
     "exact: a turn dropped": ("group_picker", "turn_refunds_0"),
-    "exact: a cycle in which the vote waited for the comparison": ("sequencer", "read_valid && !advance"),
+    "exact: a cycle in which the vote waited for the comparison": ("sequencer", "read_valid && !pace_advance"),
     "exact: a store that linked before its result": ("controller", "change_relink && begun"),
     "exact: a delete that kept a shared link": ("controller", "change_relink && !change_stores && !(&change_clusters)"),
     "exact: a word of free slots that filled or opened": ("free_slots", "state == WRITE && (was_full || &word)"),

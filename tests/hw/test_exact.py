@@ -52,7 +52,7 @@ def test_the_other_simulators_agree_too(backend, count):
     [
         ("vote.py", "missed.next = missed & any_miss", "missed.next = missed | any_miss"),
         ("merge.py", "settled.next = True", "settled.next = False"),
-        ("sequencer.py", "(job.valid and job.changes) or not idle", "not idle"),
+        ("sequencer.py", "(job.valid and job.changes) or not may_dispatch", "not may_dispatch"),
         ("compare.py", "late_first or fewest != best", "late_first or fewest > best"),
     ],
     ids=["lost-vote", "shared-link-cut", "early-probe", "worse-match-kept"],

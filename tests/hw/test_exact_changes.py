@@ -1,4 +1,4 @@
-"""The blocks of the exact core that carry out a store, a delete or a clear, one by one."""
+"""The modules of the exact core that carry out a store, a delete or a clear, one by one."""
 
 from random import Random
 
@@ -24,7 +24,7 @@ FREE, HELD, UNSHARED = 7, 4, 0b010
         (Opcode.STORE, True, True, False, [("relink", FREE, 0b111), ("write", FREE, 0b111)]),
         (Opcode.STORE, True, False, False, [("write", FREE, 0b111), ("relink", FREE, 0b111)]),
         (Opcode.STORE, False, True, False, []),
-        (Opcode.STORE, False, False, True, [("write", HELD, UNSHARED)]),
+        (Opcode.STORE, False, False, True, [("write", HELD, 0b111)]),
         (Opcode.DELETE, True, False, True, [("write", HELD, UNSHARED), ("relink", HELD, UNSHARED)]),
         (Opcode.DELETE, True, True, False, []),
         (Opcode.CLEAR, True, True, False, ["sweep"] * SMALL.sweep_cycles),
@@ -66,7 +66,7 @@ def test_the_link_editor_changes_one_bit_in_the_row_of_each_node(stores, cluster
 
     def script():
         missed.next = ~(0b001 if stores else 0b011) & 0b111
-        put(change, relink=True, stores=stores, slot=2 * (2 * 3 + 1), key=0b11_00_10, clusters=clusters)
+        put(change, relink=True, stores=stores, slot=2 * (2 * 3 + 1), entry={"key": 0b11_00_10}, clusters=clusters)
         for _ in range(writing_cycles(SMALL)):
             asked = [(bank, int(write.address)) for bank in members(write.banks)]
             yield

@@ -2,13 +2,15 @@
 
 import re
 from contextlib import closing
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import pytest
 
 from mvscn import Config
-from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
+from mvscn.entry import Entry
+from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode, split
 from mvscn_cosim import tools
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.backends.verilator import VerilatorSimulator
@@ -19,39 +21,44 @@ from mvscn_hw.exact.timing import timeout
 from mvscn_hw.verilog.conversion import verilog_files
 from support import need
 
-# It has two turns, four rows in a block, and two levels of free slots.
-CONFIG = Config(arch="exact", clusters=3, nodes=8, capacity=40, value_bits=5, wrong=1, block=4, fold=128)
-GEOMETRY, LAYOUT = ExactGeometry(CONFIG), Layout(CONFIG)
-TABLE = {7 * number + 3: number for number in range(31)}  # one more key fills a word of the free slots
-LAST, NEW = max(TABLE), 0o733
+# Both have two turns, several rows in a block, and two levels of free slots.
+PLAIN = Config(arch="exact", clusters=3, nodes=8, capacity=40, value_bits=5, wrong=1, block=4, fold=128)
+MASKED = replace(PLAIN, wrong=0, masks=True, priority_bits=3)
+KEYS = [Entry(7 * number + 3, value=number) for number in range(31)]  # one more key fills a word of the free slots
+MASKS = (0, 0o001, 0o700, 0o003)
+ENTRIES = [Entry(e.key & ~MASKS[e.value % 4], MASKS[e.value % 4], e.value % 8, e.value) for e in KEYS]
+TABLES = {PLAIN: KEYS, MASKED: ENTRIES}
+NEW, NEW_MASKED, LAST = Entry(0o733, value=9), Entry(0o400, 0o137, 5, 9), KEYS[-1]
+both = pytest.mark.parametrize("config", TABLES, ids=["plain", "masks"])
 
 
 @cache
-def files():
-    """A core that starts with TABLE, and writes each memory to a file when its simulation ends."""
-    made = verilog_files(CONFIG, "mvscn_core", "stream", "internal", contents=memory_contents(CONFIG, TABLE))
+def files(config):
+    """A core that starts with its table, and writes each memory to a file when its simulation ends."""
+    made = verilog_files(config, "mvscn_core", "stream", "internal", contents=memory_contents(config, TABLES[config]))
     dump = r'\g<0>\nfinal $writememh($sformatf("%m.out"), words);'
     return made | {"mvscn_core.v": re.sub(r"reg \[\d+:0\] words \[.*;", dump, made["mvscn_core.v"])}
 
 
 @pytest.fixture(autouse=True)
-def in_the_cores_folder(tmp_path, monkeypatch):
+def in_the_cores_folder(config, tmp_path, monkeypatch):
     need(tools.verilator, tools.compiler)
     monkeypatch.chdir(tmp_path)
-    for name, text in files().items():
+    for name, text in files(config).items():
         Path(name).write_text(text)
 
 
-def powered_up():
-    return closing(VerilatorSimulator(CONFIG, Pacing(), verilog=files()["mvscn_core.v"]))
+def powered_up(config):
+    return closing(VerilatorSimulator(config, Pacing(), verilog=files(config)["mvscn_core.v"]))
 
 
-def words(*commands):
-    return [LAYOUT.pack_command(Command(*command)) for command in commands]
+def word(config, opcode, entry=NEW):
+    command = Command(opcode, entry.key, entry.mask, value=entry.value, priority=entry.priority)
+    return Layout(config).pack_command(command)
 
 
-def settle(core):
-    core.exchange(words((Opcode.IDENTIFY,)))  # it waits for any change before it
+def settle(config, core):
+    core.exchange([word(config, Opcode.IDENTIFY)])  # it waits for any change before it
 
 
 def memory(ending):
@@ -59,87 +66,107 @@ def memory(ending):
     return [int(line, 16) for line in file.read_text().split()]
 
 
-def table_left():
-    """Return the keys and values in the memories, once the links and the free slots are shown to fit the keys."""
-    shape, bits = GEOMETRY.shape, CONFIG.message_bits
-    rows = zip(*(memory(f"keys.u_ram{place}") for place in range(shape.row_keys)), strict=True)
-    slots = {slot: word - 2**bits for slot, word in enumerate(sum(rows, ())) if word >> bits}
-    for bank in range(CONFIG.clusters):
-        links = [0] * GEOMETRY.link_rows
-        for slot, key in slots.items():
+def table_left(config):
+    """Return the entries in the memories, once the links and the free slots are shown to fit them."""
+    geometry, shape, bits = ExactGeometry(config), config.block_shape, config.message_bits
+    rows = zip(*(memory(f"keys.u_slots_ram{place}") for place in range(shape.row_keys)), strict=True)
+    in_use, values, slots = 2 ** (shape.table_word_bits - 1), memory("values.u_ram"), {}
+    for slot, stored in enumerate(sum(rows, ())):
+        if stored & in_use:
+            priority, mask, key = split(stored - in_use, bits, 3)
+            slots[slot] = Entry(key, mask, priority, values[slot])
+    for bank in range(config.clusters):
+        links, low = [0] * geometry.link_rows, bank * config.symbol_bits
+        for slot, entry in slots.items():
             turn, lane = divmod(slot // shape.block, shape.lanes)
-            links[turn * CONFIG.nodes + (key >> bank * CONFIG.symbol_bits) % CONFIG.nodes] |= 1 << lane
+            for node in range(config.nodes):
+                if node & ~(entry.mask >> low) == (entry.key >> low) % config.nodes:
+                    links[turn * config.nodes + node] |= 1 << lane
         assert memory(f"bank{bank}_ram") == links
-    free, first = memory("free_slots.u_ram"), 2**GEOMETRY.slot_bits // 16
+    free, first = memory("free_slots.u_ram"), 2**geometry.slot_bits // 16
     for address in range(first, len(free)):
         assert free[address] == sum(1 << slot % 16 for slot in slots if slot // 16 == address - first)
         assert free[address // 16] >> address % 16 & 1 == (free[address] == 0xFFFF)
-    values = memory("values0.u_ram")
-    assert len(set(slots.values())) == len(slots)
-    return {key: values[slot] for slot, key in slots.items()}
+    assert len({entry[:2] for entry in slots.values()}) == len(slots)
+    return set(slots.values())
 
 
-def test_the_shape_has_what_these_tests_need():
-    assert (GEOMETRY.shape.turns, GEOMETRY.shape.block_rows, GEOMETRY.free_levels) == (2, 4, 2)
+@both
+def test_the_shape_has_what_these_tests_need(config):
+    geometry = ExactGeometry(config)
+    assert (geometry.shape.turns, geometry.shape.block_rows, geometry.free_levels) == (2, 4, 2)
 
 
-def test_the_contents_at_power_up_are_what_the_stores_would_leave():
-    with powered_up() as core:
-        core.exchange(words((Opcode.CLEAR,), *((Opcode.STORE, key, 0, 0, 0, 0, TABLE[key]) for key in sorted(TABLE))))
-        settle(core)
-    contents = memory_contents(CONFIG, TABLE)
-    assert table_left() == TABLE and memory("bank1_ram") == contents["links1"]
-    assert memory("keys.u_ram0") == contents["keys0"]
+@both
+def test_the_contents_at_power_up_are_what_the_stores_would_leave(config):
+    table = TABLES[config]
+    with powered_up(config) as core:
+        core.exchange([word(config, Opcode.CLEAR), *(word(config, Opcode.STORE, entry) for entry in table)])
+        settle(config, core)
+    contents = memory_contents(config, table)
+    assert table_left(config) == set(table)
+    assert [memory(f"bank{bank}_ram") for bank in range(3)] == [contents[f"links{bank}"] for bank in range(3)]
+    assert memory("keys.u_slots_ram0")[: len(table)] == contents["keys0"][: len(table)]
     assert memory("free_slots.u_ram")[1:] == contents["free"][1:]
 
 
+@both
 @pytest.mark.parametrize("seed", range(4))
-def test_a_link_is_there_exactly_while_a_key_of_its_block_needs_it(seed):
-    with powered_up() as core:
-        core.exchange([word for word in traffic(CONFIG, seed, 3000) if word & 255 != Opcode.CLEAR])
-        settle(core)
-    assert table_left() != TABLE
+def test_a_link_is_there_exactly_while_a_key_of_its_block_needs_it(config, seed):
+    with powered_up(config) as core:
+        core.exchange([word for word in traffic(config, seed, 3000) if word & 255 != Opcode.CLEAR])
+        settle(config, core)
+    assert table_left(config) != set(TABLES[config])
 
 
-@pytest.mark.parametrize(
-    ("commands", "tables"),
-    [
-        ([(Opcode.STORE, NEW, 0, 0, 0, 0, 9)], [TABLE | {NEW: 9}]),
-        ([(Opcode.STORE, 4, 0, 0, 0, 0, 9)], [TABLE | {4: 9}]),
-        ([(Opcode.STORE, LAST, 0, 0, 0, 0, 9)], [TABLE | {LAST: 9}]),
-        ([(Opcode.DELETE, LAST)], [dict(list(TABLE.items())[:-1])]),
-        (
-            [(Opcode.STORE, NEW, 0, 0, 0, 0, 9), (Opcode.DELETE, 3)],
-            [TABLE | {NEW: 9}, dict(list(TABLE.items())[1:]) | {NEW: 9}],
-        ),
-        ([(Opcode.CLEAR,)], [{}]),
-    ],
-    ids=["store-without-candidates", "store-with-candidates", "new-value", "delete", "store-then-delete", "clear"],
-)
-def test_a_reset_at_any_cycle_leaves_a_change_whole_or_undone(commands, tables):
-    stages, reached = [TABLE, *tables], []
-    for cycle in range(1, timeout(GEOMETRY)):
-        with powered_up() as core:
-            answered = len(list(core.exchange(words(*commands), cycles=cycle)))
+def after(table, opcode, entry):
+    others = {held for held in table if held[:2] != entry[:2]}
+    return set() if opcode == Opcode.CLEAR else others if opcode == Opcode.DELETE else others | {entry}
+
+
+CHANGES = {
+    "store-without-candidates": (PLAIN, [(Opcode.STORE, NEW)]),
+    "store-with-candidates": (PLAIN, [(Opcode.STORE, Entry(4, value=9))]),
+    "new-value": (PLAIN, [(Opcode.STORE, LAST._replace(value=9))]),
+    "delete": (PLAIN, [(Opcode.DELETE, LAST)]),
+    "store-then-delete": (PLAIN, [(Opcode.STORE, NEW), (Opcode.DELETE, KEYS[0])]),
+    "clear": (PLAIN, [(Opcode.CLEAR, NEW)]),
+    "replace-then-store": (PLAIN, [(Opcode.REPLACE, LAST._replace(value=2)), (Opcode.STORE, NEW)]),
+    "store-an-entry": (MASKED, [(Opcode.STORE, NEW_MASKED)]),
+    "delete-an-entry": (MASKED, [(Opcode.DELETE, ENTRIES[-1])]),
+    "new-priority": (MASKED, [(Opcode.STORE, ENTRIES[2]._replace(priority=7, value=9))]),
+}
+
+
+@pytest.mark.parametrize(("config", "changes"), CHANGES.values(), ids=CHANGES)
+def test_a_reset_at_any_cycle_leaves_a_change_whole_or_undone(config, changes):
+    stages, reached, extra = [set(TABLES[config])], [], Entry(0o776, value=1)
+    for change in changes:
+        stages.append(after(stages[-1], *change))
+    words = [*(word(config, *change) for change in changes), word(config, Opcode.IDENTIFY)]
+    for cycle in range(1, timeout(ExactGeometry(config))):
+        with powered_up(config) as core:
+            answered = len(list(core.exchange(words, cycles=cycle)))
             core.reset()
-            (reply,) = core.exchange(words((Opcode.STORE, 0o776, 0, 0, 0, 0, 1)))  # it must find a free slot
-            settle(core)
-        table = table_left()
-        assert STATUSES[reply.tdata & 255] == "ok" and table.pop(0o776) == 1
-        reached.append(stages.index(table))
-        assert reached[-1] >= answered
-        if answered == len(commands):
+            (reply,) = core.exchange([word(config, Opcode.STORE, extra)])  # it must find a free slot
+            settle(config, core)
+        table = table_left(config)
+        assert STATUSES[reply.tdata & 255] == "ok" and extra in table
+        reached.append(stages.index(table - {extra}))
+        assert reached[-1] >= min(answered, len(changes))
+        if answered == len(words):
             break
     assert reached == sorted(reached) and set(reached) == set(range(len(stages)))
 
 
-def test_a_second_reset_does_not_cut_a_change_short_either():
-    for cycle in range(20, 50, 3):
-        with powered_up() as core:
-            core.exchange(words((Opcode.STORE, NEW, 0, 0, 0, 0, 9)), cycles=cycle)
+@pytest.mark.parametrize(("config", "entry"), [(PLAIN, NEW), (MASKED, NEW_MASKED)], ids=["plain", "masks"])
+def test_a_second_reset_does_not_cut_a_change_short_either(config, entry):
+    for cycle in range(20, 60, 3):
+        with powered_up(config) as core:
+            core.exchange([word(config, Opcode.STORE, entry), word(config, Opcode.IDENTIFY)], cycles=cycle)
             for _ in range(3):
                 core.reset()
-                core.exchange(words((Opcode.IDENTIFY,)), cycles=2)
+                core.exchange([word(config, Opcode.IDENTIFY)], cycles=2)
             core.reset()
-            settle(core)
-        assert table_left() in (TABLE, TABLE | {NEW: 9})
+            settle(config, core)
+        assert table_left(config) - {entry} == set(TABLES[config])

@@ -1,4 +1,4 @@
-"""The blocks of the exact core that take a command to its candidate rows, one by one."""
+"""The modules of the exact core that take a command to its candidate rows, one by one."""
 
 from random import Random
 
@@ -9,10 +9,11 @@ from exact_blocks import geometry, get, members, put, symbols
 from mvscn.wire import protocol
 from mvscn.wire.protocol import Opcode
 from mvscn_hw import stream_ports
-from mvscn_hw.exact.candidates import Group, group_picker, row_picker
+from mvscn_hw.exact.group_picker import Group, group_picker
 from mvscn_hw.exact.intake import PLACES, intake
 from mvscn_hw.exact.links import link_banks
 from mvscn_hw.exact.planner import planner
+from mvscn_hw.exact.row_picker import row_picker
 from mvscn_hw.exact.sequencer import sequencer
 from mvscn_hw.exact.signals import Command, Job, LinkRead, LinkWrite, Plan, RowRead, Step, Sweep, Turn
 from mvscn_hw.exact.vote import vote
@@ -23,7 +24,7 @@ TURNS = geometry(clusters=4, nodes=32, capacity=230, block=4, wrong=1, fold=16) 
 
 def test_the_intake_decodes_each_command_and_takes_only_what_the_queue_can_hold():
     (s_axis, _), command = stream_ports(TURNS.config), Command(TURNS)
-    cases = [  # opcode, argument, reserved byte: legal, searches, changes, direct, limit, erased
+    cases = [  # opcode, argument, reserved byte: legal, searches, changes, direct, limit, mask
         ((Opcode.STORE, 9, 0), (1, 1, 1, 0, 0, 0)),
         ((Opcode.CONTAINS, 0, 0), (1, 1, 0, 0, 0, 0)),
         ((Opcode.RETRIEVE, 0, 0), (1, 1, 0, 0, 1, 5)),
@@ -33,6 +34,7 @@ def test_the_intake_decodes_each_command_and_takes_only_what_the_queue_can_hold(
         ((Opcode.CLEAR, 0, 1), (0, 0, 0, 0, 0, 0)),
         ((Opcode.READ_SLOT, 0, 0), (1, 0, 0, 1, 0, 0)),
         ((Opcode.READ_WEIGHTS, 0, 0), (0, 0, 0, 0, 0, 0)),
+        ((Opcode.REPLACE, 0, 0), (0, 0, 0, 0, 0, 0)),  # this core has no values
     ]
     decoded = []
 
@@ -44,9 +46,9 @@ def test_the_intake_decodes_each_command_and_takes_only_what_the_queue_can_hold(
             yield
             if command.valid:
                 assert command.key == 77
-                decoded.append(get(command, "legal", "searches", "changes", "direct", "limit", "erased"))
+                decoded.append(get(command, "legal", "searches", "changes", "direct", "limit", "mask"))
 
-    clocked(lambda aclk, aresetn: intake(aclk, aresetn, s_axis, bit(True), bit(), command, TURNS), script)
+    clocked(lambda aclk, aresetn: intake(aclk, aresetn, s_axis, bit(True), bit(), command, vector(20), TURNS), script)
     assert decoded == [expected for _, expected in cases * 3][:PLACES]
 
 
@@ -58,16 +60,16 @@ def test_the_planner_lets_a_partly_erased_cluster_vote_only_while_that_pays():
     def script():
         for _ in range(60):
             chance = rng.choice([0.05, 0.2, 0.35, 0.5])
-            command.erased.next = erased = as_bits(rng.random() < chance for _ in range(56))
+            command.mask.next = erased = as_bits(rng.random() < chance for _ in range(56))
             yield from range(large.pipeline.cycles("classify", "decide"))
             counts = [symbol.bit_count() for symbol in symbols(erased, large.config)]
             gained = [sum(shape.gain(fewer) for fewer in counts if fewer < count) for count in counts]
             voting = [gain <= shape.gain_limits.get(count, -1) for count, gain in zip(counts, gained, strict=True)]
             assert get(plan, "whole", "partial") == (as_bits(count == 0 for count in counts), as_bits(voting))
-            assert planned.erased == erased and plan.only_whole == (not any(voting))
+            assert planned.mask == erased and plan.only_whole == (not any(voting))
             silenced.update((count, votes) for count, votes in zip(counts, voting, strict=True))
 
-    clocked(lambda aclk, aresetn: planner(aclk, aresetn, command, planned, plan, large), script)
+    clocked(lambda aclk, aresetn: planner(aclk, aresetn, command, command.mask, planned, plan, large), script)
     assert {(1, True), (1, False), (2, True), (2, False), (5, False)} <= silenced
 
 
@@ -84,7 +86,7 @@ def test_the_sequencer_reads_the_whole_clusters_and_every_node_of_the_others_in_
     classes = [0b0001, 0b0010, *[0] * TURNS.classes][: TURNS.classes]
 
     def script():
-        put(command, valid=True, key=key, erased=erased, searches=True)
+        put(command, valid=True, key=key, mask=erased, searches=True)
         put(plan, whole=0b1000, partial=0b0011, classes=classes)
         for _ in range(20):
             yield

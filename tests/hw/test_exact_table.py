@@ -1,4 +1,4 @@
-"""The blocks of the exact core that take candidate rows to a response, one by one."""
+"""The modules of the exact core that take candidate rows to a response, one by one."""
 
 from functools import reduce
 from operator import and_, or_
@@ -27,12 +27,12 @@ def test_the_key_table_gives_a_row_or_one_slot_with_the_keys_that_are_present():
 
     def script():
         for slot, key, stores in [(9, 0o25, True), (10, 0o77, True), (11, 0o13, True), (10, 0o77, False)]:
-            put(change, write=True, slot=slot, key=key, stores=stores)
+            put(change, write=True, slot=slot, entry={"key": key}, stores=stores)
             yield
             change.write.next = False
             yield
         for asked, present in [({"row": 2}, [0, 1, 0, 1]), ({"row": 1}, [0] * 4), ({"direct": True}, [0, 0, 0, 1])]:
-            put(beat, valid=True, slot=11, key=0o36, erased=0o03, **asked)
+            put(beat, valid=True, slot=11, key=0o36, mask=0o03, **asked)
             yield from range(SMALL.pipeline.cycles("row_address", "key_hold"))
             assert row.present == present
             if present[1]:
@@ -121,7 +121,8 @@ def test_the_value_table_gives_the_value_of_a_lone_match_only():
     result, change, value = Result(SMALL), Change(SMALL), vector(4)
 
     def script():
-        put(change, write=True, stores=True, slot=5, values=[11])
+        yield
+        put(change, write=True, stores=True, slot=5)
         yield
         change.write.next = False
         yield
@@ -130,7 +131,7 @@ def test_the_value_table_gives_the_value_of_a_lone_match_only():
             yield from range(SMALL.pipeline.cycles("value_read", "value_mask"))
             assert value == expected
 
-    clocked(lambda aclk, resetn: value_table(aclk, resetn, result, change, value, SMALL, None), script)
+    clocked(lambda aclk, resetn: value_table(aclk, resetn, result, change, vector(4, 11), value, SMALL, None), script)
 
 
 def test_the_responder_keeps_each_status_in_order_while_the_port_stalls():
@@ -155,5 +156,5 @@ def test_the_responder_keeps_each_status_in_order_while_the_port_stalls():
                 statuses.append(STATUSES[m_axis.tdata & 255])
             yield
 
-    clocked(lambda aclk, reset: responder(aclk, reset, result, [vector(4)], room, bit(), refund, m_axis, SMALL), script)
+    clocked(lambda aclk, reset: responder(aclk, reset, result, vector(4), room, bit(), refund, m_axis, SMALL), script)
     assert statuses == [case[-1] for case in cases]

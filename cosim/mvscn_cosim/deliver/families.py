@@ -69,6 +69,7 @@ _EXACT = FamilyFacts(
         Opcode.IDENTIFY: _IDENTIFY,
         Opcode.REBUILD: Description("Nothing: the links never wear"),
         Opcode.READ_SLOT: Description("Give the key and value in one slot of the table", ("found", "not_found")),
+        Opcode.REPLACE: Description("Change the value of a held key, and give the old one", ("found", "not_found")),
     },
     timing=exact_timing,
     own_tests=on_keys,

@@ -69,6 +69,7 @@ def on_keys(script: Script) -> list[Command]:
     return [
         *script.each(Opcode.STORE, held),  # some get a new value, and others had been deleted
         *script.each(Opcode.CONTAINS, held),
+        *script.each(Opcode.REPLACE, [*held[:4], held[0] ^ 1]),
         *(probe for wrong in range(1, config.wrong + 2) for probe in script.probes(6, wrong)),
         Command(Opcode.RETRIEVE, 0, everything),
         Command(Opcode.RETRIEVE, held[0], 0, config.wrong + 2),

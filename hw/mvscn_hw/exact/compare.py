@@ -1,14 +1,16 @@
-"""Compares a row of keys with the probe, and chooses the nearest."""
+"""In a core without masks: compares a row of keys with the probe, and chooses the nearest."""
 
 from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, intbv, modbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
+from mvscn_hw.exact.margin import margin_check
 from mvscn_hw.exact.signals import KeyRow, Matches
-from mvscn_hw.parts.counting import count_flags
+from mvscn_hw.parts.counting import count_flags, registered_levels
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
+from mvscn_hw.parts.records import record
 from mvscn_hw.parts.sets import encode, split_lowest
 from mvscn_hw.parts.wiring import Block, Sig, bit, constant, gather, like, named, scatter, unused, vector
 from mvscn_hw.parts.words import any_in_groups
@@ -26,15 +28,20 @@ def key_comparator(
     differing: Out[Sig],
     geometry: ExactGeometry,
 ) -> Block:
-    """Count the wrong units of one key. A free slot has all of them wrong, which is more than W.
+    """Count the wrong units of one key. A free slot has all of them wrong, which is too many for any job.
 
     within     out  after the stage `within`, signal j says that at most j units are wrong
     late_key   out  after the stage `choose`, the key
-    differing  out  beside it, the clusters in which it differs from the probe
+    differing  out  in the same cycle, the clusters in which it differs from the probe
     """
-    pipeline, units = geometry.pipeline, geometry.units
+    pipeline = geometry.pipeline
+    units = geometry.units
+    pipeline.require(compare=1, wrong_count=len(registered_levels(units, geometry.wrong_levels)), within=1)
     every_unit = constant(2**units - 1, units)
-    wrong_bits, wrong_now, wrong_units, clusters = like(key), vector(units), vector(units), like(differing)
+    wrong_bits = like(key)
+    wrong_now = vector(units)
+    wrong_units = vector(units)
+    clusters = like(differing)
     counted = [vector(1) for _ in within]
     count = gather(counted)
     at_most = like(count)
@@ -59,8 +66,8 @@ def key_comparator(
             count=count_flags(aclk, wrong_units, counted, geometry.wrong_levels),
             within=scatter(at_most, within),
             clusters=any_in_groups(wrong_units, clusters),
-            differing=pipeline.carry(aclk, [clusters], [differing], "wrong_count", "choose"),
-            key=pipeline.carry(aclk, [key], [late_key], "compare", "choose"),
+            differing=pipeline.carry(aclk, clusters, differing, "wrong_count", "choose"),
+            key=pipeline.carry(aclk, key, late_key, "compare", "choose"),
         ),
     )
 
@@ -76,12 +83,24 @@ def nearest(
 
     `within[j]` marks the keys with at most j wrong units. Stages: row_best, best, choose.
     """
-    pipeline, planes, keys = geometry.pipeline, len(within), len(within[0])
-    limit_bits, total = len(limit), planes * keys
+    pipeline = geometry.pipeline
+    pipeline.require(row_best=1, best=1, choose=1)
+    planes = len(within)
+    keys = len(within[0])
+    total = planes * keys
+    limit_bits = len(limit)
     packed = gather(within)
-    late, late_first, improved = like(packed), bit(), bit()
-    in_row, seen, fewest, others, best = (vector(planes) for _ in range(5))  # bit j: a key with j wrong units
+    late = like(packed)
+    late_first = bit()
+    improved = bit()
     wrong = like(matches.wrong)
+
+    # Bit j of each of these stands for j wrong units.
+    in_row = vector(planes)  # a key of this row has at most so many, and the job allows them
+    seen = vector(planes)
+    fewest = vector(planes)
+    others = vector(planes)
+    best = vector(planes)  # one-hot, or 0 while there is no match
 
     @always(aclk.posedge)
     def search_row() -> None:
@@ -117,8 +136,8 @@ def nearest(
         add_row,
         choose,
         named(
-            first=pipeline.carry(aclk, [first], [late_first], "row_best", "row_best"),
-            late=pipeline.carry(aclk, [packed], [late], "row_best", "best"),
+            first=pipeline.carry(aclk, first, late_first, "row_best", "row_best"),
+            late=pipeline.carry(aclk, packed, late, "row_best", "best"),
             fewest=split_lowest(seen, fewest, others),
             others=unused(others),
             wrong=encode(best, wrong),
@@ -130,12 +149,14 @@ def nearest(
 def comparison(aclk: Sig, row: In[KeyRow], matches: Out[Matches], geometry: ExactGeometry) -> Block:
     """Compare all keys of a row at once.
 
-    Stages: compare, wrong_count, within; and if W > 0, row_best, best, choose. It takes a row every cycle.
+    Stages: compare, wrong_count, within; and if W > 0 or with a margin, row_best, best, choose. It takes a row every
+    cycle.
     """
     pipeline = geometry.pipeline
+    wrong = geometry.config.wrong
     by_key = [[vector(1) for _ in range(geometry.planes)] for _ in row.keys]
     within = [gather(plane) for plane in zip(*by_key, strict=True)]
-    limit, first = like(row.limit), bit()
+    job = like(row.only("limit", "first"))
     comparators = [
         key_comparator(
             aclk,
@@ -152,12 +173,14 @@ def comparison(aclk: Sig, row: In[KeyRow], matches: Out[Matches], geometry: Exac
     ]
     parts = named(
         key=comparators,
-        beside=pipeline.carry(aclk, [row.limit, row.first], [limit, first], "compare", "within"),
-        number=pipeline.carry(aclk, [row.number], [matches.number], "compare", "choose"),
+        job=pipeline.carry(aclk, row.only("limit", "first"), job, "compare", "within"),
+        number=pipeline.carry(aclk, row.number, matches.number, "compare", "choose"),
     )
-    if geometry.planes > 1:
-        return parts + named(nearest=nearest(aclk, within, limit, first, matches, geometry))
-    # At W = 0 every match is as near as any other, and its count of wrong units is the limit: 0.
-    return parts + named(
-        exact=scatter(gather([within[0], limit, first]), [matches.chosen, matches.wrong, matches.restart])
-    )
+    if wrong:
+        parts += named(nearest=nearest(aclk, within[: wrong + 1], job.limit, job.first, matches, geometry))
+    else:  # every match is as near as any other, and its count of wrong units is the limit: 0
+        equal = record(chosen=within[0], wrong=job.limit, restart=job.first)
+        parts += named(equal=pipeline.carry(aclk, equal, matches.only(*equal.fields()), "row_best", "choose"))
+    if geometry.config.margin > 1:
+        parts += named(margin=margin_check(aclk, within, job.first, matches.close, geometry))
+    return parts

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mvscn.config import Config
+from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn_hw.exact.geometry import FREE_INDEX_BITS, ExactGeometry
 from mvscn_hw.parts.ram import Contents
@@ -17,36 +18,53 @@ def contents_of(preload: Preload, name: str) -> Contents | None:
     return None if preload is None else Contents(name, preload[name])
 
 
-def memory_contents(config: Config, table: Mapping[int, int]) -> dict[str, list[int]]:
-    """Return the words that storing the keys of `table` with their values, lowest first, would leave in each memory."""
+def memory_contents(config: Config, table: Mapping[int, int] | Sequence[Entry]) -> dict[str, list[int]]:
+    """Return the words that storing `table` would leave in each memory.
+
+    Entries are stored in the order given. A mapping from keys to values is stored lowest first.
+    """
     geometry = ExactGeometry(config)
-    shape, keys = geometry.shape, sorted(table)
-    if len(keys) > shape.capacity:
-        raise InputError(f"{len(keys):,} keys do not fit a capacity of {shape.capacity:,}; use --capacity {len(keys)}")
-    slots = [1 << geometry.key_bits | key for key in keys] + [0] * (shape.blocks * shape.block - len(keys))
-    contents = {f"links{bank}": _link_rows(geometry, keys, bank) for bank in range(geometry.clusters)}
+    shape = geometry.shape
+    entries = [Entry(key, value=table[key]) for key in sorted(table)] if isinstance(table, Mapping) else table
+    count = len(entries)
+    if count > shape.capacity:
+        raise InputError(f"{count:,} keys do not fit a capacity of {shape.capacity:,}; use --capacity {count}")
+    bits = geometry.key_bits
+    in_use = 1 << shape.table_word_bits - 1
+    slots = [in_use | entry.priority << 2 * bits | entry.mask << bits | entry.key for entry in entries]
+    slots += [0] * (shape.blocks * shape.block - count)
+    contents = {f"links{bank}": _link_rows(geometry, entries, bank) for bank in range(geometry.clusters)}
     contents |= {f"keys{place}": slots[place :: shape.row_keys] for place in range(shape.row_keys)}
     if config.value_bits:
-        contents["values"] = [table[key] for key in keys] + [0] * (shape.capacity - len(keys))
-    return contents | {"free": _free_words(geometry, len(keys))}
+        contents["values"] = [entry.value for entry in entries] + [0] * (shape.capacity - count)
+    return contents | {"free": _free_words(geometry, count)}
 
 
-def _link_rows(geometry: ExactGeometry, keys: Sequence[int], bank: int) -> list[int]:
-    config, shape = geometry.config, geometry.shape
-    nodes = np.array([key >> bank * config.symbol_bits & config.nodes - 1 for key in keys], dtype=np.int64)
-    turns, lanes = np.divmod(np.arange(len(keys)) // shape.block, shape.lanes)
+def _link_rows(geometry: ExactGeometry, entries: Sequence[Entry], bank: int) -> list[int]:
+    config = geometry.config
+    shape = geometry.shape
+    low = bank * config.symbol_bits
+    nodes = np.array([entry.key >> low & config.nodes - 1 for entry in entries], dtype=np.int64)
+    masks = np.array([entry.mask >> low & config.nodes - 1 for entry in entries], dtype=np.int64)
+    turns, lanes = np.divmod(np.arange(len(entries)) // shape.block, shape.lanes)
+    rows = turns * config.nodes + nodes
     links = np.zeros((geometry.link_rows, shape.lanes), dtype=bool)
-    links[turns * config.nodes + nodes, lanes] = True
+    for mask in np.unique(masks):
+        chosen = np.flatnonzero(masks == mask)
+        for offset in np.flatnonzero(np.arange(config.nodes) & ~mask == 0):  # each node that such a mask covers
+            links[rows[chosen] + offset, lanes[chosen]] = True
     return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(links, axis=1, bitorder="little")]
 
 
 def _free_words(geometry: ExactGeometry, used: int) -> list[int]:
     """Return the tree of `free_slots` with the lowest `used` slots taken."""
-    words, position = [0] * geometry.free_words, 2**geometry.slot_bits
+    words = [0] * geometry.free_words
+    position = 2**geometry.slot_bits
     while used:
         full, rest = divmod(used, 2**FREE_INDEX_BITS)
         address, index = divmod(position, 2**FREE_INDEX_BITS)  # the index is 0 but in the root
         words[address : address + full] = [2 ** (2**FREE_INDEX_BITS) - 1] * full
         words[address + full] = 2**rest - 1 << index
-        used, position = full, address
+        used = full
+        position = address
     return words

@@ -12,7 +12,7 @@ from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, constant, gather, l
 IDLE = NamedInt(0, "IDLE")
 LOOKUP = NamedInt(1, "LOOKUP")  # the change's job is looking for its key
 SWEEP = NamedInt(2, "SWEEP")
-FINISH = NamedInt(3, "FINISH")  # the link editor and the free-slot tree are at work
+FINISH = NamedInt(3, "FINISH")  # the links and the free-slot tree are being changed
 
 
 @block
@@ -27,13 +27,28 @@ def power_on_reset(aclk: Sig, aresetn: Sig, resetn: Sig) -> Block:
     return power_up(arm)
 
 
+@block
+def changed_clusters(aclk: Sig, state: Sig, result: Result, change: Change) -> Block:
+    """Without masks, a store sets a link in every cluster, and a delete cuts those that only its key needs."""
+    every_cluster = constant(2 ** len(change.clusters) - 1, len(change.clusters))
+
+    @always(aclk.posedge)
+    def choose() -> None:
+        if change.stores:
+            change.clusters.next = every_cluster
+        elif state == LOOKUP:
+            change.clusters.next = result.unshared
+
+    return choose
+
+
 @module
 def controller(
     aclk: Sig,
     aresetn: Sig,
     resetn: Sig,
     job: In[Command],
-    absent: In[Sig],
+    links_early: In[Sig],
     result: In[Result],
     free: In[FreeSlot],
     editing: In[Sig],
@@ -46,17 +61,21 @@ def controller(
 ) -> Block:
     """Wait for the lookup of a change, and then have the table, the links and the free slots written.
 
-    aresetn  in   drops a change that has not begun to write
-    resetn   in   stops any change, and starts a clear unless the core is `preloaded`
-    job      in   each command as it is dispatched; after a change, the next comes once `idle` is high again
-    absent   in   the vote had no candidate, so a store can set its links before the result is there
-    editing  in   the link editor is busy
-    room     out  a store of a new key will find a slot. It holds during a change, so it is right beside any result
+    aresetn      in   drops a change that has not begun to write
+    resetn       in   stops any change, and starts a clear unless the core starts with its keys
+    job          in   each command as it is dispatched; after a change, the next comes once `idle` is high again
+    links_early  in   the vote had no candidate, so a store can set its links before its result is there
+    editing      in   the links are being changed
+    room         out  a store of a new key will find a slot. It does not change while a store is under way, so the
+                      responder can use it for that store's status
     """
-    every_cluster, last_address = constant(2**geometry.clusters - 1, geometry.clusters), geometry.sweep_cycles - 1
-    state, clears, begun = vector(2), bit(), bit()
-    record = gather([job.key, *job.values])
-    held = like(record)
+    last_address = geometry.sweep_cycles - 1
+    after_reset = FINISH if preloaded else SWEEP
+    state = vector(2)
+    clears = bit()
+    begun = bit()  # a store has set its links early
+    entry = gather(job.only(*change.entry.fields()))
+    held = like(entry)
 
     @always(aclk.posedge)
     def control() -> None:
@@ -64,10 +83,9 @@ def controller(
         change.relink.next = False
         inserts = bool(change.stores and room)
         if state == IDLE:
-            held.next = record
+            held.next = entry
             change.stores.next = job.opcode == STORE
             change.slot.next = free.slot
-            change.clusters.next = every_cluster
             clears.next = job.opcode == CLEAR
             room.next = free.room
             begun.next = False
@@ -88,22 +106,19 @@ def controller(
                     change.relink.next = inserts and not begun
                 else:
                     change.slot.next = result.slot
-                    change.clusters.next = result.unshared
                     change.relink.next = not change.stores
-            elif absent and inserts:
+            elif links_early and inserts:
                 change.relink.next = True
                 begun.next = True
         elif state == SWEEP:
             if sweep.address == last_address:
                 state.next = FINISH
-        elif free.valid and not editing and not change.relink:
-            state.next = IDLE
+        elif state == FINISH:
+            if free.valid and not editing and not change.relink:
+                state.next = IDLE
 
         if not resetn:
-            if preloaded:
-                state.next = FINISH
-            else:
-                state.next = SWEEP
+            state.next = after_reset
             held.next = 0
             change.stores.next = False  # so that a sweep writes every slot as free
             change.write.next = False
@@ -121,4 +136,7 @@ def controller(
         idle.next = state == IDLE
         sweep.valid.next = state == SWEEP
 
-    return control, count, report, named(held=scatter(held, [change.key, *change.values]))
+    parts = named(held=scatter(held, change.entry))
+    if not geometry.config.masks:
+        parts += named(clusters=changed_clusters(aclk, state, result, change))
+    return control, count, report, parts

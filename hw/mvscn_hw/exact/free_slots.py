@@ -1,4 +1,4 @@
-"""Finds the lowest free slot, so that keys that are stored in order share blocks with their like.
+"""Finds the lowest free slot, so that similar keys share blocks when they are stored in order.
 
 A tree of 16-bit words has a bit for each slot, and above those a bit for each word: 1 if it is in use, or full. A bit's
 *position* is its word's address followed by its index. Slot s has the position 2**slot_bits + s, and the bit for the
@@ -42,16 +42,30 @@ def free_slots(
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """At `change.relink`, mark the slot, and go up the tree while words become full or stop being so.
+    """Find the lowest free slot, in a tree that has a bit for each slot in use and for each full word below.
 
+    At `change.relink`, mark the slot, and go up the tree while words become full or stop being so.
     After a store, go down again from the first word that is not full. After a delete, the lower of two slots wins.
     """
-    slot_bits, capacity, depth = geometry.slot_bits, geometry.shape.capacity, geometry.free_words
+    slot_bits = geometry.slot_bits
+    capacity = geometry.shape.capacity
+    depth = geometry.free_words
     unreal = 2 ** (2 ** (slot_bits % FREE_INDEX_BITS)) - 1  # the root's bits that lead to no slot
-    state, position, rising, was_full = vector(3), vector(slot_bits + 1), bit(), bit()
-    stored, captured, word, marked, vacant = (vector(WORD_BITS) for _ in range(5))
-    address, lowest = vector(index_bits(depth)), vector(FREE_INDEX_BITS)
-    reads, writes, ram_write, write_address = bit(), vector(1), vector(1), like(address)
+    state = vector(3)
+    position = vector(slot_bits + 1)
+    rising = bit()  # on the way up the tree, which changes words; the way down only reads them
+    was_full = bit()
+    stored = vector(WORD_BITS)
+    captured = like(stored)
+    word = like(stored)
+    marked = like(stored)  # the bit of `position` in its word
+    vacant = like(stored)
+    lowest = vector(FREE_INDEX_BITS)
+    address = vector(index_bits(depth))
+    reads = bit()
+    writes = vector(1)
+    ram_write = like(writes)
+    write_address = like(address)
     contents = contents_of(preload, "free")
 
     @always(aclk.posedge)
@@ -99,12 +113,13 @@ def free_slots(
             position.next[FREE_INDEX_BITS:] = lowest
             rising.next = False
             state.next = DESCEND
-        elif position[slot_bits]:
-            free.slot.next = position[slot_bits:]
-            state.next = READY
-        else:
-            position.next = position << FREE_INDEX_BITS
-            state.next = READ
+        elif state == DESCEND:
+            if position[slot_bits]:  # this is a slot's own bit
+                free.slot.next = position[slot_bits:]
+                state.next = READY
+            else:
+                position.next = position << FREE_INDEX_BITS
+                state.next = READ
         free.room.next = free.slot < capacity
         if sweep.valid or not resetn:
             state.next = START

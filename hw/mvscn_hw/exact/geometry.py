@@ -15,7 +15,7 @@ from mvscn_hw.parts.wiring import index_bits
 GROUP_LANES = 16  # a candidate is picked in two steps: a group of lanes, then a lane
 FREE_INDEX_BITS = 4  # a word of the free-slot tree has 2**4 bits
 FREE_CYCLES_A_LEVEL = 5  # of that tree, going up or down
-RESTART_CYCLES = 5  # after a sweep, beside those of the tree: for the controller and the port
+RESTART_CYCLES = 5  # that the controller and the port take after a sweep, once the tree is ready
 
 
 def _slot_bits(shape: BlockShape) -> int:
@@ -56,14 +56,22 @@ class ExactGeometry:
         self.free_levels = self.slot_bits // FREE_INDEX_BITS + 1
         self.free_words = _free_words(shape)
 
-        self.planes = config.wrong + 1  # of a count of misses or wrong units, which need only reach W + 1
-        self.limit_bits = index_bits(self.planes)
-        self.units = self.key_bits // config.unit_bits if config.wrong else self.clusters
+        self.planes = config.reach + 1  # counts of misses and of wrong units stop at W + M
+        self.limit_bits = index_bits(config.wrong + 1)
+        self.status_bits = 4 if config.margin > 1 else 3  # only `close` needs the fourth
+        self.units = self.key_bits // config.unit_bits if config.reach else self.clusters
         self.classes = max(len(shape.gain_limits), 1)  # of partly erased clusters: with 1, 2, ... erased bits
         # As many levels of a counting tree share a cycle as fit in two or three LUTs.
         self.miss_levels = 2 if self.planes <= 2 else 1
         self.wrong_levels = max(4 - self.planes, 1)
-        self.pipeline = self._pipeline()
+        self.pipeline = Pipeline(
+            **self._vote_stages(),
+            **self._table_stages(),
+            **(self._ranking_stages() if config.masks else self._comparison_stages()),
+            **self._response_stages(),
+        )
+        self.edit_cycles = self.pipeline.cycles("link_address", "step_total")  # from reading a link row to writing it
+        self.node_cycles = max(shape.block_rows, 2)  # with masks: to link one node, or to cut its link
 
         # To take a probe in every cycle, a queue needs a place for each cycle that its credit is away.
         every_cycle = shape.turns * shape.block_rows == 1
@@ -91,54 +99,77 @@ class ExactGeometry:
             f" --capacity {shape.capacity}" if shape.capacity < self.shape.capacity else ""
         )
 
-    def _pipeline(self) -> Pipeline:
-        """Return the way of a command that finds one candidate row and meets no other command, block by block."""
-        return Pipeline(
+    # The stages, in order, of a command that finds one candidate row and meets no other command.
+
+    def _vote_stages(self) -> dict[str, int]:
+        miss_count = len(registered_levels(self.clusters, self.miss_levels))
+        return {
             # intake and planner
-            accept=1,
-            decode=1,
-            classify=1,
-            weigh=1,
-            decide=1,
+            "accept": 1,
+            "decode": 1,
+            "classify": 1,
+            "weigh": 1,
+            "decide": 1,
             # sequencer
-            command_queue=1,
-            dispatch=1,
+            "command_queue": 1,
+            "dispatch": 1,
             # link banks
-            link_address=1,
-            link_read=1,
-            link_capture=1,
-            link_mask=1,
+            "link_address": 1,
+            "link_read": 1,
+            "link_capture": 1,
+            "link_mask": 1,
             # vote
-            miss_count=len(registered_levels(self.clusters, self.miss_levels)),
-            step_total=1,
-            turn_total=1,
-            # candidate queue
-            group_mask=1,
-            group_pick=PICKER.latency,
-            group_fetch=1,
-            group_select=1,
-            lane_pick=PICKER.latency,
-            block_number=1,
+            "miss_count": miss_count,
+            "miss_hold": miss_count % 2 if self.config.masks else 0,  # the entry linker needs `edit_cycles` to be odd
+            "step_total": 1,
+            "turn_total": 1,
+        }
+
+    def _table_stages(self) -> dict[str, int]:
+        return {
+            # group picker and row picker
+            "group_mask": 1,
+            "group_pick": PICKER.latency,
+            "group_fetch": 1,
+            "group_select": 1,
+            "lane_pick": PICKER.latency,
+            "block_number": 1,
             # key table
-            row_address=1,
-            key_read=1,
-            key_capture=1,
-            key_hold=1,
+            "row_address": 1,
+            "key_read": 1,
+            "key_capture": 1,
+            "key_hold": 1,
+        }
+
+    def _comparison_stages(self) -> dict[str, int]:
+        """Without masks."""
+        has_distances = int(self.planes > 1)
+        return {
             # comparison
-            compare=1,
-            wrong_count=len(registered_levels(self.units, self.wrong_levels)),
-            within=1,
-            row_best=int(self.planes > 1),
-            best=int(self.planes > 1),
-            choose=int(self.planes > 1),
+            "compare": 1,
+            "wrong_count": len(registered_levels(self.units, self.wrong_levels)),
+            "within": 1,
+            "row_best": has_distances,
+            "best": has_distances,
+            "choose": has_distances,
             # merge
-            merge_mask=1,
-            merge_groups=1,
-            merge_rows=1,
-            # value table and responder
-            value_read=int(self.config.value_bits > 0),
-            value_capture=int(self.config.value_bits > 0),
-            value_mask=int(self.config.value_bits > 0),
-            response_queue=1,
-            respond=1,
-        )
+            "merge_mask": 1,
+            "merge_groups": 1,
+            "merge_rows": 1,
+        }
+
+    def _ranking_stages(self) -> dict[str, int]:
+        """With masks."""
+        return {"compare": 1, "fit": 1, "rank": self.shape.row_keys.bit_length() - 1, "merge_rows": 1}
+
+    def _response_stages(self) -> dict[str, int]:
+        has_values = int(self.config.value_bits > 0)
+        return {
+            # value table
+            "value_read": has_values,
+            "value_capture": has_values,
+            "value_mask": has_values,
+            # responder
+            "response_queue": 1,
+            "respond": 1,
+        }

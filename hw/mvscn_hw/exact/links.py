@@ -8,30 +8,38 @@ from mvscn_hw.exact.signals import LinkRead, LinkWrite, Sweep
 from mvscn_hw.exact.write_port import write_port
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.ram import Contents, ram
+from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, field, like, named, vector
 from mvscn_hw.parts.words import concatenate, masked_register
 
 
 @block
 def bank(
-    aclk: Sig, number: int, read: LinkRead, heard: Sig, write: LinkWrite, row: Sig, depth: int, words: Contents | None
+    aclk: Sig,
+    number: int,
+    read: LinkRead,
+    heard: Sig,
+    write: LinkWrite,
+    row: Sig,
+    geometry: ExactGeometry,
+    preload: Preload,
 ) -> Block:
     """One bank. `heard` is `read.banks`, delayed until the row is there."""
-    symbol_bits = len(read.key) // len(read.banks)
-    reads, writes, node, address = bit(), bit(), vector(symbol_bits), like(write.address)
-    stored, captured = like(row), like(row)
-
-    @always(aclk.posedge)
-    def capture() -> None:
-        captured.next = stored  # a block RAM's output is slow, so nothing but a register may follow it
-
-    return capture, named(
+    symbol_bits = geometry.config.symbol_bits
+    contents = contents_of(preload, f"links{number}")
+    reads = bit()
+    writes = bit()
+    node = vector(symbol_bits)
+    address = like(write.address)
+    stored = like(row)
+    captured = like(row)  # a block RAM's output is slow, so nothing but a register may follow it
+    return named(
         reads=field(read.banks, reads, number),
         writes=field(write.banks, writes, number),
         node=field(read.key, node, number * symbol_bits),
         address=concatenate(read.turn, node, symbol_bits, address),
-        ram=ram(aclk, writes, write.address, write.row, reads, address, stored, depth, words),
+        ram=ram(aclk, writes, write.address, write.row, reads, address, stored, geometry.link_rows, contents),
+        capture=geometry.pipeline.carry(aclk, stored, captured, "link_capture", "link_capture"),
         mask=masked_register(aclk, captured, heard, number, row, 2 ** len(row) - 1),
     )
 
@@ -48,14 +56,16 @@ def link_banks(
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """Read a row of some banks in every cycle, for the sequencer or for the link editor; they never ask at once.
+    """Read a row of some banks in every cycle, for a vote or for a change of the links. The two never ask at once.
 
     rows  out  a row of each bank; all ones from a bank that was not read, as a silent cluster excludes no block
     Stages: link_address, link_read, link_capture, link_mask.
     """
-    read, port, heard = LinkRead(geometry), LinkWrite(geometry), vector(geometry.clusters)
+    geometry.pipeline.require(link_address=1, link_read=1, link_mask=1)
+    read = LinkRead(geometry)
+    heard = vector(geometry.clusters)
+    port = LinkWrite(geometry)
     port.row = write.row
-    depth = geometry.link_rows
 
     @always(aclk.posedge)
     def choose_read() -> None:
@@ -73,10 +83,7 @@ def link_banks(
             read.key.next = edit_read.key
 
     return choose_read, named(
-        heard=geometry.pipeline.carry(aclk, [read.banks], [heard], "link_read", "link_capture"),
-        port=write_port(aclk, resetn, sweep, write.banks, write.address, port.banks, port.address, depth),
-        bank=[
-            bank(aclk, number, read, heard, port, row, depth, contents_of(preload, f"links{number}"))
-            for number, row in enumerate(rows)
-        ],
+        heard=geometry.pipeline.carry(aclk, read.banks, heard, "link_read", "link_capture"),
+        port=write_port(aclk, resetn, sweep, write.banks, write.address, port.banks, port.address, geometry.link_rows),
+        bank=[bank(aclk, number, read, heard, port, row, geometry, preload) for number, row in enumerate(rows)],
     )

@@ -1,4 +1,4 @@
-"""Merges the matches of a job's rows into one result."""
+"""In a core without masks: merges the matches of a job's rows into one result."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Matches, Result, RowRead
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
+from mvscn_hw.parts.records import record
 from mvscn_hw.parts.sets import at_least, encode
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, like, named, register, vector
 from mvscn_hw.parts.words import and_words, concatenate, masked_register, or_words, resize
@@ -16,11 +17,13 @@ from mvscn_hw.parts.words import and_words, concatenate, masked_register, or_wor
 @block
 def merge_row(aclk: Sig, words: Sequence[Sig], keep: Sig, merged: Sig, conjunction: bool) -> Block:
     """AND or OR the words that `keep` marks. Stages: merge_mask, merge_groups; the last level has no register."""
-    combine, fill = (and_words, 2 ** len(merged) - 1) if conjunction else (or_words, 0)
+    combine = and_words if conjunction else or_words
+    fill = 2 ** len(merged) - 1 if conjunction else 0
     size = 4 if len(words) <= 16 else 8  # 4 words fit one LUT a bit; larger groups keep the last level short
     kept = [like(merged) for _ in words]
     groups = [kept[low : low + size] for low in range(0, len(kept), size)]
-    partial, held = [like(merged) for _ in groups], [like(merged) for _ in groups]
+    partial = [like(merged) for _ in groups]
+    held = like(partial)
     return named(
         mask=[masked_register(aclk, word, keep, k, kept[k], fill) for k, word in enumerate(words)],
         group=[combine(group, partial[k]) for k, group in enumerate(groups)],
@@ -32,24 +35,24 @@ def merge_row(aclk: Sig, words: Sequence[Sig], keep: Sig, merged: Sig, conjuncti
 @block
 def count_matches(aclk: Sig, matches: Matches, some: Sig, several: Sig, slot: Sig, geometry: ExactGeometry) -> Block:
     """Say whether a row has matches, whether it has several, and the slot of a lone one; all after merge_groups."""
-    pipeline, place_bits = geometry.pipeline, geometry.shape.row_keys.bit_length() - 1
-    chosen, number = like(matches.chosen), like(matches.number)
-    padded = vector(max(len(chosen), 2))
-    some_now, several_now, place, slot_now = bit(), bit(), vector(index_bits(len(padded))), like(slot)
+    pipeline = geometry.pipeline
+    row = like(matches.only("chosen", "number"))
+    padded = vector(max(len(row.chosen), 2))
+    place = vector(index_bits(len(padded)))
+    counted = record(some=some, several=several, slot=slot)
+    now = like(counted)
 
     @always_comb
     def look() -> None:
-        some_now.next = chosen != 0
+        now.some.next = row.chosen != 0
 
     return look, named(
-        chosen=pipeline.carry(aclk, [matches.chosen, matches.number], [chosen, number], "merge_mask", "merge_mask"),
-        pad=resize(chosen, padded),
-        several=at_least(padded, several_now, 2),
+        row=pipeline.carry(aclk, matches.only("chosen", "number"), row, "merge_mask", "merge_mask"),
+        pad=resize(row.chosen, padded),
+        several=at_least(padded, now.several, 2),
         place=encode(padded, place),
-        slot=concatenate(number, place, place_bits, slot_now),
-        hold=pipeline.carry(
-            aclk, [some_now, several_now, slot_now], [some, several, slot], "merge_groups", "merge_groups"
-        ),
+        slot=concatenate(row.number, place, len(row.chosen).bit_length() - 1, now.slot),
+        hold=pipeline.carry(aclk, now, counted, "merge_groups", "merge_groups"),
     )
 
 
@@ -66,10 +69,24 @@ def merge(
     Stages: merge_mask, merge_groups, merge_rows.
     """
     pipeline = geometry.pipeline
-    all_ones, any_ones, unshared = like(result.all_ones), like(result.any_ones), like(result.unshared)
-    some, several, slot, others = bit(), bit(), like(result.slot), like(matches.chosen)
-    restart, first, block_done_now, block_done, ends_job = bit(), bit(), bit(), bit(), bit()
-    new_block, settled = bit(), bit()
+    pipeline.require(merge_mask=1, merge_groups=1, merge_rows=1)
+    others = like(matches.chosen)
+    block_done_now = bit()
+    ends_job = bit()
+    distances = ("wrong", "close") if geometry.config.margin > 1 else ("wrong",)
+
+    # One row, after the stage merge_groups.
+    all_ones = like(result.all_ones)
+    any_ones = like(result.any_ones)
+    unshared = like(result.unshared)
+    some = bit()
+    several = bit()
+    slot = like(result.slot)
+    restart = bit()
+    first = bit()
+    block_done = bit()
+    new_block = bit()
+    settled = bit()  # the match's block is over, so later rows must not change `result.unshared`
 
     @always_comb
     def describe() -> None:
@@ -94,7 +111,6 @@ def merge(
 
     @always(aclk.posedge)
     def merge_block() -> None:
-        # `unshared` starts anew with each block, and is `settled` at the end of the block that has the match.
         if first or (new_block and not settled):
             result.unshared.next = unshared
         elif not settled:
@@ -103,7 +119,7 @@ def merge(
         if first:
             settled.next = block_done and some
         elif block_done and (some or result.found):
-            settled.next = True  # the match's block is over, and later ones must not count
+            settled.next = True
 
     return (
         describe,
@@ -114,11 +130,12 @@ def merge(
             any=merge_row(aclk, matches.keys, matches.chosen, any_ones, conjunction=False),
             unshared=merge_row(aclk, matches.differing, others, unshared, conjunction=True),
             count=count_matches(aclk, matches, some, several, slot, geometry),
-            restart=pipeline.carry(aclk, [matches.restart], [restart], "merge_mask", "merge_groups"),
-            wrong=pipeline.carry(aclk, [matches.wrong], [result.wrong], "merge_mask", "merge_rows"),
-            place=pipeline.carry(
-                aclk, [beat.first, block_done_now], [first, block_done], "row_address", "merge_groups"
+            restart=pipeline.carry(aclk, matches.restart, restart, "merge_mask", "merge_groups"),
+            distances=pipeline.carry(
+                aclk, matches.only(*distances), result.only(*distances), "merge_mask", "merge_rows"
             ),
+            first=pipeline.carry(aclk, beat.first, first, "row_address", "merge_groups"),
+            block_done=pipeline.carry(aclk, block_done_now, block_done, "row_address", "merge_groups"),
             header=pipeline.carry(aclk, beat.header(), result.header(), "row_address", "merge_rows"),
             valid=pipeline.carry_valid(aclk, aresetn, ends_job, result.valid, "row_address", "merge_rows"),
         ),

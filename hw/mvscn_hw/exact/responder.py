@@ -5,9 +5,10 @@ from myhdl import always, always_comb, block, intbv
 from mvscn.wire.identity import identity_pages
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, WORD, join
 from mvscn_hw.exact.geometry import ExactGeometry
-from mvscn_hw.exact.signals import Result, value_signals
+from mvscn_hw.exact.signals import Result
 from mvscn_hw.front.codes import (
     AMBIGUOUS,
+    CLOSE,
     CONTAINS,
     DELETE,
     DISCARD,
@@ -18,63 +19,76 @@ from mvscn_hw.front.codes import (
     NOT_FOUND,
     OK,
     READ_SLOT,
+    REPLACE,
     RETRIEVE,
     STORE,
 )
 from mvscn_hw.front.ports import Stream
-from mvscn_hw.parts.interface import In, Interface, Out
+from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, gather, like, mux, named, scatter, vector
+from mvscn_hw.parts.records import Record
+from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, mux, named, place, vector
 
 
-class Answer(Interface):
-    """A response as it waits in the queue, but for its value."""
-
-    def __init__(self, result: Result) -> None:
-        self.status = vector(3)
-        self.shows_keys = bit()
-        self.shows_page = bit()
-        self.opcode = like(result.opcode)
-        self.tag = like(result.tag)
-        self.tlast = bit()
-        self.page = like(result.page)
-        self.wrong = like(result.wrong)
-        self.all_ones = like(result.all_ones)
-        self.any_ones = like(result.any_ones)
+class Verdict(Record):
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.status = vector(geometry.status_bits)
+        self.shows_keys = bit()  # the response's two fields describe the matches
+        self.shows_page = bit()  # its first field is a page of the identity
 
 
 @block
-def status_encoder(result: Result, room: Sig, status: Sig, shows_keys: Sig, shows_page: Sig) -> Block:
-    """Choose a result's status, and whether the response carries the merged keys or a page of the identity."""
+def judge(result: Result, room: Sig, verdict: Verdict) -> Block:
+    """Choose a result's status, and what its response shows."""
 
     @always_comb
     def encode() -> None:
-        shows_keys.next = False
-        shows_page.next = False
-        status.next = OK
+        verdict.shows_keys.next = False
+        verdict.shows_page.next = False
+        verdict.status.next = OK
         if not result.legal:
-            status.next = INVALID
+            verdict.status.next = INVALID
         elif result.opcode == STORE:
             if result.found:
-                status.next = FOUND
+                verdict.status.next = FOUND
             elif not room:
-                status.next = FULL
+                verdict.status.next = FULL
         elif result.opcode == DELETE or result.opcode == DISCARD:
             if not result.found:
-                status.next = NOT_FOUND
-        elif result.opcode == CONTAINS or result.opcode == RETRIEVE or result.opcode == READ_SLOT:
-            shows_keys.next = result.opcode == RETRIEVE or (result.opcode == READ_SLOT and result.found)
+                verdict.status.next = NOT_FOUND
+        elif (
+            result.opcode == RETRIEVE
+            or result.opcode == CONTAINS
+            or result.opcode == REPLACE
+            or result.opcode == READ_SLOT
+        ):
+            verdict.shows_keys.next = result.opcode == RETRIEVE or (result.opcode == READ_SLOT and result.found)
             if result.several:
-                status.next = AMBIGUOUS
+                verdict.status.next = AMBIGUOUS
             elif result.found:
-                status.next = FOUND
+                verdict.status.next = FOUND
             else:
-                status.next = NOT_FOUND
+                verdict.status.next = NOT_FOUND
         elif result.opcode == IDENTIFY:
-            shows_page.next = True
+            verdict.shows_page.next = True
 
     return encode
+
+
+@block
+def judge_with_margin(result: Result, room: Sig, verdict: Verdict) -> Block:
+    """The same, but a retrieval whose match is not clearly the nearest answers `close`."""
+    plain = verdict.plus(status=like(verdict.status))
+
+    @always_comb
+    def encode() -> None:
+        if plain.status == FOUND and result.opcode == RETRIEVE and result.close:
+            verdict.status.next = CLOSE
+        else:
+            verdict.status.next = plain.status
+
+    return encode, named(plain=judge(result, room, plain))
 
 
 @module
@@ -82,7 +96,7 @@ def responder(
     aclk: Sig,
     aresetn: Sig,
     result: In[Result],
-    values: In[list[Sig]],
+    value: In[Sig],
     room: In[Sig],
     clearing: In[Sig],
     response_refund: Out[Sig],
@@ -91,24 +105,47 @@ def responder(
 ) -> Block:
     """Queue the results, and give each as a response. `m_axis` is registered.
 
-    values           in   a result's value, after the value table's stages; an empty list if keys have none
+    value            in   a result's value, after the value table's stages; only if keys have values
     room             in   a store of a new key will find a slot
     clearing         in   responses wait meanwhile, so that a clear is over when it is answered
     response_refund  out  the queue has a place for one more
     Stages: response_queue, respond.
     """
-    layout, pipeline, key_bits = geometry.layout, geometry.pipeline, geometry.key_bits
-    data_bits, wrong_high = layout.data_bits, ARGUMENT + geometry.limit_bits
-    first_low, second_low, value_low = layout.first_field, layout.second_field, layout.value_field
-    first_high, second_high, page_high = first_low + key_bits, second_low + key_bits, first_low + WORD
-    pages = identity_pages(geometry.config)
-    status, shows_keys, shows_page, page = vector(3), bit(), bit(), vector(WORD)
-    known = [status, shows_keys, shows_page, result.opcode, result.tag, result.tlast]
-    known += [result.page, result.wrong, result.all_ones, result.any_ones]
-    arriving, answer, arrives, waiting, advance, popped = Answer(result), Answer(result), bit(), bit(), bit(), bit()
-    entry, answer_values = gather([*arriving.payload(), *values]), value_signals(geometry)
-    oldest, value = like(entry), (answer_values or [constant(0, 1)])[0]
-    value_high = value_low + len(value)
+    config = geometry.config
+    layout = geometry.layout
+    pipeline = geometry.pipeline
+    pipeline.require(response_queue=1, respond=1)
+    pages = identity_pages(config)
+
+    verdict = Verdict(geometry)
+    known = result.only("opcode", "tag", "tlast", "page", "wrong", "all_ones", "any_ones").plus(**verdict.fields())
+    if config.masks:
+        known = known.plus(priority=result.priority)
+    delayed = like(known)
+    arriving = delayed.plus(value=value) if config.value_bits else delayed
+    arrives = bit()
+    answer = like(arriving)  # the oldest in the queue
+    waiting = bit()
+    advance = bit()
+    popped = bit()
+    page = vector(WORD)
+    tail = answer.value if config.value_bits else constant(0, 1)  # what follows the two fields
+    parts = []
+    if config.masks:
+        value_word = tail
+        tail = vector(WORD + len(answer.priority))
+        parts = named(tail=place({0: value_word, WORD: answer.priority}, tail))
+
+    data_bits = layout.data_bits
+    status_high = CODE + geometry.status_bits
+    wrong_high = ARGUMENT + geometry.limit_bits
+    first_low = layout.first_field
+    first_high = first_low + geometry.key_bits
+    page_high = first_low + WORD
+    second_low = layout.second_field
+    second_high = second_low + geometry.key_bits
+    tail_low = layout.value_field
+    tail_high = tail_low + len(tail)
 
     @always_comb
     def pace() -> None:
@@ -119,11 +156,11 @@ def responder(
     @always(aclk.posedge)
     def respond() -> None:
         word = intbv(0)[data_bits:]
-        word[CODE + 3 : CODE] = answer.status
+        word[status_high:CODE] = answer.status
         word[wrong_high:ARGUMENT] = answer.wrong
         word[ECHO + 8 : ECHO] = answer.opcode
         word[TAG + 8 : TAG] = answer.tag
-        word[value_high:value_low] = value
+        word[tail_high:tail_low] = tail
         if answer.shows_keys:
             word[first_high:first_low] = answer.all_ones
             word[second_high:second_low] = answer.all_ones ^ answer.any_ones
@@ -138,15 +175,11 @@ def responder(
             m_axis.tvalid.next = False
             response_refund.next = False
 
-    return (
-        pace,
-        respond,
-        named(
-            status=status_encoder(result, room, status, shows_keys, shows_page),
-            arriving=pipeline.carry(aclk, known, arriving.payload(), "value_read", "value_mask"),
-            arrives=pipeline.carry_valid(aclk, aresetn, result.valid, arrives, "value_read", "value_mask"),
-            queue=fifo(aclk, aresetn, arrives, entry, popped, oldest, waiting, geometry.response_depth),
-            unpack=scatter(oldest, [*answer.payload(), *answer_values]),
-            page=mux(constant(join(reversed(pages), WORD), WORD * len(pages)), answer.page, page),
-        ),
+    parts += named(
+        status=(judge_with_margin if config.margin > 1 else judge)(result, room, verdict),
+        known=pipeline.carry(aclk, known, delayed, "value_read", "value_mask"),
+        arrives=pipeline.carry_valid(aclk, aresetn, result.valid, arrives, "value_read", "value_mask"),
+        queue=fifo(aclk, aresetn, arrives, arriving, popped, answer, waiting, geometry.response_depth),
+        page=mux(constant(join(reversed(pages), WORD), WORD * len(pages)), answer.page, page),
     )
+    return pace, respond, parts

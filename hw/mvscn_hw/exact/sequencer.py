@@ -1,22 +1,27 @@
 """Turns each command into reads of the link banks."""
 
-from myhdl import always, always_comb, block, intbv, modbv
+from typing import Any
+
+from myhdl import Constant, always, always_comb, block, intbv, modbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Command, LinkRead, Plan, Step, Turn
+from mvscn_hw.front.codes import RETRIEVE
 from mvscn_hw.parts.flow import QUEUE_DEPTH, credits
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo
+from mvscn_hw.parts.records import record
 from mvscn_hw.parts.sets import at_least, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter, vector, wire
 
 
 @block
-def node_counter(aclk: Sig, load: Sig, key: Sig, erased: Sig, nodes: Sig, symbol_bits: int) -> Block:
-    """Load `key`, and then count in the erased bits of every cluster.
+def node_counter(aclk: Sig, load: Sig, key: Sig, mask: Sig, nodes: Sig, symbol_bits: int) -> Block:
+    """Load `key`, and then count in the masked bits of every cluster.
 
-    Any 2**e cycles in a row so show all nodes of a cluster with e erased bits, wherever the count begins.
+    So any 2**e cycles in a row show all nodes of a cluster with e erased bits, wherever the count begins. The lookup
+    of an entry may use any node that its mask covers, since the entry's block is linked to them all.
     """
     key_bits = len(key)
 
@@ -26,8 +31,8 @@ def node_counter(aclk: Sig, load: Sig, key: Sig, erased: Sig, nodes: Sig, symbol
         for low in range(0, key_bits, symbol_bits):
             carries = True
             for place in range(symbol_bits):
-                toggles[low + place] = carries and erased[low + place]
-                carries = carries and (nodes[low + place] or not erased[low + place])
+                toggles[low + place] = carries and mask[low + place]
+                carries = carries and (nodes[low + place] or not mask[low + place])
         if load:
             nodes.next = key
         else:
@@ -37,31 +42,67 @@ def node_counter(aclk: Sig, load: Sig, key: Sig, erased: Sig, nodes: Sig, symbol
 
 
 @block
+def turn_counter(
+    aclk: Sig, load: Sig, searches: Sig, number: Sig, turn: Turn, next_is_final: Sig, geometry: ExactGeometry
+) -> Block:
+    """Begin with turn 0 at `load`, and go on to the next turn at `turn.valid`.
+
+    next_is_final  out  the turn that would begin at this edge is its command's last
+    """
+    lanes = geometry.shape.lanes
+    last_but_one = geometry.shape.turns - 2
+
+    @always_comb
+    def look_ahead() -> None:
+        if load:
+            next_is_final.next = not searches
+        else:
+            next_is_final.next = number == last_but_one
+
+    @always(aclk.posedge)
+    def count() -> None:
+        if load:
+            number.next = 0
+            turn.base.next = 0
+            turn.final.next = next_is_final
+        elif turn.valid:
+            number.next = number + 1
+            turn.base.next = turn.base + lanes
+            turn.final.next = next_is_final
+
+    return look_ahead, count
+
+
+@block
+def only_turn(aclk: Sig, number: Sig, turn: Turn) -> Block:
+    """Stands in for the turn counter where one read covers all blocks."""
+
+    @always(aclk.posedge)
+    def hold() -> None:
+        number.next = 0
+        turn.base.next = 0
+        turn.final.next = True
+
+    return hold
+
+
+@block
 def stepper(
-    aclk: Sig,
-    load: Sig,
-    advance: Sig,
-    upcoming: Plan,
-    searches: Sig,
-    plan: Plan,
-    read: LinkRead,
-    step: Step,
-    turn: Turn,
-    final_step: Sig,
-    final_read: Sig,
-    geometry: ExactGeometry,
+    aclk: Sig, pace: Any, upcoming: Plan, plan: Plan, final_turn: Sig, next_is_final: Sig, banks: Sig, step: Step
 ) -> Block:
     """Go through the reads of one command: in each turn the whole clusters, then each partly erased one that votes.
 
-    At `load`, it begins the `upcoming` plan, which then holds as `plan`. At `advance`, it goes to the next read.
-    `final_step` marks a turn's last step, and `final_read` the command's last read.
-    `read_number` counts within a step from 0, and `left` has the partly erased clusters that the turn has yet to read.
+    At `pace.load` it begins the `upcoming` plan, which then holds as `plan`. At `pace.advance` it goes to the next
+    read. It drives `pace.final_step` and `pace.final_read`.
     """
-    clusters, count, turns = geometry.clusters, geometry.classes, geometry.shape.turns
-    lanes = geometry.shape.lanes if turns > 1 else 0
-    one_turn, last_but_one = turns == 1, max(turns - 2, 0)
-    classes, read_number = gather(plan.classes), vector(count + 1)
-    left, next_bank, others, several_left = vector(clusters), vector(clusters), vector(clusters), bit()
+    clusters = len(banks)
+    count = len(plan.classes)
+    classes = gather(plan.classes)
+    read_number = vector(count + 1)  # within the step, from 0
+    left = vector(clusters)  # the partly erased clusters that the turn has yet to read
+    next_bank = vector(clusters)
+    others = vector(clusters)
+    several_left = bit()
 
     @always(aclk.posedge)
     def go() -> None:
@@ -69,42 +110,36 @@ def stepper(
         ends_next = False
         last_but_one_read = modbv(0)[count + 1 :]
         for low in range(0, count * clusters, clusters):
-            if (classes[low + clusters : low] & read.banks) != 0 and read_number == last_but_one_read:
+            if (classes[low + clusters : low] & banks) != 0 and read_number == last_but_one_read:
                 ends_next = True
             last_but_one_read[:] = (last_but_one_read << 1) | 2
 
-        if load:
-            read.turn.next = 0
-            turn.base.next = 0
-            turn.final.next = one_turn or not searches
-            read.banks.next = upcoming.whole
+        if pace.load:
+            banks.next = upcoming.whole
             left.next = upcoming.partial
-            final_step.next = upcoming.only_whole
-            final_read.next = upcoming.only_whole and (one_turn or not searches)
+            pace.final_step.next = upcoming.only_whole
+            pace.final_read.next = upcoming.only_whole and next_is_final
             step.first.next = True
             step.continues.next = False
             step.ends.next = True
-        elif advance:
+        elif pace.advance:
             step.continues.next = not step.ends
             read_number.next = read_number + 1
             if not step.ends:  # the next node of this cluster
                 step.ends.next = ends_next
-                final_read.next = ends_next and final_step and turn.final
-            elif not final_step:  # the next partly erased cluster
-                read.banks.next = next_bank
+                pace.final_read.next = ends_next and pace.final_step and final_turn
+            elif not pace.final_step:  # the next partly erased cluster
+                banks.next = next_bank
                 left.next = others
-                final_step.next = not several_left
+                pace.final_step.next = not several_left
                 step.first.next = False
                 step.ends.next = False
                 read_number.next = 0
-            elif not one_turn:  # the next turn
-                read.turn.next = read.turn + 1
-                turn.base.next = turn.base + lanes
-                turn.final.next = read.turn == last_but_one
-                read.banks.next = plan.whole
+            elif not final_turn:  # the next turn
+                banks.next = plan.whole
                 left.next = plan.partial
-                final_step.next = plan.only_whole
-                final_read.next = plan.only_whole and read.turn == last_but_one
+                pace.final_step.next = plan.only_whole
+                pace.final_read.next = plan.only_whole and next_is_final
                 step.first.next = True
 
     return go, named(split=split_lowest(left, next_bank, others), several=at_least(left, several_left, 2))
@@ -116,7 +151,7 @@ def sequencer(
     aresetn: Sig,
     command: In[Command],
     plan: In[Plan],
-    idle: In[Sig],
+    may_dispatch: In[Sig],
     turn_refunds: In[list[Sig]],
     job_refund: In[Sig],
     job: Out[Command],
@@ -127,76 +162,83 @@ def sequencer(
 ) -> Block:
     """Queue the commands, and read the link banks for each in turn, a read a cycle.
 
-    idle          in   no change is under way. After a change, nothing is dispatched until this is high again
+    may_dispatch  in   low while a change is under way. After a change, nothing is dispatched until it is high again
     turn_refunds  in   each pulse returns a credit for the group picker's queue of turns
     job_refund    in   a pulse returns a credit for the row picker's queue of jobs
     job           out  each command that has left the queue, valid for one cycle; its members hold until its last read
-    step, turn    out  beside `read`, for the vote
+    step, turn    out  what the vote must know of each `read`
     A command that does not search takes one turn too, which keeps the order.
     Stages: command_queue, dispatch.
     """
-    upcoming, upcoming_plan, held_plan = Command(geometry), Plan(geometry), Plan(geometry)
-    entry = gather([*command.payload(), *plan.payload()])
-    oldest, held = like(entry), like(entry)
-    upcoming_members = [*upcoming.payload(), *upcoming_plan.payload()]
-    next_up = gather(upcoming_members)
-    load, dispatched, advance, begins_turn = bit(), bit(), bit(), bit()
-    final_step, final_read = bit(), bit()
-    turn_place, job_place, blocked = bit(), bit(), bit()
+    geometry.pipeline.require(command_queue=1, dispatch=1)
+    upcoming = Command(geometry)
+    upcoming_plan = Plan(geometry)
+    held_plan = Plan(geometry)
+    arriving = record(command=command, plan=plan)
+    oldest = record(command=upcoming, plan=upcoming_plan)
+    oldest_bits = gather(oldest)
+    held_bits = like(oldest_bits)
+    pace = record(
+        load=bit(),  # the next command may begin at this edge
+        advance=bit(),
+        final_step=bit(),  # of the turn
+        final_read=bit(),  # of the command
+    )
+    dispatched = bit()
+    begins_turn = bit()
+    one_turn = geometry.shape.turns == 1
+    next_is_final = Constant(True) if one_turn else bit()
+    turn_place = bit()
+    job_place = bit()
+    blocked = bit()
 
     @always_comb
-    def pace() -> None:
+    def keep_pace() -> None:
         may_read = bool(turn_place or not step.first)  # only a turn's first read waits, for the turn's credit
-        may_load = bool(not read.valid or (may_read and final_read))  # the next command may begin at this edge
-        advance.next = may_read
+        may_load = bool(not read.valid or (may_read and pace.final_read))
+        pace.advance.next = may_read
+        pace.load.next = may_load
         begins_turn.next = read.valid and step.first and turn_place
-        turn.valid.next = read.valid and may_read and step.ends and final_step
-        load.next = may_load
+        turn.valid.next = read.valid and may_read and step.ends and pace.final_step
         dispatched.next = may_load and upcoming.valid and job_place and not blocked
 
     @always(aclk.posedge)
     def dispatch() -> None:
-        if load:
+        if pace.load:
             read.valid.next = dispatched
-            held.next = next_up
+            held_bits.next = oldest_bits
         job.valid.next = dispatched
-        # The first two terms cover the cycles that the controller takes to lower `idle`.
-        blocked.next = (dispatched and upcoming.changes) or (job.valid and job.changes) or not idle
+        # The first two terms cover the cycles that the controller takes to lower `may_dispatch`.
+        blocked.next = (dispatched and upcoming.changes) or (job.valid and job.changes) or not may_dispatch
         if not aresetn:
             read.valid.next = False
             job.valid.next = False
             blocked.next = True
 
     @always_comb
-    def describe() -> None:
+    def without_margin() -> None:
         step.exact.next = job.limit == 0
-        turn.searches.next = job.searches
-        turn.changes.next = job.changes
 
+    @always_comb
+    def with_margin() -> None:
+        step.exact.next = job.opcode != RETRIEVE  # even with no wrong unit allowed, the near keys must be seen
+
+    if one_turn:
+        turns = only_turn(aclk, read.turn, turn)
+    else:
+        turns = turn_counter(aclk, pace.load, upcoming.searches, read.turn, turn, next_is_final, geometry)
     return (
-        pace,
+        keep_pace,
         dispatch,
-        describe,
+        with_margin if geometry.config.margin > 1 else without_margin,
         named(
-            queue=fifo(aclk, aresetn, command.valid, entry, dispatched, oldest, upcoming.valid, QUEUE_DEPTH),
-            upcoming=scatter(oldest, upcoming_members),
-            held=scatter(held, [*job.payload(), *held_plan.payload()]),
+            queue=fifo(aclk, aresetn, command.valid, arriving, dispatched, oldest, upcoming.valid, QUEUE_DEPTH),
+            held=scatter(held_bits, record(command=job, plan=held_plan)),
+            kind=wire(job.only("searches", "changes"), turn.only("searches", "changes")),
             turns=credits(aclk, aresetn, begins_turn, turn_refunds, turn_place, QUEUE_DEPTH),
             jobs=credits(aclk, aresetn, dispatched, [job_refund], job_place, geometry.job_depth),
-            nodes=node_counter(aclk, load, upcoming.key, job.erased, read.key, geometry.config.symbol_bits),
-            stepper=stepper(
-                aclk,
-                load,
-                advance,
-                upcoming_plan,
-                upcoming.searches,
-                held_plan,
-                read,
-                step,
-                turn,
-                final_step,
-                final_read,
-                geometry,
-            ),
+            nodes=node_counter(aclk, pace.load, upcoming.key, job.mask, read.key, geometry.config.symbol_bits),
+            turn=turns,
+            stepper=stepper(aclk, pace, upcoming_plan, held_plan, turn.final, next_is_final, read.banks, step),
         ),
     )

@@ -1,14 +1,28 @@
-"""The interfaces between the blocks of the exact core. Unless said otherwise, members count only while `valid`."""
+"""The interfaces between the modules of the exact core.
+
+Where an interface has `valid`, its other members mean something only while that is high, unless a comment says more.
+A core without values, masks or a margin lacks the members that only those need.
+"""
+
+from typing import Any
 
 from mvscn.wire.identity import PAGES
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.parts.interface import Interface
-from mvscn_hw.parts.wiring import Sig, bit, index_bits, vector
+from mvscn_hw.parts.records import Record
+from mvscn_hw.parts.wiring import bit, index_bits, vector
+
+_HEADER = ("opcode", "tag", "tlast", "legal", "changes", "page")
 
 
-def value_signals(geometry: ExactGeometry) -> list[Sig]:
-    """Return a list with a signal for a value; an empty one if keys have no values."""
-    return [vector(geometry.config.value_bits)] if geometry.config.value_bits else []
+class Stored(Record):
+    """What the key table keeps in a slot."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.key = vector(geometry.key_bits)
+        if geometry.config.masks:
+            self.mask = vector(geometry.key_bits)  # the key has 0 in these bits
+            self.priority = vector(geometry.shape.priority_bits)
 
 
 class Header(Interface):
@@ -23,8 +37,8 @@ class Header(Interface):
         self.changes = bit()  # store, delete, discard or clear: later commands wait for it
         self.page = vector(index_bits(PAGES))  # identify
 
-    def header(self) -> list[Sig]:
-        return [self.opcode, self.tag, self.tlast, self.legal, self.changes, self.page]
+    def header(self) -> Any:
+        return self.only(*_HEADER)
 
 
 class Job(Header):
@@ -33,13 +47,13 @@ class Job(Header):
     def __init__(self, geometry: ExactGeometry) -> None:
         super().__init__()
         self.key = vector(geometry.key_bits)
-        self.erased = vector(geometry.key_bits)
+        self.mask = vector(geometry.key_bits)  # a probe's erased bits, or the mask of the entry that is named
         self.limit = vector(geometry.limit_bits)  # the wrong units allowed
         self.direct = bit()  # read_slot: the match is whatever `slot` holds
         self.slot = vector(geometry.slot_bits)
 
-    def job(self) -> list[Sig]:
-        return [*self.header(), self.key, self.erased, self.limit, self.direct, self.slot]
+    def job(self) -> Any:
+        return self.only(*_HEADER, "key", "mask", "limit", "direct", "slot")
 
 
 class Command(Job):
@@ -48,7 +62,10 @@ class Command(Job):
     def __init__(self, geometry: ExactGeometry) -> None:
         super().__init__(geometry)
         self.searches = bit()  # it looks for a key; any other job has no candidates
-        self.values = value_signals(geometry)
+        if geometry.config.value_bits:
+            self.value = vector(geometry.config.value_bits)
+        if geometry.config.masks:
+            self.priority = vector(geometry.shape.priority_bits)
 
 
 class Plan(Interface):
@@ -62,7 +79,7 @@ class Plan(Interface):
 
 
 class LinkRead(Interface):
-    """A read of the link banks: of each bank in `banks`, the row of its node of `key` in this turn."""
+    """A read of the link banks: each bank in `banks` gives the row of its node of `key` in this turn."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
@@ -72,7 +89,7 @@ class LinkRead(Interface):
 
 
 class LinkWrite(Interface):
-    """A write of one row in each bank of `banks`. It counts in every cycle; `row` follows a cycle after the rest."""
+    """A write of one row in each bank of `banks`. The `row` comes a cycle after the banks and the address."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.banks = vector(geometry.clusters)
@@ -81,7 +98,7 @@ class LinkWrite(Interface):
 
 
 class Turn(Interface):
-    """What travels beside the votes of one turn. `valid` marks the turn's last read."""
+    """What travels with the votes of one turn. `valid` marks the turn's last read."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
@@ -96,25 +113,36 @@ class Step(Interface):
 
     def __init__(self) -> None:
         self.first = bit()  # the step of the whole clusters
-        self.continues = bit()  # this is not the step's first read; it counts in every cycle
-        self.ends = bit()  # this is its last
-        self.exact = bit()  # the job allows no wrong unit
+        self.continues = bit()  # this is not the step's first read; low while nothing is read
+        self.ends = bit()  # this is its last read
+        self.exact = bit()  # a candidate may miss no vote
 
 
 class RowRead(Job):
-    """A row of the key table to compare with a job's probe. A job has one such beat at least."""
+    """A beat: a row of the key table to compare with a job's probe. A job has one beat at least."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         super().__init__(geometry)
         self.row = vector(geometry.row_bits)
         self.empty = bit()  # there is no row: the beat only ends the job
-        self.first = bit()  # no beat of this job came before; it counts between beats too
+        self.first = bit()  # no beat of this job came before; it is right between beats too
         self.ends_block = bit()
         self.ends_job = bit()
 
 
+class TableRead(Interface):
+    """A read of the key table, and what the keys are to be compared with."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.valid = bit()
+        self.row = vector(geometry.row_bits)
+        self.places = vector(geometry.shape.row_keys)  # the slots of the row to look at; the others pass for free
+        self.key = vector(geometry.key_bits)
+        self.mask = vector(geometry.key_bits)
+
+
 class KeyRow(Interface):
-    """A row of the table, and its probe. It counts in every cycle: between rows, no key is present."""
+    """A row of a table without masks, and its probe. Between rows, no key is present."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.keys = [vector(geometry.key_bits) for _ in range(geometry.shape.row_keys)]
@@ -126,8 +154,27 @@ class KeyRow(Interface):
         self.first = bit()  # no row of this job came before
 
 
+class Refused(Record):
+    """What an entry must not have if it is to fit. Each bit of an entry is 0, 1 or masked."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.zero = vector(geometry.key_bits)  # the bits that must not be 0
+        self.one = vector(geometry.key_bits)
+        self.masked = vector(geometry.key_bits)
+
+
+class EntryRow(Interface):
+    """A row of a table with masks, and what the job refuses. Between rows, no entry is present."""
+
+    def __init__(self, geometry: ExactGeometry) -> None:
+        self.entries = [Stored(geometry) for _ in range(geometry.shape.row_keys)]
+        self.present = [bit() for _ in self.entries]
+        self.number = vector(geometry.row_bits)
+        self.refused = Refused(geometry)
+
+
 class Matches(Interface):
-    """The keys of one row, and those among them that are as near as the nearest so far. It counts in every cycle."""
+    """The keys of one row, and those among them that are as near as the nearest so far. Between rows, none is."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         keys = geometry.shape.row_keys
@@ -137,7 +184,9 @@ class Matches(Interface):
         self.number = vector(geometry.row_bits)  # of the row
         self.chosen = vector(keys)  # a bit for each key: it is among the nearest
         self.wrong = vector(geometry.limit_bits)  # their wrong units
-        self.restart = bit()  # earlier matches are void: a new job, or nearer keys
+        self.restart = bit()  # forget the earlier matches: this is a new job, or these keys are nearer
+        if geometry.config.margin > 1:
+            self.close = bit()  # so far, a second key is within the margin of the nearest
 
 
 class Result(Header):
@@ -148,10 +197,15 @@ class Result(Header):
         self.found = bit()  # one match or more
         self.several = bit()
         self.wrong = vector(geometry.limit_bits)
-        self.all_ones = vector(geometry.key_bits)  # the bits that are 1 in every match
-        self.any_ones = vector(geometry.key_bits)  # and in some match
+        self.all_ones = vector(geometry.key_bits)  # the response's first field: the bits that are 1 in every match
+        self.any_ones = vector(geometry.key_bits)  # where this differs from `all_ones`, the second field is 1
         self.slot = vector(geometry.slot_bits)  # of a lone match
-        self.unshared = vector(geometry.clusters)  # where no other key of that match's block has its node
+        if geometry.config.masks:
+            self.priority = vector(geometry.shape.priority_bits)  # 0 unless the response is to give it
+        else:
+            self.unshared = vector(geometry.clusters)  # where no other key of that match's block has its node
+        if geometry.config.margin > 1:
+            self.close = bit()  # a second key is within the margin of the nearest
 
 
 class Change(Interface):
@@ -162,9 +216,9 @@ class Change(Interface):
         self.relink = bit()  # pulse: the slot gains or loses its key, so links and free slots change
         self.stores = bit()  # else it deletes
         self.slot = vector(geometry.slot_bits)
-        self.key = vector(geometry.key_bits)
-        self.values = value_signals(geometry)
-        self.clusters = vector(geometry.clusters)  # whose link changes
+        self.entry = Stored(geometry)
+        if not geometry.config.masks:
+            self.clusters = vector(geometry.clusters)  # whose link changes
 
 
 class FreeSlot(Interface):

@@ -6,10 +6,19 @@ Latency counts edges from the one that accepts a command to the first at which i
 from mvscn_hw.exact.geometry import FREE_CYCLES_A_LEVEL, ExactGeometry
 
 
+def _linking_cycles(geometry: ExactGeometry) -> int:
+    """With masks, the most work is for an entry that is all masked and alone in its block: it links every node."""
+    if not geometry.config.masks:
+        return geometry.clusters + geometry.edit_cycles
+    answer = geometry.pipeline.cycles("row_address", "fit")
+    survey = geometry.node_cycles + answer
+    walk = geometry.clusters * (2 + geometry.config.nodes * geometry.node_cycles)  # 2 to pick and load a cluster
+    return survey + walk + 2 + answer + geometry.edit_cycles  # 2 to find no cluster left, and to finish
+
+
 def writing_cycles(geometry: ExactGeometry) -> int:
     """After a store, delete or clear has been answered, the next command may have to wait up to this many."""
-    editing = geometry.shape.turns + geometry.clusters + geometry.pipeline.cycles("link_address", "step_total")
-    return max(editing, 2 * geometry.free_levels * FREE_CYCLES_A_LEVEL)
+    return max(geometry.shape.turns + _linking_cycles(geometry), 2 * geometry.free_levels * FREE_CYCLES_A_LEVEL)
 
 
 def worst_latencies(geometry: ExactGeometry) -> dict[str, int]:
@@ -17,12 +26,14 @@ def worst_latencies(geometry: ExactGeometry) -> dict[str, int]:
 
     At worst every block is a candidate, and no vote overlaps a comparison.
     """
-    shape, least = geometry.shape, geometry.pipeline.latency
+    shape = geometry.shape
+    least = geometry.pipeline.latency
     lookup = least + shape.turns - 1 + shape.table_rows
     partial_reads = geometry.clusters * 2 ** max(shape.gain_limits) if shape.gain_limits else 0
+    lookups = "store, delete, discard, contains" + (", replace" if geometry.config.value_bits else "")
     return {
         "retrieve": lookup + shape.turns * partial_reads,
-        "store, delete, discard, contains": lookup,
+        lookups: lookup,
         "clear": least + geometry.sweep_cycles,
         "any other": least,
     }

@@ -4,12 +4,54 @@ from myhdl import always, always_comb
 
 from mvscn_hw.exact.contents import Preload, contents_of
 from mvscn_hw.exact.geometry import ExactGeometry
-from mvscn_hw.exact.signals import Change, Result
+from mvscn_hw.exact.signals import Change, Command, Result
+from mvscn_hw.front.codes import REPLACE, STORE
+from mvscn_hw.parts.flow import QUEUE_DEPTH, ring_buffer
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module, power_up
+from mvscn_hw.parts.queues import occupancy
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, like, named, vector
 from mvscn_hw.parts.words import resize
+
+LATE_JOBS = 2  # that the sequencer may still dispatch once the value queue has told it to stop
+
+
+@module
+def value_queue(
+    aclk: Sig,
+    aresetn: Sig,
+    job: In[Command],
+    result: In[Result],
+    idle: In[Sig],
+    absent: In[Sig],
+    may_dispatch: Out[Sig],
+    may_link: Out[Sig],
+    new_value: Out[Sig],
+) -> Block:
+    """Keep the value of each store and replace while its job looks for the key.
+
+    may_dispatch  out  `idle`, unless the queue is nearly full
+    may_link      out  `absent`, unless a replace is still ahead of the store. A reset could drop that replace, and
+                       so must be able to drop the store too
+    new_value     out  the oldest value in the queue
+    """
+    nearly_full = QUEUE_DEPTH - LATE_JOBS - 1
+    level = vector(QUEUE_DEPTH)
+    push = bit()
+    pop = bit()
+
+    @always_comb
+    def pace() -> None:
+        push.next = job.valid and job.legal and (job.opcode == STORE or job.opcode == REPLACE)
+        pop.next = result.valid and result.legal and (result.opcode == STORE or result.opcode == REPLACE)
+        may_dispatch.next = idle and not level[nearly_full]
+        may_link.next = absent and not level[1]
+
+    return pace, named(
+        queue=ring_buffer(aclk, aresetn, push, job.value, pop, new_value, QUEUE_DEPTH),
+        level=occupancy(aclk, aresetn, push, pop, level),
+    )
 
 
 @module
@@ -18,19 +60,29 @@ def value_table(
     resetn: Sig,
     result: In[Result],
     change: In[Change],
+    new_value: In[Sig],
     value: Out[Sig],
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """Give the value of a result's lone match, or 0.
+    """Give the value of a result's lone match, or 0. A replace writes its value in the cycle after it read the old one.
 
+    new_value  in   in the cycle of a replace's result, or the cycle before a store's `change.write`
     Stages: value_read, value_capture, value_mask.
     """
-    depth, (new_value,) = geometry.shape.capacity, change.values
-    reads, was_read, writes = bit(), bit(), bit()
-    read_address, write_address = vector(index_bits(depth)), vector(index_bits(depth))
-    stored, captured = like(value), like(value)
+    pipeline = geometry.pipeline
+    pipeline.require(value_read=1, value_mask=1)
+    depth = geometry.shape.capacity
     contents = contents_of(preload, "values")
+    reads = bit()
+    was_read = bit()
+    writes = bit()
+    read_address = vector(index_bits(depth))
+    changed_address = like(read_address)
+    write_address = like(read_address)
+    written = like(value)
+    stored = like(value)
+    captured = like(value)
 
     @always_comb
     def ask() -> None:
@@ -38,7 +90,17 @@ def value_table(
 
     @always(aclk.posedge)
     def enable() -> None:
-        writes.next = resetn and change.write and change.stores
+        if __debug__:
+            assert not (resetn and reads and writes), "a value is read while another is written"
+        writes.next = resetn and ((change.write and change.stores) or (reads and result.opcode == REPLACE))
+
+    @always(aclk.posedge)
+    def prepare_write() -> None:
+        if change.write:
+            write_address.next = changed_address
+        else:
+            write_address.next = read_address
+            written.next = new_value
 
     @always(aclk.posedge)
     def mask() -> None:
@@ -50,12 +112,13 @@ def value_table(
     return (
         ask,
         power_up(enable),
+        prepare_write,
         mask,
         named(
             read_address=resize(result.slot, read_address),
-            write_address=resize(change.slot, write_address),
-            ram=ram(aclk, writes, write_address, new_value, reads, read_address, stored, depth, contents),
-            capture=geometry.pipeline.carry(aclk, [stored], [captured], "value_capture", "value_capture"),
-            was_read=geometry.pipeline.carry(aclk, [reads], [was_read], "value_read", "value_capture"),
+            changed_address=resize(change.slot, changed_address),
+            ram=ram(aclk, writes, write_address, written, reads, read_address, stored, depth, contents),
+            capture=pipeline.carry(aclk, stored, captured, "value_capture", "value_capture"),
+            was_read=pipeline.carry(aclk, reads, was_read, "value_read", "value_capture"),
         ),
     )

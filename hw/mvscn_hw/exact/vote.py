@@ -4,10 +4,10 @@ from myhdl import always, always_comb, intbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Step, Turn
-from mvscn_hw.parts.counting import add_counts, count_flags
+from mvscn_hw.parts.counting import add_counts, count_flags, registered_levels
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, gather, like, named, scatter, vector
+from mvscn_hw.parts.wiring import Block, Sig, constant, gather, like, named, scatter, vector
 
 
 @module
@@ -22,24 +22,34 @@ def vote(
     voted: Out[Turn],
     geometry: ExactGeometry,
 ) -> Block:
-    """Mark the blocks that miss at most W votes; if the job allows no wrong unit, those that miss no vote.
+    """Mark the blocks that miss at most W votes, or W + M - 1 with a margin of M. In an exact step, none may be missed.
 
     step, turn  in   as the sequencer starts a read; its `rows` come later
-    missed      out  after step_total, the blocks that a bank read in this step has no link to. The link editor reads
-                     its rows through this
-    candidates  out  a bit for each lane, beside `voted`
-    Stages: miss_count, step_total, turn_total. It takes a read every cycle, and cannot stall.
+    missed      out  after step_total, the blocks that a bank read in this step has no link to. A change of the links
+                     reads its rows through this
+    candidates  out  a bit for each lane, in the same cycle as `voted`
+    Stages: miss_count, miss_hold, step_total, turn_total. It takes a read every cycle, and cannot stall.
     """
-    shape, pipeline, planes = geometry.shape, geometry.pipeline, geometry.planes
-    lanes, total_bits = shape.lanes, planes * shape.lanes
+    shape = geometry.shape
+    pipeline = geometry.pipeline
+    pipeline.require(miss_count=len(registered_levels(len(rows), geometry.miss_levels)), step_total=1, turn_total=1)
+    lanes = shape.lanes
+    total_bits = geometry.planes * lanes
     final_lanes = constant(2 ** (shape.blocks - (shape.turns - 1) * lanes) - 1, lanes)  # the others have no block
+    late = Step()  # each member is delayed until the stage that reads it
     links = gather(rows)
-    misses, counted = like(links), [vector(lanes) for _ in range(planes)]
-    continues, first, ends, exact = bit(), bit(), bit(), bit()
-    step_count = [missed, *(vector(lanes) for _ in counted[1:])]
-    # Plane j of `within` marks the blocks with at most j misses: the inverse of the count, as the output needs it.
-    within, turn_count, summed = vector(total_bits), vector(total_bits), vector(total_bits)
-    turn_planes, step_planes, any_miss = [vector(lanes) for _ in counted], gather(step_count), counted[0]
+    misses = like(links)
+
+    # The misses of one read, of one step and of one turn. Plane j of each marks the blocks with more than j.
+    counted = [vector(lanes) for _ in range(geometry.planes)]
+    read_count = like(counted)
+    step_count = [missed, *like(counted[1:])]
+    turn_count = like(counted)
+    any_miss = read_count[0]
+    step_planes = gather(step_count)
+    turn_planes = vector(total_bits)
+    summed = vector(total_bits)
+    within = vector(total_bits)  # the inverse of `turn_planes`: plane j marks the blocks with at most j misses
 
     @always_comb
     def invert_links() -> None:
@@ -47,26 +57,26 @@ def vote(
 
     @always(aclk.posedge)
     def total_step() -> None:
-        if continues:
+        if late.continues:
             missed.next = missed & any_miss  # a partly erased cluster misses only if all its nodes do
         else:
             missed.next = any_miss
 
     @always_comb
     def invert_total() -> None:
-        turn_count.next = ~within
+        turn_planes.next = ~within
 
     @always(aclk.posedge)
     def total_turn() -> None:
-        if first:
+        if late.first:
             within.next = ~step_planes
-        elif ends:
+        elif late.ends:
             within.next = ~summed
 
     @always_comb
     def select() -> None:
         result = intbv(0)[lanes:]
-        if exact:
+        if late.exact:
             result[:] = within[lanes:]
         else:
             result[:] = within[total_bits : total_bits - lanes]
@@ -76,15 +86,16 @@ def vote(
 
     parts = named(
         count=count_flags(aclk, misses, counted, geometry.miss_levels),
-        planes=scatter(turn_count, turn_planes),
-        add=add_counts(turn_planes, [missed], summed),
-        continues=pipeline.carry(aclk, [step.continues], [continues], "link_address", "miss_count"),
-        step=pipeline.carry(aclk, [step.first, step.ends], [first, ends], "link_address", "step_total"),
+        hold=pipeline.carry(aclk, counted, read_count, "miss_hold", "miss_hold"),
+        planes=scatter(turn_planes, turn_count),
+        add=add_counts(turn_count, [missed], summed),
+        continues=pipeline.carry(aclk, step.continues, late.continues, "link_address", "miss_hold"),
+        step=pipeline.carry(aclk, step.only("first", "ends"), late.only("first", "ends"), "link_address", "step_total"),
         turn=pipeline.carry(
-            aclk, [step.exact, *turn.payload()], [exact, *voted.payload()], "link_address", "turn_total"
+            aclk, turn.plus(exact=step.exact), voted.plus(exact=late.exact), "link_address", "turn_total"
         ),
         valid=pipeline.carry_valid(aclk, aresetn, turn.valid, voted.valid, "link_address", "turn_total"),
     )
-    if planes > 1:
-        parts += named(upper=pipeline.carry(aclk, counted[1:], step_count[1:], "step_total", "step_total"))
+    if geometry.planes > 1:
+        parts += named(upper=pipeline.carry(aclk, read_count[1:], step_count[1:], "step_total", "step_total"))
     return invert_links, total_step, invert_total, total_turn, select, parts

@@ -14,9 +14,10 @@ def write_port(
 ) -> Block:
     """Register a write to one or more memories, a bit of `write` for each. A sweep writes to all of them.
 
-    The caller supplies the data, which must be 0 during a sweep. No write is pending at power-up.
+    The caller supplies the data, which must mean 'empty' during a sweep. No write is pending at power-up.
     """
-    every_memory, swept = constant(2 ** len(write) - 1, len(write)), like(address)
+    every_memory = constant(2 ** len(write) - 1, len(write))
+    swept = like(address)
 
     @always(aclk.posedge)
     def enable() -> None:

@@ -58,7 +58,7 @@ PAPER_FAMILY = Family(
     warnings=("overflow", "underflow"),
 )
 EXACT_FAMILY = Family(
-    opcodes=_COMMON | {Opcode.REBUILD, Opcode.READ_SLOT},
+    opcodes=_COMMON | {Opcode.REBUILD, Opcode.READ_SLOT, Opcode.REPLACE},
     argument="wrong",
     has_values=True,
     has_active_nodes=False,
