@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from mvscn import Config, InputError, Memory, WordFormat
 from mvscn.entry import Entry
-from mvscn.formats.image import image_bytes
+from mvscn.formats.image import image_bytes, read_image
 from mvscn.formats.settings import select
 from mvscn.model.emulator import Emulator
 from mvscn.workloads.operations import Operation
@@ -53,6 +53,27 @@ def test_match_and_list_give_every_entry_by_key_and_then_mask():
     assert (matched.status, matched.values, matched.priorities) == ("found", (1, 2), (0, 24))
     assert memory.match("192.0.2.?").messages == listed.messages
     assert Memory(PLAIN).list().priorities is None
+
+
+def test_replace_gives_the_old_value_and_keeps_the_priority():
+    memory = routes()
+    assert seen(memory.replace("192.0.2.0/25", 0)) == ("found", None, 4, 9)
+    assert seen(memory.run("replace 192.0.2.0/25 = 0xff")[0]) == ("found", None, 0, 9)
+    assert seen(memory.replace("192.0.2.0/26", 1)) == ("not_found", None, None, None)
+    assert memory.list().values == (1, 255, 2, 3)
+    words = WordFormat(PLAIN)
+    assert words.unpack(Emulator(replace(PLAIN, value_bits=0)).answer(words.pack("replace", [0] * 8, 1))[0]).status == (
+        "invalid"
+    )
+
+
+def test_the_padding_above_a_key_is_neither_masked_nor_counted(tmp_path):
+    memory = Memory(Config(arch="exact", masks=True, clusters=3, nodes=32), codec="hex", width=3)
+    memory.store([None, 0, 1])
+    memory.store_many([[0, 0, 1]], masks=[True, False, False])
+    assert memory.list().priorities == (10,)
+    memory.save(tmp_path / "saved")
+    assert read_image(tmp_path / "saved").contents == [Entry(1, 0xC00, 10)]
 
 
 def test_close_is_false_and_otherwise_like_found_but_match_and_contains_ignore_the_margin():
