@@ -65,7 +65,7 @@ def is_power_of_two(number: int) -> bool:
 
 
 class _Derived(int):
-    """A default that `Config` worked out from its other options. Its identity tells it from a number that was given."""
+    """A default that `Config` worked out from its other options. `is` tells it from an equal number that was given."""
 
     def __deepcopy__(self, memo: object) -> int:
         return int(self)  # so that `dataclasses.asdict` gives plain numbers
@@ -93,7 +93,8 @@ class Config:
     wrong          exact: W, the units of a probe that may be wrong
     unit           exact: what W counts: 'cluster', 'bit', or the bits of a character, such as 2 for a base
     block          exact: the keys in a block, a power of two; by default chosen from the shape and the capacity
-    compact        build the small core, which runs one command at a time; changes speed and area only; IV always is
+    compact        build the small core, which runs one command at a time; changes speed and area only.
+                   IV is always compact, whatever is given
     masks          exact: each key is stored with a mask of bits that do not matter, and a priority
     priority_bits  exact, with masks: the width of a priority; by default enough to count the bits of a key
     margin         exact: M; a retrieval answers 'close' unless every other key has at least M more wrong units
@@ -155,7 +156,7 @@ class Config:
         return self  # it cannot change, and a copy would no longer know which numbers are derived
 
     def _settle_architecture(self) -> None:
-        """Refuse the other family's options, unless at their defaults; then check this family's own."""
+        """Refuse options that this architecture lacks, unless they are at their defaults. Then check its own."""
         usual_capacity = min(messages_at(DEFAULT_DENSITY, self.nodes), MAX_DEFAULT_CAPACITY)
         for field in fields(self):
             defaults = (field.default, usual_capacity) if field.name == "capacity" else (field.default,)
@@ -305,7 +306,7 @@ class Config:
 
     @cached_property
     def gamma_halves(self) -> int:
-        """γ in halves. Scores are otherwise whole, so every fraction acts as one half does."""
+        """2γ as a whole number. The rest of a score is whole, so every fraction in γ acts as one half does."""
         return math.floor(self.gamma) + math.ceil(self.gamma)
 
 

@@ -2,7 +2,7 @@
 
 
 class MvscnError(Exception):
-    """The base of every error raised on purpose."""
+    """The base class of mvscn's own errors."""
 
 
 class InputError(MvscnError, ValueError):
@@ -10,7 +10,7 @@ class InputError(MvscnError, ValueError):
 
 
 class ShapeError(InputError):
-    """A core cannot be built. Its arguments are the cause and a remedy, which a caller that knows more may replace."""
+    """A core cannot be built. The arguments are the cause and a remedy. A caller may put in a better remedy."""
 
     def __str__(self) -> str:
         return "; ".join(filter(None, self.args))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mvscn import Config, InputError, Memory, WordFormat
 from mvscn.entry import Entry
 from mvscn.formats.image import image_bytes, read_image
-from mvscn.formats.settings import select
+from mvscn.formats.settings import override, select
 from mvscn.model.emulator import Emulator
 from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import format_statement, parse_statement
@@ -233,3 +233,9 @@ def test_an_image_of_impossible_entries_is_refused(tmp_path, entries, cause):
     (tmp_path / "bad").write_bytes(image_bytes(select(MASKED.options()), entries))
     with pytest.raises(InputError, match=cause):
         Memory.open(tmp_path / "bad")
+
+
+def test_an_option_on_the_command_line_drops_the_saved_ones_that_followed_from_it():
+    assert select(override(Config(arch="IV").options(), {"arch": "II"})).config == Config()
+    assert select(override(Config(compact=True).options(), {"arch": "I"})).config.compact
+    assert select(override(MASKED.options(), {"masks": False})).config == PLAIN

@@ -55,8 +55,15 @@ def spell_setting(value: object) -> str:
 
 
 def override(base: Settings, winning: Settings) -> dict[str, Any]:
-    """Lay `winning` over `base`. Characters are cut anew when only the nodes, the width or the alphabet change."""
+    """Merge two sets of settings. `winning` wins, and drops what followed from a setting that it changes.
+
+    So the clusters are worked out anew when only the nodes, the width or the alphabet change.
+    """
     merged = {**base, **winning}
+    if base.get("arch") == IV and "compact" not in winning:
+        merged.pop("compact", None)
+    if not merged.get("masks", True) and "priority_bits" not in winning:
+        merged.pop("priority_bits", None)
     recut = any(name in winning and winning[name] != base.get(name) for name in ("nodes", "width", "alphabet"))
     if recut and "width" in merged and "clusters" not in winning:
         merged.pop("clusters", None)

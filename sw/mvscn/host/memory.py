@@ -1,4 +1,4 @@
-"""The memory as a Python user sees it."""
+"""`Memory`, through which Python programs use the model or a core."""
 
 import builtins
 import os

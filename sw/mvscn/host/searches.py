@@ -1,4 +1,4 @@
-"""The questions that take the host many commands, in a class for each family of cores."""
+"""`match`, `list` and `resolve`, which take many commands each. One class serves the exact core, and one I to IV."""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple

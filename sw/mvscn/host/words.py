@@ -123,7 +123,7 @@ class Words:
 
 
 class WordFormat:
-    """The `tdata` words of a core, for a design or a test bench that drives its stream ports itself.
+    """Packs and unpacks a core's `tdata` words, for a design or a test bench that drives the stream ports itself.
 
     `codec`, `width` and `alphabet` are as for `Memory`. `bits` is the width of both `tdata`.
     """
@@ -149,7 +149,10 @@ class WordFormat:
         iterations: int | None = None,
         wrong: int | None = None,
     ) -> int:
-        """Return the command for an operation that takes just one. The arguments are those of `Memory`'s method."""
+        """Return the command word for `op`. The other arguments are those of `Memory`'s method of that name.
+
+        `update`, `match` and `list` take several commands, and are refused.
+        """
         single = [kind for kind in KINDS if kind in _OPCODES]
         if op not in single:
             raise InputError(f"{quoted(op)} is no single command; expected one of {', '.join(single)}")
@@ -173,7 +176,7 @@ class WordFormat:
         return self._words.command(op, key, erased, argument, value, priority) | whole("tag", tag, 0, 255) << TAG
 
     def unpack(self, tdata: SupportsInt, tuser: SupportsInt | None = None) -> Result:
-        """Return what a response says. MyHDL signals may be given as they are. Its status may also be `invalid`."""
+        """Return a response as a `Result`, whose status may also be `invalid`. The words may be MyHDL signals."""
         word = _word(tdata)
         if not 0 <= word < 1 << self.bits or word & 255 >= len(STATUSES):
             raise InputError(f"{quoted(hex(word))} is no response of this core")

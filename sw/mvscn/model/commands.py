@@ -1,4 +1,4 @@
-"""What each command does, in a class for each family of cores with a method for each of its opcodes."""
+"""What each command does. One class serves the exact core and one I to IV, each with a method for each opcode."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +21,7 @@ _INVALID = CODES["invalid"]
 
 
 class Commands(ABC):
-    """The method named after an opcode takes a command word, and returns its response but for the opcode and tag."""
+    """The method named after an opcode takes a command word, and returns the response without its opcode and tag."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout

@@ -28,12 +28,12 @@ class Emulator:
 
     @property
     def network(self) -> Network:
-        """The contents of I, II and III."""
+        """The contents of I to IV."""
         return cast(PaperCommands, self._commands).network
 
     @property
     def row_reads(self) -> list[int]:
-        """I, II and III: for each iteration of the latest retrieval answered, the most voting nodes in any cluster."""
+        """I to IV: for each iteration of the latest retrieval answered, the most voting nodes in any cluster."""
         return cast(PaperCommands, self._commands).row_reads
 
     def exchange(self, commands: Sequence[int]) -> Iterator[Reply]:

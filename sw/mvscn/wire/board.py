@@ -29,11 +29,11 @@ class Registers(Protocol):
 
 
 class RegisterTransport:
-    """Carries commands to a core made with `--bus axi-lite`, as many at once as it takes.
+    """A transport to a core made with `--bus axi-lite`. It keeps as many commands in flight as the core holds.
 
-    registers  any object with `read(offset)` and `write(offset, value)`; it stays the caller's to close
-    config     the options that the core must answer by; by default, those that it states
-    timeout    the seconds in which the core may take no command and give no response before `CoreError` is raised
+    registers  any object with `read(offset)` and `write(offset, value)`; the caller must close it
+    config     the core must answer as one with these options does; by default, the options that it states
+    timeout    raise `CoreError` if the core takes no command and gives no response for so many seconds
 
     Connecting tests the bus, and changes no contents. A bus that repeats its writes raises `CoreError`.
     """

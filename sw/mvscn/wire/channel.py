@@ -17,7 +17,8 @@ _ACCEPTED = frozenset(CODES.values()) - {CODES["invalid"]}
 class Channel:
     """Tags commands, so that a lost or repeated response is noticed.
 
-    `replies` keeps the first and the latest reply to `send` or `send_words` since it was cleared, for timing.
+    To time a series of calls to `send` or `send_words`, clear `replies` first. It then keeps the first reply and the
+    latest.
     """
 
     def __init__(self, config: Config, exchange: Exchange) -> None:

@@ -38,10 +38,10 @@ CODES = {status: code for code, status in enumerate(STATUSES)}
 
 
 class Family(NamedTuple):
-    """What the wire shows of one family of cores. The model, the host and the images each have a class for each."""
+    """How the words of the exact core differ from those of I to IV."""
 
     opcodes: frozenset[Opcode]  # any other is answered `invalid`
-    argument: str  # what a retrieval's argument limits, and its response counts: a field of `Config` and of `Result`
+    argument: str  # the field of `Config` that a retrieval's argument overrides; its response has it for `Result`
     has_values: bool  # a word for the value follows the two fields
     has_active_nodes: bool  # responses come with `tuser`
     warnings: tuple[str, ...]  # the statuses that the AXI4-Lite registers count

@@ -30,7 +30,7 @@ class Register(NamedTuple):
 
     @property
     def offsets(self) -> range:
-        """Of each of its words."""
+        """The byte offset of each of its words."""
         return range(self.offset, self.offset + 4 * self.words, 4)
 
 
@@ -45,7 +45,7 @@ ENABLE = Flag("ENABLE", 0, "`irq` is high while a response is waiting")
 
 
 def register_map(config: Config) -> dict[str, Register]:
-    """The exact core has no ACTIVE. It keeps the two counts, so that software for any core may read them."""
+    """The exact core has no ACTIVE. Its OVERFLOWS and UNDERFLOWS read 0, so that any software may read them."""
     layout = Layout(config)
     words = layout.used_words
 

@@ -1,11 +1,11 @@
-"""What the driver needs from whatever stands between it and a core."""
+"""The interface through which the host reaches a core."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 
 class Reply(NamedTuple):
-    """One response. A transport gives None for what it cannot see."""
+    """One response: its `m_axis_tdata`, its `m_axis_tuser` and its times. A transport gives None for what it lacks."""
 
     tdata: int
     tuser: int | None = None

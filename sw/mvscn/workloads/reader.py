@@ -26,9 +26,7 @@ def _settle(given: Settings, image: Image | None) -> Codec:
     if image is None:
         return select(given)
     image.check_agrees(given)
-    saved = settings_of(image.codec)
-    keeps_keys = image.codec.config.exact  # keys can be cut into other clusters; weights cannot
-    return select(override(saved, given) if keeps_keys else {**saved, **given})
+    return select(override(settings_of(image.codec), given))
 
 
 def _noting_probes(lines: Iterable[Line], probes: IO[str]) -> Iterator[Line]:
