@@ -9,6 +9,7 @@ from litex.soc.integration.common import get_mem_data
 from soc import NAME, MemorySoC
 
 from mvscn import Config
+from mvscn.entry import Entry
 from mvscn.formats.codecs import Numbers
 from mvscn.formats.files import make_directory, write_text
 from mvscn.formats.settings import select
@@ -40,7 +41,7 @@ def tags() -> KeyTable:
     """Return the marker codes, each with its row as its value."""
     codes = (HERE.parent / "markers.txt").read_text(encoding="utf-8").split()
     codec = select(TAG_CORE | {"capacity": len(codes)})
-    return KeyTable(codec, {codec.message(code): row for row, code in enumerate(codes)})
+    return KeyTable(codec, [Entry(codec.message(code), value=row) for row, code in enumerate(codes)])
 
 
 def _steps(name: str, model: Emulator, commands: list[Command]) -> str:
@@ -64,9 +65,9 @@ def first_steps(table: KeyTable) -> str:
     config, rng = table.codec.config, random.Random(0)
     model, probes = Emulator(config), []
     list(model.exchange(table.stores()))
-    for key in table.sample(32).values:
+    for entry in table.sample(32):
         flips = sum(1 << bit for bit in rng.sample(range(config.message_bits), config.wrong))
-        probes.append(Command(Opcode.RETRIEVE, key ^ flips))
+        probes.append(Command(Opcode.RETRIEVE, entry.key ^ flips))
     return "#define PRELOADED\n" + _steps("first_steps", model, probes)
 
 

@@ -30,7 +30,7 @@ from mvscn_hw.limits import Memories
 from mvscn_hw.verilog.text import modules_of
 from support import DATA, mvscn, need
 
-BUSES = ["stream", "axi-lite"]
+BUSES = ["stream", "axi-lite", "ports"]
 CORES = {
     "I": Config(clusters=2, nodes=2, max_weight=1, arch=1),
     "II": Config(clusters=3, nodes=4),
@@ -43,6 +43,7 @@ CORES = {
 }
 # The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
 BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("II", "I-folded"))]
+BENCHES += [("II", "ports"), ("exact", "ports")]
 
 
 @pytest.fixture(autouse=True)
@@ -187,7 +188,9 @@ def test_the_test_bench_fails_on_a_mismatch_or_a_hang(tmp_path, bus, core, right
     assert done.returncode != 0 and "FAIL" in done.stdout and cause in done.stdout and "PASS" not in done.stdout
 
 
-@pytest.mark.parametrize(("core", "bus"), [("II", "stream"), ("III", "axi-lite"), *(("exact", bus) for bus in BUSES)])
+@pytest.mark.parametrize(
+    ("core", "bus"), [("II", "stream"), ("III", "axi-lite"), *(("exact", bus) for bus in BUSES[:2])]
+)
 def test_a_test_bench_of_an_earlier_release_still_passes(tmp_path, core, bus):
     bench = (DATA / "benches" / f"{core}_{bus}_tb.v").read_text()
     files = with_strict_rams(folder_of(core, bus)) | {"unit_tb.v": bench}
@@ -212,7 +215,7 @@ def test_fusesoc_lints_and_simulates_the_folder_alone(tmp_path, options):
 
 @pytest.mark.parametrize(
     ("depth", "width", "blocks"),
-    [(256, 16, (1, 1, 1)), (512, 37, (2, 5, 2)), (1536, 36, (3, 15, 4)), (4097, 9, (3, 15, 4)), (16, 40, (0, 3, 0))],
+    [(256, 16, (1, 1, 1)), (512, 37, (2, 5, 2)), (1536, 36, (3, 15, 3)), (128, 256, (8, 16, 8)), (16, 40, (0, 3, 0))],
 )
-def test_block_rams_are_counted_whole_and_with_vivados_rounded_depth(depth, width, blocks):
+def test_block_rams_are_counted_whole(depth, width, blocks):
     assert block_ram_counts([Memories("keys", 2, depth, width)]) == tuple(2 * count for count in blocks)

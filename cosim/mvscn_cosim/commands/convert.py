@@ -1,7 +1,7 @@
 """`mvscn convert`."""
 
-import re
 import shlex
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +9,15 @@ import click
 
 from mvscn.config import EXACT
 from mvscn.errors import InputError
-from mvscn.formats.codecs import Codec
-from mvscn.formats.files import check_directory, make_directory, source_name, write_text
+from mvscn.formats.files import check_directory, source_name
 from mvscn.formats.image import read_image
-from mvscn.formats.settings import NAMES, Settings, override, select, settings_of, spelling_of
-from mvscn.sizing import Load, choose_core
+from mvscn.formats.settings import NAMES, Settings, override, select, settings_of
+from mvscn.sizing import Load, choose_core, warn_of_near_keys
 from mvscn.workloads.generator import Recipe
-from mvscn_cosim.commands.keys import key_options, load_keys
+from mvscn_cosim.commands.keys import key_options, load_keys, reading_flags
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, options, spare_input, warn
 from mvscn_cosim.deliver import deliverables
+from mvscn_cosim.deliver.folder import write_core
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.conversion import ATTRIBUTES, BUSES, RAMS
@@ -28,7 +28,7 @@ bus_option = click.option(
     type=click.Choice(BUSES, case_sensitive=False),
     default="stream",
     show_default=True,
-    help="AXI4-Stream ports, or AXI4-Lite registers with a C driver.",
+    help="AXI4-Stream ports, AXI4-Lite registers with a C driver, or a plain port for each field.",
 )
 
 
@@ -87,12 +87,14 @@ def convert(
     elif load is not None:
         table = _from_image(load, given(values))
     codec = table.codec if table else select(given(values))
-    files = deliverables(codec.config, name, bus, rams, attributes, table)
-    for file in files:
-        spare_input(source or load, output=str(Path(output, file)))
-    folder = make_directory(output)
-    for file, text in files.items():
-        write_text(folder / file, text)
+    files = deliverables(codec.config, name, bus, rams, attributes, table, codec)
+    inputs = [path for path in (source, load, values["probes"]) if path is not None]
+    for path, file in product(inputs, files):
+        spare_input(path, output=str(Path(output, file)))
+    write_core(output, name, files, inputs, warn)
+    if table:
+        warn_of_near_keys([entry.key for entry in table.entries], codec, warn)
+    for file in files:  # only now, since a closed pipe ends the command
         click.echo(Path(output, file))
 
 
@@ -107,28 +109,26 @@ def _from_file(source: str, values: dict[str, Any]) -> KeyTable:
             f"{source_name(source)} has {len(pool):,} keys, more than the capacity of {settings['capacity']:,}; "
             "leave out --capacity"
         )
-    if keys.value_bits > settings.get("value_bits", keys.value_bits):
-        raise InputError(
-            f"{source_name(source)} has a value of {keys.value_bits} bits, wider than value-bits "
-            f"{settings['value_bits']}; leave out --value-bits"
-        )
+    for field, bits in (("value", keys.value_bits), ("priority", keys.priority_bits)):
+        if bits > settings.get(f"{field}_bits", bits):
+            raise InputError(
+                f"{source_name(source)} has a {field} of {bits} bits, wider than {field}-bits "
+                f"{settings[f'{field}_bits']}; leave out --{field}-bits"
+            )
     recipe = Recipe(queries=0, **given(values, ("erase", "corrupt")))
-    codec = choose_core(Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe), geometry_of, warn)
-    return KeyTable(codec, {key: keys.payloads.get(key, 0) for key in pool}, _arguments(source, codec, values))
+    load = Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe, entries=keys.masked or None)
+    arguments = [_file_argument(source), *reading_flags(values)]
+    return KeyTable(choose_core(load, geometry_of, warn), keys.entries, _one_line(" ".join(arguments)))
 
 
-def _shell_word(text: str) -> str:
-    """Verilog's tools take only printable ASCII safely, even in a comment."""
-    return shlex.quote(re.sub(r"[^ -~]", "?", text))
+def _file_argument(path: str) -> str:
+    """Return a file's name without its folder, as a shell takes it and no option does."""
+    name = Path(path).name
+    return shlex.quote(f"./{name}" if name.startswith("-") and path != "-" else name)
 
 
-def _arguments(source: str, codec: Codec, values: dict[str, Any]) -> str:
-    """Return the arguments that read the same keys again."""
-    reading = spelling_of(codec) | given(values, ("column", "value_column"))
-    words = [_shell_word(Path(source).name)]
-    words += [f"--{option.replace('_', '-')} {_shell_word(str(value))}" for option, value in reading.items()]
-    words += [f"--{option.replace('_', '-')}" for option in ("value_row", "skip_invalid") if values[option]]
-    return " ".join(words)
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def _from_image(path: str, settings: Settings) -> KeyTable:
@@ -139,5 +139,4 @@ def _from_image(path: str, settings: Settings) -> KeyTable:
         raise InputError(f"{image.name} holds no keys; leave out --load")
     image.check_agrees(settings)
     codec = select(override(settings_of(image.codec), settings))
-    contents = {entry.key: entry.value for entry in image.entries_for(codec)}
-    return KeyTable(codec, contents, f"--load {_shell_word(Path(path).name)}")
+    return KeyTable(codec, image.entries_for(codec), _one_line(f"--load {_file_argument(path)}"))

@@ -1,8 +1,13 @@
 """Everything that `mvscn convert` hands to an engineer."""
 
+import re
+
 from mvscn.config import Config
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.settings import settings_of
 from mvscn_cosim.deliver.c_driver import c_driver
 from mvscn_cosim.deliver.datasheet import datasheet
+from mvscn_cosim.deliver.folder import record_of
 from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.rendering import render
 from mvscn_cosim.deliver.testbench import testbench
@@ -18,25 +23,41 @@ def deliverables(
     rams: str = "internal",
     attributes: str = "common",
     table: KeyTable | None = None,
+    codec: Codec | None = None,
 ) -> dict[str, str]:
-    """Return the text of each file, by its name. The core starts with the keys of `table`, if its RAMs are internal."""
+    """Return the text of each file, by its name. The core starts with the keys of `table`, if its RAMs are internal.
+
+    `codec` says how the user writes keys. It is the table's, or else plain numbers, unless given.
+    """
     check_name(name)
-    words = memory_contents(config, table.values) if table and rams == "internal" else None
-    preloaded = words is not None
-    driver = c_driver(config, name, table, preloaded) if bus == "axi-lite" else {}  # first, as it may refuse the name
-    command = convert_command(config, name, bus, rams, attributes)
+    codec = codec or (table.codec if table else Numbers(config))
+    words = memory_contents(config, {e.key: e.value for e in table.entries}) if table and rams == "internal" else None
+    # The driver comes first, since it may refuse the name.
+    driver = c_driver(config, name, table, words is not None, codec) if bus == "axi-lite" else {}
+    settings = settings_of(codec)
+    if table:
+        settings["width"] = codec.width
+    elif settings["codec"] == Numbers.name:
+        del settings["codec"]
+    command = convert_command(config, name, bus, rams, attributes, settings)
     if table:
         command = command.replace("mvscn convert", f"mvscn convert {table.arguments}", 1)
-    design = verilog_files(config, name, bus, rams, attributes=attributes, contents=words, command=command)
+    in_ascii = re.sub(r"[^ -~]", "?", command)  # some Verilog tools take nothing else, even in a comment
+    design = verilog_files(config, name, bus, rams, attributes=attributes, contents=words, command=in_ascii)
     sources = {file: text for file, text in design.items() if file.endswith(".v")}
-    contents = [file for file in design if file not in sources]
+    contents = {file.removesuffix(".hex"): text for file, text in design.items() if file not in sources}
     files = {
         **design,
-        f"{name}.md": datasheet(config, name, bus, command, sources, table, contents),
-        f"{name}_tb.v": testbench(config, name, bus, list(sources), table, preloaded),
-        f"{name}.core": render("fusesoc.core", name=name, rams=rams, contents=contents),
+        **{
+            f"{stem}.mem": text for stem, text in contents.items()
+        },  # the same again, under the ending that Vivado knows
+        f"{name}.md": datasheet(config, settings, name, bus, command, sources, table, list(contents)),
+        f"{name}_tb.v": testbench(config, name, bus, list(sources), table, contents),
         **driver,
     }
     if table:
         files[f"{name}_keys.hex"] = table.hex_file()
+    if contents:
+        files[f"{name}.tcl"] = render("vivado.tcl", name=name, contents=contents)
+    files[f"{name}.core"] = render("fusesoc.core", name=name, rams=rams, contents=contents) + record_of(name, files)
     return files

@@ -1,6 +1,6 @@
-"""What the delivered files say differently for the paper's cores and for the exact one.
+"""What the delivered files say differently for each kind of core.
 
-A family's prose and C calls are in the templates that end in its name. A new opcode needs one line here.
+The prose and the C calls are in the templates that a kind names. A new opcode needs one line here.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,7 +9,8 @@ from types import ModuleType
 from typing import NamedTuple
 
 from mvscn.config import Config
-from mvscn.wire.protocol import EXACT_FAMILY, PAPER_FAMILY, STATUSES, Command, Opcode, family_of
+from mvscn.model.decoders import DECODERS
+from mvscn.wire.protocol import EXACT_FAMILY, STATUSES, Command, Opcode
 from mvscn_cosim.deliver.scenarios import Script, on_keys, on_weights
 from mvscn_hw.exact import timing as exact_timing
 from mvscn_hw.paper import timing as paper_timing
@@ -22,12 +23,14 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class FamilyFacts:
-    name: str
+    datasheet: str  # its template is datasheet_*.md
+    driver: str  # its templates are driver_*.h and driver_*.c
     commands: Mapping[Opcode, Description]
     timing: ModuleType  # for the data sheet
     own_tests: Callable[[Script], list[Command]]  # for the test bench
-    single_port: bool  # no memory is read and written in one cycle
-    least_timeout: Callable[[Config], int]  # of the C driver, in polls
+    single_port: bool = False  # no memory is read and written in one cycle
+    guesses: bool = False  # a retrieval breaks its ties, and says which bits it guessed
+    least_timeout: int = 0  # of the C driver, in polls
 
     @property
     def statuses(self) -> dict[int, str]:
@@ -37,47 +40,63 @@ class FamilyFacts:
 
 
 _IDENTIFY = Description("Give a page of the core's identity")
+_FOUND_OR_NOT = ("found", "not_found")
 
-_PAPER = FamilyFacts(
-    name="paper",
-    commands={
-        Opcode.STORE: Description("Each link +1, stopping at wMAX", ("ok", "overflow")),
-        Opcode.DELETE: Description("Each link −1, stopping at 0", ("ok", "underflow")),
-        Opcode.DISCARD: Description("As delete if every link is ≥ 1, else nothing", ("ok", "not_found")),
-        Opcode.CONTAINS: Description("Is every link ≥ 1?", ("found", "not_found")),
-        Opcode.RETRIEVE: Description("Decode a probe", ("found", "ambiguous", "not_found")),
-        Opcode.CLEAR: Description("Every weight 0"),
+
+def _paper_facts(config: Config) -> FamilyFacts:
+    guesses = DECODERS[config.arch].chooses
+    commands = {
+        Opcode.STORE: Description("Add 1 to each link's weight, stopping at wMAX", ("ok", "overflow")),
+        Opcode.DELETE: Description("Take 1 from each link's weight, stopping at 0", ("ok", "underflow")),
+        Opcode.DISCARD: Description("As delete if no link's weight is 0, else nothing", ("ok", "not_found")),
+        Opcode.CONTAINS: Description("Is every link's weight 1 or more?", _FOUND_OR_NOT),
+        Opcode.RETRIEVE: Description("Decode a probe", _FOUND_OR_NOT + (() if guesses else ("ambiguous",))),
+        Opcode.CLEAR: Description("Set every weight to 0"),
         Opcode.READ_WEIGHTS: Description("Give a page of the message's weights"),
         Opcode.WRITE_WEIGHTS: Description("Set such a page; a value above wMAX is cut to it", ("ok", "overflow")),
         Opcode.IDENTIFY: _IDENTIFY,
-    },
-    timing=paper_timing,
-    own_tests=on_weights,
-    single_port=False,
-    least_timeout=lambda config: 0,
-)
+    }
+    return FamilyFacts(
+        datasheet="paper",
+        driver="paper",
+        commands=commands,
+        timing=paper_timing,
+        own_tests=on_weights,
+        guesses=guesses,
+    )
 
-_EXACT = FamilyFacts(
-    name="exact",
-    commands={
-        Opcode.STORE: Description("Add the key; if it is there (`found`), replace its value", ("ok", "found", "full")),
-        Opcode.DELETE: Description("Remove the key", ("ok", "not_found")),
+
+def _exact_facts(config: Config) -> FamilyFacts:
+    item, replaced = ("entry", "value and priority") if config.masks else ("key", "value")
+    retrieved = (*_FOUND_OR_NOT, "ambiguous", *(("close",) if config.margin > 1 else ()))
+    commands = {
+        Opcode.STORE: Description(
+            f"Add the {item}; if it is there (`found`), replace its {replaced}", ("ok", "found", "full")
+        ),
+        Opcode.DELETE: Description(f"Remove the {item}", ("ok", "not_found")),
         Opcode.DISCARD: Description("As delete", ("ok", "not_found")),
-        Opcode.CONTAINS: Description("Is the key held? Give its value", ("found", "not_found")),
-        Opcode.RETRIEVE: Description("Find the matches of a probe", ("found", "ambiguous", "not_found")),
-        Opcode.CLEAR: Description("Remove all keys"),
+        Opcode.CONTAINS: Description(f"Is the {item} held? Give its {replaced}", _FOUND_OR_NOT),
+        Opcode.RETRIEVE: Description("Find the matches of a probe", retrieved),
+        Opcode.CLEAR: Description("Empty the core"),
         Opcode.IDENTIFY: _IDENTIFY,
-        Opcode.REBUILD: Description("Nothing: the links never wear"),
-        Opcode.READ_SLOT: Description("Give the key and value in one slot of the table", ("found", "not_found")),
-        Opcode.REPLACE: Description("Change the value of a held key, and give the old one", ("found", "not_found")),
-    },
-    timing=exact_timing,
-    own_tests=on_keys,
-    single_port=True,
-    # A core from an earlier release has the same identity and slower commands, and the driver must wait for it too.
-    least_timeout=lambda config: 2**17 + 512 * (config.capacity or 0),
-)
+        Opcode.REBUILD: Description("Nothing. It is kept for older programs"),
+        Opcode.READ_SLOT: Description(f"Give the {item} in one slot of the table, with its {replaced}", _FOUND_OR_NOT),
+    }
+    if config.value_bits and Opcode.REPLACE in EXACT_FAMILY.opcodes:
+        commands[Opcode.REPLACE] = Description(
+            f"Change the value of a held {item}, and give the old one", _FOUND_OR_NOT
+        )
+    return FamilyFacts(
+        datasheet="exact",
+        driver="masks" if config.masks else "exact",
+        commands=commands,
+        timing=exact_timing,
+        own_tests=on_keys,
+        single_port=True,
+        # A core from an earlier release has the same identity and slower commands, and the driver must wait for it too.
+        least_timeout=2**17 + 512 * (config.capacity or 0),
+    )
 
 
 def facts_of(config: Config) -> FamilyFacts:
-    return {PAPER_FAMILY: _PAPER, EXACT_FAMILY: _EXACT}[family_of(config)]
+    return _exact_facts(config) if config.exact else _paper_facts(config)

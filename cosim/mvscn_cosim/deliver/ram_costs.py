@@ -9,9 +9,12 @@ from mvscn.sizing import block_rams
 from mvscn_hw.limits import Memories
 from mvscn_hw.verilog.text import BLOCK_RAM_DEPTH, Module
 
-# The depths and widths that one block can have, with one read port and one write port.
+# The depths and widths that one block RAM can have, with one read port and one write port.
 _ICE40_SHAPES = ((256, 16), (512, 8), (1024, 4), (2048, 2))
 _AMD_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
+_AMD_LUT_RAM_SHAPES = ((32, 6), (64, 3))
+_AMD_LUT_RAM_LUTS = 4  # for either shape
+_BYTE = 9  # the bits that share a write enable
 
 
 class BlockRams(NamedTuple):
@@ -20,8 +23,14 @@ class BlockRams(NamedTuple):
     amd: int
 
 
+class VivadoEstimate(NamedTuple):
+    deep_block_rams: int
+    shallow_block_rams: int  # what Yosys gives the shallow memories
+    shallow_luts: int  # what they would all take as LUT RAM
+
+
 class Queues(NamedTuple):
-    """The arrays of a design that are no `ram`."""
+    """The arrays of a design that are not instances of `ram`."""
 
     number: int
     bits: int
@@ -32,15 +41,41 @@ def _tiles(depth: int, width: int, shapes: Sequence[tuple[int, int]]) -> int:
     return min(-(-depth // words) * -(-width // bits) for words, bits in shapes)
 
 
+def _amd_block_rams(depth: int, width: int) -> int:
+    """Return the RAMB18s that Yosys takes, or 0 for LUT RAM. It picks the cheapest way by the costs below."""
+    ways = []  # the cost of the cells, how many lie behind each output bit's multiplexer, and the RAMB18s
+    for size, cost in ((1, 129), (2, 257)):  # a RAMB18, and a RAMB36
+        for words, bits in ((512, 36 * size), *((size * words, bits) for words, bits in _AMD_SHAPES)):
+            stacked = -(-depth // words)
+            lane = min(bits, _BYTE)  # words of different depths share a cell, each in bytes of its own
+            cells = -(-stacked * -(-width // lane) * lane // bits)
+            ways.append((cells * cost, stacked, cells * size))
+    if depth < BLOCK_RAM_DEPTH:  # a deeper one is asked to be block RAM
+        for words, bits in _AMD_LUT_RAM_SHAPES:
+            stacked = -(-depth // words)
+            ways.append((stacked * (-(-width // bits) + 7 * width // bits), stacked, 0))
+    return min(ways, key=lambda way: 2 * way[0] + (way[1] - 1) * width + (way[1] if way[1] > 1 else 0))[2]
+
+
 def block_ram_counts(memories: Sequence[Memories]) -> BlockRams:
     ecp5 = ice40 = amd = 0
     for memory in memories:
         ecp5 += memory.instances * block_rams(memory.depth, memory.width)
         ice40 += memory.instances * _tiles(memory.depth, memory.width, _ICE40_SHAPES)
-        if memory.depth >= BLOCK_RAM_DEPTH:  # a shallower one is not asked to be block RAM
-            vivado_depth = 1 << (memory.depth - 1).bit_length()
-            amd += memory.instances * _tiles(vivado_depth, memory.width, _AMD_SHAPES)
+        amd += memory.instances * _amd_block_rams(memory.depth, memory.width)
     return BlockRams(ecp5, ice40, amd)
+
+
+def vivado_estimate(memories: Sequence[Memories]) -> VivadoEstimate:
+    """Count as if each deep memory's depth were rounded up to a power of two, and each shallow one were LUT RAM."""
+    deep = shallow = luts = 0
+    for _, instances, depth, width in memories:
+        if depth >= BLOCK_RAM_DEPTH:
+            deep += instances * _tiles(1 << (depth - 1).bit_length(), width, _AMD_SHAPES)
+        else:
+            shallow += instances * _amd_block_rams(depth, width)
+            luts += instances * _AMD_LUT_RAM_LUTS * _tiles(depth, width, _AMD_LUT_RAM_SHAPES)
+    return VivadoEstimate(deep, shallow, luts)
 
 
 def _arrays(modules: Mapping[str, Module], name: str) -> Counter[tuple[int, int]]:

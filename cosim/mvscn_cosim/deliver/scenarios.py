@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from mvscn.config import Config, messages_at
+from mvscn.entry import Entry
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import WORD, Command, Layout, Opcode
 
@@ -12,19 +13,25 @@ _UNDEFINED_OPCODE = 0x80
 
 
 class Script:
-    """Makes commands on a few messages: the given ones, or enough random ones to share links."""
+    """Makes commands on a few random messages, enough of them to share links."""
 
-    def __init__(self, config: Config, messages: Sequence[int] = ()) -> None:
+    def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(config)
         self.rng = Random(0)
         count = min(max(messages_at(0.3, config.nodes), 4), 100)
-        self.messages = messages or [self.rng.getrandbits(config.message_bits) for _ in range(count)]
+        self.messages = [self.rng.getrandbits(config.message_bits) for _ in range(count)]
 
     def each(self, opcode: Opcode, messages: Sequence[int]) -> list[Command]:
-        """Return the command for each message. A core that keeps values must ignore a value's spare bits."""
-        value_bits = WORD * self.layout.used_words - self.layout.value_field
-        return [Command(opcode, message, value=self.rng.getrandbits(value_bits)) for message in messages]
+        """Return the command for each message."""
+        return self.each_entry(opcode, [Entry(message) for message in messages])
+
+    def each_entry(self, opcode: Opcode, entries: Sequence[Entry]) -> list[Command]:
+        """Return the command for each key and mask. Values and priorities are random, with spare bits to ignore."""
+        value_bits = WORD * self.layout.family.has_values
+        priority_bits = WORD * self.config.masks
+        draw = self.rng.getrandbits
+        return [Command(opcode, *entry[:2], value=draw(value_bits), priority=draw(priority_bits)) for entry in entries]
 
     def noise(self, wrong: int) -> int:
         """Return the bits to flip so that `wrong` units of a message are wrong."""
@@ -68,8 +75,8 @@ def on_keys(script: Script) -> list[Command]:
     fresh = range(min(capacity + 2, everything + 1) if capacity <= MOST_FILLED else 0)
     return [
         *script.each(Opcode.STORE, held),  # some get a new value, and others had been deleted
-        *script.each(Opcode.CONTAINS, held),
         *script.each(Opcode.REPLACE, [*held[:4], held[0] ^ 1]),
+        *script.each(Opcode.CONTAINS, held),
         *(probe for wrong in range(1, config.wrong + 2) for probe in script.probes(6, wrong)),
         Command(Opcode.RETRIEVE, 0, everything),
         Command(Opcode.RETRIEVE, held[0], 0, config.wrong + 2),
@@ -77,15 +84,44 @@ def on_keys(script: Script) -> list[Command]:
         *script.probes(10),
         Command(Opcode.WRITE_WEIGHTS),
         *script.probes(10),
-        # The core chooses a key's slot, so only the slots of an empty table can be foretold.
+        # The core chooses a key's slot, so only the slots of an empty table can be predicted.
         Command(Opcode.CLEAR),
         *(Command(Opcode.READ_SLOT, 0, way, way) for way in range(script.layout.ways + 1)),
+        *_on_near_keys(script),
+        *(_on_masks(script) if config.masks else ()),
         *script.each(Opcode.STORE, held),
     ]
 
 
+def _on_near_keys(script: Script) -> list[Command]:
+    """Two keys one bit apart are `close` under a margin, and `ambiguous` without that bit."""
+    key = script.messages[0]
+    return [
+        *script.each(Opcode.STORE, [key, key ^ 1]),
+        Command(Opcode.RETRIEVE, key),
+        Command(Opcode.RETRIEVE, key, 1),
+        *script.each(Opcode.DELETE, [key, key ^ 1]),
+        *script.each(Opcode.REPLACE, [key]),
+    ]
+
+
+def _on_masks(script: Script) -> list[Command]:
+    """Store entries that overlap, and retrieve them while they are changed and deleted one by one."""
+    key, bits = script.messages[0], script.config.message_bits
+    masks = [1, 2, (1 << bits // 2) - 1, script.rng.getrandbits(bits), (1 << bits) - 1]
+    entries = [Entry(key, mask) for mask in masks]  # the core must ignore the key's bits under the mask
+    probes = script.each(Opcode.RETRIEVE, [key, key ^ 1, key ^ 2, key ^ 1 << bits - 1])
+    commands = [Command(Opcode.STORE, key, mask, priority=1) for mask in masks[:2]] + probes  # a tie
+    commands += script.each_entry(Opcode.STORE, entries) + probes
+    for entry in entries:
+        for opcode in (Opcode.REPLACE, Opcode.CONTAINS, Opcode.DELETE):
+            commands += script.each_entry(opcode, [entry])
+        commands += probes
+    return commands
+
+
 def full_scenario(config: Config, own_tests: Callable[[Script], list[Command]]) -> list[Command]:
-    """Return commands for an empty core that have every opcode and draw every status. `own_tests` is its family's."""
+    """Return commands for an empty core that use every opcode and get every status. `own_tests` adds its kind's."""
     script = Script(config)
     messages, first = script.messages, script.messages[0]
     commands = [
@@ -108,19 +144,22 @@ def full_scenario(config: Config, own_tests: Callable[[Script], list[Command]]) 
     return commands + [Command(opcode, first) for opcode in sorted(untried)]
 
 
-def keys_scenario(config: Config, keys: Sequence[int]) -> list[Command]:
-    """Return commands for a core that holds these keys: retrieve each, whole and damaged, then change some."""
-    script = Script(config, keys)
-    ends = [keys[-1], keys[0]]
+def keys_scenario(config: Config, entries: Sequence[Entry]) -> list[Command]:
+    """Return commands for a core that holds these entries: retrieve each, whole and damaged, then change some."""
+    script = Script(config)
+    keys = [entry.key | script.rng.getrandbits(config.message_bits) & entry.mask for entry in entries]
     damaged = [key ^ script.noise(index % (config.wrong + 1) + 1) for index, key in enumerate(keys)]
+    ends = [entries[-1], entries[0]]
+    retrieve_ends = script.each(Opcode.RETRIEVE, [keys[-1], keys[0]])
     return [
         *script.each(Opcode.RETRIEVE, keys),
         *script.each(Opcode.RETRIEVE, damaged),
-        *(Command(Opcode.RETRIEVE, key, config.nodes - 1) for key in ends),
-        *script.each(Opcode.DELETE, ends),
-        *script.each(Opcode.RETRIEVE, ends),
-        *script.each(Opcode.STORE, [*ends, damaged[0]]),
-        *script.each(Opcode.CONTAINS, [*ends, damaged[0]]),
+        *(Command(Opcode.RETRIEVE, entry.key, config.nodes - 1) for entry in ends),
+        *script.each_entry(Opcode.REPLACE, ends),
+        *script.each_entry(Opcode.DELETE, ends),
+        *retrieve_ends,
+        *script.each_entry(Opcode.STORE, [*ends, Entry(damaged[0])]),
+        *script.each_entry(Opcode.CONTAINS, [*ends, Entry(damaged[0])]),
         Command(Opcode.CLEAR),
-        *script.each(Opcode.RETRIEVE, ends),
+        *retrieve_ends,
     ]

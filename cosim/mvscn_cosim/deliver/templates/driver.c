@@ -7,8 +7,11 @@
 #define ARGUMENT_LOW {{argument_low}}
 #define TAG_LOW {{tag_low}}
 #define OPCODE(head) ((head) & 0xFFu)
+#define HAS_VALUE(head) (OPCODE(head) == {{NAME}}_OP_STORE{{" || OPCODE(head) == %s_OP_REPLACE" % NAME if replaces else ""}})
+#define NAMES_A_KEY(status) ((status) == {{NAME}}_FOUND{{" || (status) == %s_CLOSE" % NAME if config.margin > 1 else ""}})
+#define UNSURE_IF_FOUND {{(guesses or config.masks)|int}} /* whether the second field can be other than 0 when a key is found */
 
-/* Hints that only change speed. On a small processor, calls and loops cost more than the bus does. */
+/* Hints that only change speed. On a small processor, calls and loops take longer than the bus accesses. */
 #if defined(__GNUC__) && (__GNUC__ >= 8 || defined(__clang__)) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
 #define INLINED static inline __attribute__((always_inline))
 #define OUTLINED static __attribute__((noinline))
@@ -39,7 +42,7 @@ INLINED void pack(const uint16_t *symbols, unsigned count, uint32_t *words, unsi
     }
 }
 
-/* Takes the first CLUSTERS of `count` symbols. */
+/* Unpacks the first CLUSTERS of the `count` symbols in `words`. */
 INLINED void unpack(const uint32_t *words, unsigned size, unsigned count, uint16_t *symbols)
 {
     unsigned i;
@@ -141,7 +144,7 @@ INLINED int idle(uint32_t status)
     return (status & ({{NAME}}_STATUS_READY | {{NAME}}_STATUS_RESPONSE | {{NAME}}_STATUS_BUSY)) == {{NAME}}_STATUS_READY;
 }
 
-/* Drops responses that nobody waits for any more, until the core owes none. Returns 0 on a timeout. */
+/* Drops the responses to abandoned commands, until the core is idle. Returns 0 on a timeout. */
 static int drain({{name}}_device *device)
 {
     uint32_t polls;
@@ -166,12 +169,19 @@ INLINED int await({{name}}_device *device, int direct, uint32_t flag)
     return 1;
 }
 
-/* Sends a command to a core that is READY. A null field is one that the command does not use. */
-INLINED void offer({{name}}_device *device, int direct, uint32_t head, const uint32_t *first, const uint32_t *second,
-    uint32_t value)
+INLINED unsigned pending(const {{name}}_device *device)
 {
+    return (uint8_t)(device->sent - device->collected);
+}
+
+/* Sends a command to a core that is READY, and returns its tag. A null field is one that the command does not use.
+ * The command is left pending unless the caller `waits` for its response. */
+INLINED uint8_t offer({{name}}_device *device, int direct, int waits, uint32_t head, const uint32_t *first,
+    const uint32_t *second, uint32_t value)
+{
+    const uint8_t tag = (uint8_t)(device->sent + 1u);
     unsigned i;
-    put(device, direct, {{NAME}}_REG_COMMAND, 0, head | (uint32_t)++device->tag << TAG_LOW);
+    put(device, direct, {{NAME}}_REG_COMMAND, 0, head | (uint32_t)tag << TAG_LOW);
     if (first) {
         UNROLLED for (i = 0; i < FIELD; i++)
             put(device, direct, {{NAME}}_REG_COMMAND, 1u + i, first[i]);
@@ -180,9 +190,14 @@ INLINED void offer({{name}}_device *device, int direct, uint32_t head, const uin
         UNROLLED for (i = 0; i < FIELD; i++)
             put(device, direct, {{NAME}}_REG_COMMAND, 1u + FIELD + i, second[i]);
     }
-    if ({{NAME}}_MAX_VALUE != 0 && OPCODE(head) == {{NAME}}_OP_STORE)
+    if ({{NAME}}_MAX_VALUE != 0 && HAS_VALUE(head))
         put(device, direct, {{NAME}}_REG_COMMAND, 1u + 2u * FIELD, value);
+{% block put_priority %}{% endblock %}
+    if (waits)
+        device->collected = tag;
+    device->sent = tag; /* before SUBMIT: the response may interrupt at once, and the handler must find it pending */
     put(device, direct, {{NAME}}_REG_ACTION, 0, {{NAME}}_ACTION_SUBMIT);
+    return tag;
 }
 
 /* Reads the response's field that starts at `word` into `key`, without its check clusters. Returns whether any bit is 1. */
@@ -214,15 +229,16 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
     if (RARELY(head >> TAG_LOW != tag || status > (uint32_t){{NAME}}_{{statuses|last|upper}}))
         return {{NAME}}_WRONG_CORE;
     if (answer) {
-        const int found = status == (uint32_t){{NAME}}_FOUND;
+        const int found = NAMES_A_KEY(({{name}}_status)status);
         fetch(device, direct, 1u, answer->key);
-        if (found) {
+        if (found && !UNSURE_IF_FOUND) {
             UNROLLED for (i = 0; i < {{NAME}}_KEY_WORDS; i++)
                 answer->unsure[i] = 0;
         } else if (!fetch(device, direct, 1u + FIELD, answer->unsure) && {{NAME}}_CHECKS && status == (uint32_t){{NAME}}_AMBIGUOUS) {
             status = {{NAME}}_FOUND; /* only check clusters are in doubt */
         }
         answer->value = {{NAME}}_MAX_VALUE != 0 && found ? get(device, direct, {{NAME}}_REG_RESPONSE, 1u + 2u * FIELD) : 0;
+{% block get_priority %}{% endblock %}
         answer->{{layout.family.argument}} = (uint8_t)(head >> ARGUMENT_LOW);
     }
 {% block read_active %}{% endblock %}
@@ -230,57 +246,54 @@ INLINED {{name}}_status take({{name}}_device *device, int direct, uint8_t tag, {
     return ({{name}}_status)status;
 }
 
-/* ---- Commands. Each has a quick path, with no calls, for a core that is at a base address and ready. ---- */
+/* ---- Commands. Each has a quick path without calls, for a device that has a base address and is ready. ---- */
 
 OUTLINED {{name}}_status run_slowly({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value, {{name}}_answer *answer, uint32_t *active)
 {
-    if (device->pending)
+    if (pending(device))
         return {{NAME}}_BAD_ARGUMENT;
     if (!drain(device))
         return {{NAME}}_TIMEOUT;
-    offer(device, 0, head, first, second, value);
-    return take(device, 0, device->tag, answer, active);
+    return take(device, 0, offer(device, 0, 1, head, first, second, value), answer, active);
 }
 
 /* Sends a command and waits for its response. */
 INLINED {{name}}_status run({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value, {{name}}_answer *answer, uint32_t *active)
 {
-    if (RARELY(active || device->pending || !device->direct || !idle(get(device, 1, {{NAME}}_REG_STATUS, 0))))
+    if (RARELY(active || pending(device) || !device->direct || !idle(get(device, 1, {{NAME}}_REG_STATUS, 0))))
         return run_slowly(device, head, first, second, value, answer, active);
-    offer(device, 1, head, first, second, value);
-    return take(device, 1, device->tag, answer, 0);
+    return take(device, 1, offer(device, 1, 1, head, first, second, value), answer, 0);
 }
 
 OUTLINED {{name}}_status post_slowly({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value)
 {
-    if (!(device->pending ? await(device, 0, {{NAME}}_STATUS_READY) : drain(device)))
+    if (!(pending(device) ? await(device, 0, {{NAME}}_STATUS_READY) : drain(device)))
         return {{NAME}}_TIMEOUT;
-    offer(device, 0, head, first, second, value);
-    device->pending++;
+    offer(device, 0, 0, head, first, second, value);
     return {{NAME}}_OK;
 }
 
-/* Sends a command behind those that are pending. */
+/* Sends a command after those that are pending, and does not wait for its response. */
 INLINED {{name}}_status post({{name}}_device *device, uint32_t head, const uint32_t *first, const uint32_t *second,
     uint32_t value)
 {
     const uint32_t status = device->direct ? get(device, 1, {{NAME}}_REG_STATUS, 0) : 0;
-    if (RARELY(device->pending ? !(status & {{NAME}}_STATUS_READY) : !idle(status)))
+    if (RARELY(pending(device) ? !(status & {{NAME}}_STATUS_READY) : !idle(status)))
         return post_slowly(device, head, first, second, value);
-    offer(device, 1, head, first, second, value);
-    device->pending++;
+    offer(device, 1, 0, head, first, second, value);
     return {{NAME}}_OK;
 }
 
 /* Takes the oldest pending command's response. */
 INLINED {{name}}_status claim({{name}}_device *device, int direct, {{name}}_answer *answer)
 {
-    const {{name}}_status status = take(device, direct, (uint8_t)(device->tag - device->pending + 1), answer, 0);
+    const uint8_t tag = (uint8_t)(device->collected + 1u);
+    const {{name}}_status status = take(device, direct, tag, answer, 0);
     if (status >= 0)
-        device->pending--;
+        device->collected = tag;
     return status;
 }
 
@@ -289,11 +302,13 @@ OUTLINED {{name}}_status claim_slowly({{name}}_device *device, {{name}}_answer *
     return claim(device, 0, answer);
 }
 
-/* Checks a command on a key and adds its check clusters; then runs it, or only posts it unless `waits`. */
+{% block ask_entry %}{% endblock %}
+/* Checks a command on a key, and adds its check clusters. Runs it if the caller `waits`, and otherwise only posts it. */
 INLINED {{name}}_status ask({{name}}_device *device, int waits, uint32_t head, const uint32_t *key, const uint32_t *erased,
     uint32_t value, {{name}}_answer *answer, uint32_t *active)
 {
     uint32_t fields[2u * FIELD];
+{% block key_as_entry %}{% endblock %}
     erased = OPCODE(head) != {{NAME}}_OP_RETRIEVE ? 0 : erased ? erased : zeros;
     if (RARELY(!fits(key, value) || (erased && !fits(erased, 0))))
         return {{NAME}}_BAD_ARGUMENT;
@@ -319,7 +334,8 @@ INLINED {{name}}_status ask({{name}}_device *device, int waits, uint32_t head, c
     device->write = write;
     device->context = context;
     device->direct = read == peek;
-    device->tag = device->pending = 0;
+    device->sent = 0;
+    device->collected = 0;
     if (get(device, 0, {{NAME}}_REG_ID, 0) != identity[0] || get(device, 0, {{NAME}}_REG_VERSION, 0) < identity[1])
         return {{NAME}}_WRONG_CORE;
     for (i = 0; i < {{NAME}}_CONFIG_WORDS; i++)
@@ -392,12 +408,12 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 
 {{name}}_status {{name}}_submit({{name}}_device *device, uint32_t command, const uint32_t *key, const uint32_t *erased, uint32_t value)
 {
-    if (RARELY(device->pending >= {{NAME}}_MAX_PENDING))
+    if (RARELY(pending(device) >= {{NAME}}_MAX_PENDING))
         return {{NAME}}_BAD_ARGUMENT;
     if (OPCODE(command) == {{NAME}}_OP_RETRIEVE && command >> ARGUMENT_LOW < {% block retrieve_arguments %}256{% endblock %}u)
         return ask(device, 0, command, key, erased, 0, 0, 0);
     if (command >= {{NAME}}_OP_STORE && command <= {{NAME}}_OP_CONTAINS)
-        return ask(device, 0, command, key, 0, value, 0, 0);
+        return ask(device, 0, command, key, erased, value, 0, 0);
 {% block submit %}{% endblock %}
     return command == {{NAME}}_OP_CLEAR ? post_slowly(device, command, 0, 0, 0) : {{NAME}}_BAD_ARGUMENT;
 }
@@ -405,7 +421,7 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 {{name}}_status {{name}}_collect({{name}}_device *device, {{name}}_answer *answer)
 {
     {{name}}_answer unwanted;
-    if (RARELY(!device->pending))
+    if (RARELY(!pending(device)))
         return {{NAME}}_BAD_ARGUMENT;
     if ({{NAME}}_CHECKS && !answer) /* the status depends on the fields */
         answer = &unwanted;
@@ -414,12 +430,12 @@ uint32_t {{name}}_underflows({{name}}_device *device)
 
 unsigned {{name}}_pending(const {{name}}_device *device)
 {
-    return device->pending;
+    return pending(device);
 }
 
 int {{name}}_collectable({{name}}_device *device)
 {
-    return device->pending && (get(device, 0, {{NAME}}_REG_STATUS, 0) & {{NAME}}_STATUS_RESPONSE);
+    return pending(device) && (get(device, 0, {{NAME}}_REG_STATUS, 0) & {{NAME}}_STATUS_RESPONSE);
 }
 
 /* ---- On symbols. A message out of range becomes a null key, which the calls above refuse. ---- */

@@ -36,6 +36,18 @@
     return run(device, {{NAME}}_OP_READ_SLOT | slot / rows << ARGUMENT_LOW, 0, row, 0, answer, 0);
 }
 
+{% if replaces %}
+{{name}}_status {{name}}_replace_key({{name}}_device *device, const uint32_t *key, uint32_t value, uint32_t *old_value)
+{
+    {{name}}_answer answer;
+    const {{name}}_status status = ask(device, 1, {{NAME}}_OP_REPLACE, key, 0, value, old_value ? &answer : 0, 0);
+    if (old_value && status >= 0)
+        *old_value = answer.value;
+    return status;
+}
+
+{% endif %}
+{% block match %}
 /* ---- Listing matches. An ambiguous answer names the bits on which the matches disagree. Trying the highest of them as
  * 0, and later as 1, splits the matches in two. ---- */
 
@@ -107,14 +119,19 @@ static void try_one({{name}}_search *search)
             try_one(search);
         else if (!try_zero(search, answer))
             return {{NAME}}_WRONG_CORE;
-        if (status == {{NAME}}_FOUND)
-            return status;
+        if (NAMES_A_KEY(status))
+            return {{NAME}}_FOUND;
     }
     return {{NAME}}_NOT_FOUND;
 }
 {% endblock %}
+{% endblock %}
 
 {% block submit %}
+{% if replaces %}
+    if (command == {{NAME}}_OP_REPLACE)
+        return ask(device, 0, command, key, erased, value, 0, 0);
+{% endif %}
     if (command == {{NAME}}_OP_REBUILD)
         return post_slowly(device, command, 0, 0, 0);
 {% endblock %}
@@ -130,6 +147,9 @@ static void try_one({{name}}_search *search)
 
 {% block result_value %}
     result->value = answer.value;
+{% if config.masks %}
+    result->priority = answer.priority;
+{% endif %}
 {% endblock %}
 
 {% block retrieve_arguments %}{{config.wrong + 2}}{% endblock %}

@@ -5,7 +5,13 @@
 {% endblock %}
 
 {% block about_candidates %}
- * The candidates are each cluster's active nodes. A cluster with none has all ones in both arrays. */
+{% if guesses %}
+ * If FOUND, that is the chosen message, and `unsure` has the bits that were guessed: all 0 if nothing was.
+{% else %}
+ * If FOUND, that is the message.
+{% endif %}
+ * Otherwise it has the bits that all active nodes of a cluster have set, and `unsure` those on which they disagree.
+ * A cluster with no active node has all ones in both. */
 {% endblock %}
 
 {% block about_calls %}
@@ -14,7 +20,7 @@
  * discard   OK, or NOT_FOUND and no change
  * contains  FOUND or NOT_FOUND
  * update    delete, then store: the delete's status unless that is OK, then the store's
- * retrieve  FOUND, AMBIGUOUS or NOT_FOUND; FOUND is the decoder's best answer, not proof that it was stored
+ * retrieve  FOUND{{"" if guesses else ", AMBIGUOUS"}} or NOT_FOUND; FOUND is the decoder's best answer, not proof that it was stored
 {% endblock %}
 
 {% block calls %}

@@ -10,20 +10,30 @@
 int {{name}}_example({{name}}_device *device);
 
 {% if table %}
-/* Retrieves the lowest of the keys that the core was made for. Returns 0 if it came back with its value. */
+/* Looks up one of the {{"entries" if config.masks else "keys"}} that the core was made for. Returns 0 if it came back with its value. */
 int {{name}}_example({{name}}_device *device)
 {
-    {% set key, value = table.values.items()|first %}
-    static const uint32_t key[{{NAME}}_KEY_WORDS] = { {{key|words(key_words)}} };
+    {% set entry = table.entries|first %}
+    static const uint32_t key[{{NAME}}_KEY_WORDS] = { {{entry.key|words(key_words)}} };
+{% if config.masks %}
+    static const uint32_t mask[{{NAME}}_KEY_WORDS] = { {{entry.mask|words(key_words)}} };
+{% endif %}
     {{name}}_answer answer;
 
 {% if not preloaded %}
     if ({{name}}_load_keys(device) != {{NAME}}_OK)
         return 1;
 {% endif %}
+{% if config.masks %}
+    if ({{name}}_contains_entry(device, key, mask, &answer) != {{NAME}}_FOUND)
+{% elif config.margin > 1 %}
+    const {{name}}_status status = {{name}}_retrieve_key(device, key, 0, &answer);
+    if (status != {{NAME}}_FOUND && status != {{NAME}}_CLOSE)
+{% else %}
     if ({{name}}_retrieve_key(device, key, 0, &answer) != {{NAME}}_FOUND)
+{% endif %}
         return 2;
-    return answer.value == {{value}}u ? 0 : 3;
+    return answer.value == {{entry.value}}u ? 0 : 3;
 }
 {% else %}
 /* Stores a message, and recalls it without its last symbol. Returns 0 if it came back. */

@@ -12,17 +12,52 @@ module {{name}}_tb;
     reg [USER-1:0] actives [0:COUNT-1];
 {% endif %}
 
-    task vector(input integer number, input [DATA-1:0] command, input [DATA-1:0] response{% if user %}, input [USER-1:0] active{% endif %});
+    task vector(input integer number, input [DATA-1:0] asked, input [DATA-1:0] answer{% if user %}, input [USER-1:0] nodes{% endif %});
         begin
-            commands[number] = command;
-            responses[number] = response;
+            commands[number] = asked;
+            responses[number] = answer;
 {% if user %}
-            actives[number] = active;
+            actives[number] = nodes;
 {% endif %}
         end
     endtask
 
 {% block driver %}{% endblock %}
+{% if contents %}
+
+    // The commands touch only some of the keys, so each contents file is checked whole, by its checksum (FNV-1a).
+    // Files from different runs of mvscn convert could give a key another key's value. A netlist needs no files.
+    integer files_found = 0;
+
+    task check_file(input [8*{{contents|map(attribute="stem")|map("length")|max + 4}}-1:0] name, input integer bits, input [63:0] expected);
+        integer file, low;
+        reg [{{contents|map(attribute="bits")|max - 1}}:0] contents_word;
+        reg [63:0] checksum;
+        begin
+            file = $fopen(name, "r");
+            if (file != 0) begin
+                files_found = files_found + 1;
+                checksum = {{fnv_start|sized(64)}};
+                while ($fscanf(file, "%h", contents_word) == 1)
+                    for (low = 0; low < bits; low = low + 32)
+                        checksum = (checksum ^ {32'd0, contents_word[low +: 32]}) * {{fnv_prime|sized(64)}};
+                $fclose(file);
+                if (checksum !== expected) $fatal(1, "FAIL: %0s was not written with this test bench; convert again", name);
+            end
+        end
+    endtask
+
+    initial begin
+{% for ending in ("mem", "hex") %}
+{{"`ifdef MVSCN_READ_MEM" if loop.first else "`else"}}
+{% for file in contents %}
+        check_file("{{file.stem}}.{{ending}}", {{file.bits}}, {{file.checksum|sized(64)}});
+{% endfor %}
+{% endfor %}
+`endif
+        if (files_found != 0 && files_found != {{contents|length}}) $fatal(1, "FAIL: only %0d of the {{contents|length}} contents files are here", files_found);
+    end
+{% endif %}
 
     initial begin
 {% for command, reply in vectors %}

@@ -76,7 +76,7 @@
         @(posedge aclk);
         check(ID, "MVSC", OKAY);
         check(12'h7fc, 0, SLVERR);
-        // Behind a 64-bit bus, the word beside a register is read too, and written without a strobe.
+        // Behind a 64-bit bus, the other half of a register's doubleword is read too, and written without a strobe.
         check(12'h014, 0, OKAY);
         wstrb <= 0;
         put(STATUS, -1, OKAY);
