@@ -38,11 +38,13 @@ CORES = {
     "I-folded": Config(clusters=2, nodes=8, arch=1, fold=2, checks=1),
     "II-folded": Config(clusters=2, nodes=64, fold=4, max_weight=5),
     "III-folded": Config(clusters=3, nodes=16, arch=3, fold=2),
+    "I-compact": Config(clusters=3, nodes=4, arch=1, fold=2, compact=True),
+    "IV": Config(clusters=3, nodes=4, arch=4),
     "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1, block=4),
     "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, block=8, fold=64),
 }
 # The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
-BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("II", "I-folded"))]
+BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("I-folded", "IV"))]
 BENCHES += [("II", "ports"), ("exact", "ports")]
 
 
@@ -108,7 +110,7 @@ def test_the_headers_command_makes_the_same_bytes_again(tmp_path):
 
 
 @pytest.mark.parametrize("bus", BUSES)
-@pytest.mark.parametrize("core", ["II", "exact"])
+@pytest.mark.parametrize("core", ["II", "IV", "exact"])
 def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, bus):
     files = folder_of(core, bus)
     modules = {module.name: module for module in modules_of(files["unit.v"] + files["unit_rams.v"])}
@@ -156,7 +158,11 @@ def test_those_rams_hold_the_data_sheet_to_its_number_of_ports(tmp_path):
 
 @pytest.mark.parametrize(
     ("core", "statuses"),
-    [("II", set(STATUSES) - {"full", "close"}), ("exact", set(STATUSES) - {"overflow", "underflow", "close"})],
+    [
+        ("II", set(STATUSES) - {"full", "close"}),
+        ("IV", set(STATUSES) - {"full", "close", "ambiguous"}),
+        ("exact", set(STATUSES) - {"overflow", "underflow", "close"}),
+    ],
 )
 def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, statuses):
     model, family = Emulator(CORES[core]), facts_of(CORES[core])

@@ -12,6 +12,7 @@ from mvscn.config import Config
 from mvscn.model.decoders import DECODERS
 from mvscn.wire.protocol import EXACT_FAMILY, STATUSES, Command, Opcode
 from mvscn_cosim.deliver.scenarios import Script, on_keys, on_weights
+from mvscn_hw.compact import timing as compact_timing
 from mvscn_hw.exact import timing as exact_timing
 from mvscn_hw.paper import timing as paper_timing
 
@@ -57,10 +58,10 @@ def _paper_facts(config: Config) -> FamilyFacts:
         Opcode.IDENTIFY: _IDENTIFY,
     }
     return FamilyFacts(
-        datasheet="paper",
+        datasheet="compact" if config.compact else "paper",
         driver="paper",
         commands=commands,
-        timing=paper_timing,
+        timing=compact_timing if config.compact else paper_timing,
         own_tests=on_weights,
         guesses=guesses,
     )
