@@ -42,10 +42,12 @@ CORES = {
     "IV": Config(clusters=3, nodes=4, arch=4),
     "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1, block=4),
     "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, block=8, fold=64),
+    "margin": Config(arch="exact", clusters=4, nodes=4, capacity=8, value_bits=2, wrong=1, margin=2, block=2),
+    "masks": Config(arch="exact", clusters=3, nodes=4, capacity=8, value_bits=3, masks=True, block=2),
 }
 # The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
 BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("I-folded", "IV"))]
-BENCHES += [("II", "ports"), ("exact", "ports")]
+BENCHES += [("II", "ports"), ("masks", "ports")]
 
 
 @pytest.fixture(autouse=True)
@@ -162,6 +164,8 @@ def test_those_rams_hold_the_data_sheet_to_its_number_of_ports(tmp_path):
         ("II", set(STATUSES) - {"full", "close"}),
         ("IV", set(STATUSES) - {"full", "close", "ambiguous"}),
         ("exact", set(STATUSES) - {"overflow", "underflow", "close"}),
+        ("masks", set(STATUSES) - {"overflow", "underflow", "close"}),
+        ("margin", set(STATUSES) - {"overflow", "underflow"}),
     ],
 )
 def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, statuses):

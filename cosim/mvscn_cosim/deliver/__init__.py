@@ -31,7 +31,7 @@ def deliverables(
     """
     check_name(name)
     codec = codec or (table.codec if table else Numbers(config))
-    words = memory_contents(config, {e.key: e.value for e in table.entries}) if table and rams == "internal" else None
+    words = memory_contents(config, table.entries) if table and rams == "internal" else None
     # The driver comes first, since it may refuse the name.
     driver = c_driver(config, name, table, words is not None, codec) if bus == "axi-lite" else {}
     settings = settings_of(codec)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mvscn.config import Config
 from mvscn.model.decoders import DECODERS
-from mvscn.wire.protocol import EXACT_FAMILY, STATUSES, Command, Opcode
+from mvscn.wire.protocol import STATUSES, Command, Opcode
 from mvscn_cosim.deliver.scenarios import Script, on_keys, on_weights
 from mvscn_hw.compact import timing as compact_timing
 from mvscn_hw.exact import timing as exact_timing
@@ -83,7 +83,7 @@ def _exact_facts(config: Config) -> FamilyFacts:
         Opcode.REBUILD: Description("Nothing. It is kept for older programs"),
         Opcode.READ_SLOT: Description(f"Give the {item} in one slot of the table, with its {replaced}", _FOUND_OR_NOT),
     }
-    if config.value_bits and Opcode.REPLACE in EXACT_FAMILY.opcodes:
+    if config.value_bits:
         commands[Opcode.REPLACE] = Description(
             f"Change the value of a held {item}, and give the old one", _FOUND_OR_NOT
         )
