@@ -15,9 +15,11 @@ def verilator():
     need(tools.verilator, tools.compiler)
 
 
-def run(workload, *options, cwd=None, backend="verilator"):
-    """A large core takes longer to build than to run, so a test of the host's part alone names the model."""
-    return json.loads(mvscn("run", "-", "--backend", backend, "--json", "-", *options, stdin=workload, cwd=cwd).stdout)
+def run(workload, *options, cwd=None):
+    """Tests of a large network ask for the compact core, which is much quicker to build."""
+    return json.loads(
+        mvscn("run", "-", "--backend", "verilator", "--json", "-", *options, stdin=workload, cwd=cwd).stdout
+    )
 
 
 @pytest.mark.parametrize(("delete", "most", "trials"), [(0, 0.06, 20_000), (0.3, 0.015, 60_000), (0.6, 0.005, 200_000)])
@@ -51,7 +53,7 @@ def test_list_returns_the_contents_and_moves_them_to_another_size(tmp_path):
     refill = mvscn(
         "workload", "keys.txt", "--codec", "hex", "--nodes", 64, "--max-weight", 7, "--queries", 0, cwd=tmp_path
     ).stdout
-    assert run(refill + "list\n", backend="model")["results"][-1]["messages"] == live
+    assert run(refill + "list\n", "--compact")["results"][-1]["messages"] == live
 
 
 def test_check_clusters_make_matches_of_a_thousand_words_exact():
@@ -59,7 +61,7 @@ def test_check_clusters_make_matches_of_a_thousand_words_exact():
     workload = mvscn("workload", EXAMPLES / "words-1000.txt", *options.split()).stdout
     stored, deleted, probes = (re.findall(rf"(?m)^{kind} (\S+)", workload) for kind in ("store", "delete", "retrieve"))
     live = sorted(set(stored) - set(deleted))
-    results = run(re.sub(r"(?m)^retrieve (\S+).*", r"match \1", workload), backend="model")["results"][-500:]
+    results = run(re.sub(r"(?m)^retrieve (\S+).*", r"match \1", workload), "--compact")["results"][-500:]
     fitting = ([word for word in live if re.fullmatch(probe.replace("?", "."), word)] for probe in probes)
     assert sum(sorted(result["messages"]) == words for result, words in zip(results, fitting, strict=True)) >= 495
 
@@ -82,5 +84,5 @@ def test_a_recommended_configuration_meets_its_target_on_new_probes(keys, load, 
     options, rates = re.search(r"mvscn convert (.*) -o core", advice)[1].split(), []
     for seed in (101, 102, 103):
         workload = mvscn("workload", EXAMPLES / keys, *load.split(), *options, "--queries", 1000, "--seed", seed).stdout
-        rates.append(run(workload, extra, backend="model")["summary"]["mer"])
+        rates.append(run(workload, extra, "--compact")["summary"]["mer"])
     assert sum(rates) / 3 <= 0.05 and re.search(r"Memory +[\d,]+ bits", advice)
