@@ -43,7 +43,7 @@ CORES = {
     "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1, block=4),
     "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, block=8, fold=64),
     "margin": Config(arch="exact", clusters=4, nodes=4, capacity=8, value_bits=2, wrong=1, margin=2, block=2),
-    "masks": Config(arch="exact", clusters=3, nodes=4, capacity=8, value_bits=3, masks=True, block=2),
+    "masks": Config(arch="exact", clusters=3, nodes=4, capacity=8, value_bits=3, masks=True, block=4, fold=64),
 }
 # The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
 BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("I-folded", "IV"))]

@@ -97,7 +97,7 @@ def _on_near_keys(script: Script) -> list[Command]:
     """Two keys one bit apart are `close` under a margin, and `ambiguous` without that bit."""
     key = script.messages[0]
     return [
-        *script.each(Opcode.STORE, [key, key ^ 1]),
+        *script.each(Opcode.STORE, [key, key ^ 1, key]),
         Command(Opcode.RETRIEVE, key),
         Command(Opcode.RETRIEVE, key, 1),
         *script.each(Opcode.DELETE, [key, key ^ 1]),
