@@ -81,7 +81,7 @@ def test_every_simulator_writes_a_waveform_and_a_plot(tmp_path, backend):
     assert (
         "m_axis_tvalid" in trace and len(re.findall(r"^#\d+", trace, re.MULTILINE)) > 60 and 'a "b".vcd' in done.stderr
     )
-    assert (tmp_path / "run.png").read_bytes().startswith(PNG) and len(list(tmp_path.iterdir())) == 2
+    assert (tmp_path / "run.png").read_bytes().startswith(PNG) and len(list(tmp_path.iterdir())) == 3
 
 
 @pytest.mark.parametrize(("max_weight", "low", "high"), [(1, 0.45, 0.75), (3, 0.03, 0.2), (15, 0, 0.03)])

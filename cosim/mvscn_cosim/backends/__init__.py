@@ -33,7 +33,7 @@ def simulate(
     backend  'myhdl', 'verilator', 'icarus' or 'model'
     serial   wait for each response before the next command
     stall    the probability with which each side of the stream idles in a cycle, drawn from `seed`
-    vcd      a file that gets the waveform when the transport is closed
+    vcd      a file that gets the waveform when the transport is closed; NAME.vcd comes with the layout NAME.gtkw
     """
     pacing = Pacing(serial, stall, seed)
     if backend not in BACKENDS:

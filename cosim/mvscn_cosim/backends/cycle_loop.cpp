@@ -1,5 +1,6 @@
 // The cycle loop around a Verilated core, for ctypes. piped.py is its twin in Python: both count the same cycles.
 // Words cross as little-endian bytes, which is how Verilator keeps them on the machines that it runs on.
+#include <cerrno>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -30,11 +31,22 @@ struct User<Top, std::void_t<decltype(Top::m_axis_tuser)>> {
 
 constexpr size_t DATA_BYTES = sizeof(Vtop::m_axis_tdata), USER_BYTES = User<Vtop>::BYTES;
 
+#if VM_TRACE
+// Verilator would abort the process when the disk is full. The Python side notices that itself.
+struct TraceFile : VerilatedVcdFile {
+    ssize_t write(const char* data, ssize_t size) override {
+        const ssize_t written = VerilatedVcdFile::write(data, size);
+        return written < 0 && errno != EINTR ? size : written;
+    }
+};
+#endif
+
 struct Bench {
     VerilatedContext context;
     std::unique_ptr<Vtop> top;
 #if VM_TRACE
-    VerilatedVcdC trace;
+    TraceFile file;
+    VerilatedVcdC trace{&file};
 #endif
     bool serial;
     uint32_t stall_below, draw;
@@ -74,6 +86,7 @@ EXPORT Bench* open_bench(int serial, uint32_t stall_below, uint32_t first_draw, 
     bench->top = std::make_unique<Vtop>(&bench->context);
 #if VM_TRACE
     bench->top->trace(&bench->trace, 99);
+    bench->trace.set_time_resolution("10ps");
     bench->trace.open(trace);
 #else
     (void)trace;

@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 
+from mvscn.formats.files import in_temporary_folder
 from mvscn_cosim import tools
 from mvscn_cosim.backends.piped import PipedSimulator
 
@@ -9,8 +10,10 @@ from mvscn_cosim.backends.piped import PipedSimulator
 class IcarusSimulator(PipedSimulator):
     def _start(self) -> None:
         compiler, runner = tools.iverilog(), tools.vvp()
-        (self.folder / "core.v").write_text(self.verilog(), encoding="utf-8")
-        (self.folder / "pins.v").write_bytes((files(__package__) / "templates/icarus_pins.v").read_bytes())
+        verilog = self.verilog()
+        with in_temporary_folder():
+            (self.folder / "core.v").write_text(verilog, encoding="utf-8")
+            (self.folder / "pins.v").write_bytes((files(__package__) / "templates/icarus_pins.v").read_bytes())
         layout = self.geometry.layout
         widths = [f"-Ppins.DATA={layout.data_bits}"]
         widths += [f"-DUSER={layout.user_bits}"] if layout.user_bits else []

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from mvscn.config import Config, whole
 from mvscn.errors import CoreError, InputError, quoted
-from mvscn.formats.files import StrPath, check_writable, in_temporary_folder, replacing
+from mvscn.formats.files import StrPath, check_writable, in_temporary_folder, replacing, together, write_text
 from mvscn.wire.protocol import ARGUMENT, Opcode
 from mvscn.wire.transport import Reply
 from mvscn_cosim.backends.builds import cached_verilog
+from mvscn_cosim.backends.wave_layout import layout_path, wave_layout
 from mvscn_hw.geometry import geometry_of, timeout_cycles
 
 MAX_STALL = 0.99
@@ -95,8 +96,18 @@ class Simulator(ABC):
         with self._folder:
             self._stop()
             if self.vcd is not None and (self.folder / TRACE).exists():
-                with open(self.folder / TRACE, "rb") as trace, replacing(self.vcd, binary=True) as target:
-                    shutil.copyfileobj(trace, target)
+                self._write_waveform(self.vcd)
+
+    def _write_waveform(self, vcd: StrPath) -> None:
+        # A simulator may cut its waveform short without a word. If the disk is full, this write fails too.
+        with in_temporary_folder(), open(self.folder / TRACE, "ab") as trace:
+            trace.write(b"\n")
+        with together(), open(self.folder / TRACE, "rb") as waveform:
+            if path := layout_path(vcd):
+                write_text(path, wave_layout(waveform, vcd, self.geometry.layout))
+            waveform.seek(0)
+            with replacing(vcd, binary=True) as target:
+                shutil.copyfileobj(waveform, target)
 
     def verilog(self) -> str:
         return self._verilog or cached_verilog(self.config)

@@ -1,6 +1,7 @@
 """`mvscn run`."""
 
 import gc
+import shlex
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -25,6 +26,7 @@ from mvscn.workloads.statements import format_statement, written_probe
 from mvscn_cosim.backends import BACKENDS, simulate
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Simulator
+from mvscn_cosim.backends.wave_layout import layout_path
 from mvscn_cosim.commands import slow_runs
 from mvscn_cosim.commands.options import (
     CODING,
@@ -63,6 +65,8 @@ class Outputs(NamedTuple):
     def check(self, source: str | None, load: str | None) -> bool:
         """Refuse now what would fail or lose a file after the run. Say whether an output is standard output."""
         stdout_taken = one_standard_output(**self._asdict())
+        if layout := layout_path(self.vcd):
+            one_standard_output(**self._replace(vcd=str(layout))._asdict())
         spare_input(source, **self._asdict())
         spare_input(load, **self._replace(save=None)._asdict())  # an image may be brought up to date in place
         for path in (self.json, self.csv, self.save, self.export):
@@ -94,7 +98,7 @@ class Outputs(NamedTuple):
 @click.option("--export", metavar="FILE", help="Write the messages of the last list or match, one a line.")
 @click.option("--json", metavar="FILE", help="Write every result as JSON.")
 @click.option("--csv", metavar="FILE", help="Write a row for each retrieval: its probe and its answer.")
-@click.option("--vcd", metavar="FILE", help="Write the waveform.")
+@click.option("--vcd", metavar="FILE", help="Write the waveform, and for NAME.vcd the GTKWave layout NAME.gtkw.")
 @click.option("--plot", metavar="FILE", help="Plot latency and throughput.")
 @click.option("--trace", metavar="FILE", help="Draw the active nodes of the last retrieval, step by step.")
 @click.option("--all", "everything", is_flag=True, help="Print every answer, not just the first 20.")
@@ -171,7 +175,9 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
             transport.close()  # which writes the waveform
     click.echo(report.text(), err=stdout_taken)
     if outputs.vcd is not None and outputs.vcd != "-":
-        note(f"The waveform is in {source_name(outputs.vcd)}")
+        layout = layout_path(outputs.vcd)
+        advice = f"; for its main signals, run: gtkwave {shlex.quote(str(layout))}" if layout else ""
+        note(f"The waveform is in {source_name(outputs.vcd)}{advice}")
 
 
 def _scratch(stack: ExitStack) -> Scratch:
