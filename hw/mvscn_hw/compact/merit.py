@@ -6,7 +6,7 @@ from myhdl import always, always_comb, block, concat, intbv, modbv
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.signals import Beat, planes
-from mvscn_hw.compact.winners import eliminate
+from mvscn_hw.compact.winners import narrow
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import record
@@ -61,9 +61,9 @@ def logarithm(number: Sig, lg: Sig) -> Block:
 def strongest_link(word: Sequence[Sig], active: Sig, weight: Sig) -> Block:
     """Find the highest of a word's weights toward the `active` nodes, or 0."""
     candidates = [active, *(like(active) for _ in word)]
-    top_bits = [bit() for _ in word]
+    top_bits = [vector(1) for _ in word]
     return named(
-        plane=[eliminate(candidates[k], plane, candidates[k + 1], top_bits[k]) for k, plane in enumerate(word[::-1])],
+        plane=[narrow(candidates[k], [plane], candidates[k + 1], top_bits[k]) for k, plane in enumerate(word[::-1])],
         strongest=unused(candidates[-1]),
         weight=wire(gather(top_bits[::-1]), weight),
     )

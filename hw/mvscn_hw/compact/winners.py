@@ -2,29 +2,50 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb, block, downrange, intbv, modbv
 
 from mvscn_hw.compact.signals import Beat
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import record
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, like, named, register, unused, vector, wire
+from mvscn_hw.parts.wiring import Block, Sig, constant, field, gather, like, named, register, unused, vector, wire
 
 
 @block
-def eliminate(candidates: Sig, plane: Sig, survivors: Sig, any_one: Sig) -> Block:
-    """If a candidate has a 1 in this plane, drop those that have a 0. `any_one` is this bit of the highest number."""
+def narrow(candidates: Sig, planes: Sequence[Sig], survivors: Sig, highest: Sig) -> Block:
+    """Find the `highest` number that a candidate has in a few `planes`, and the candidates that have it.
+
+    It first asks, for every pattern of bits at once, whether a candidate has them all. So no plane waits for another.
+    """
+    lanes = len(candidates)
+    bits = len(planes)
+    patterns = 2**bits
+    packed = gather(planes)
 
     @always_comb
-    def narrow() -> None:
-        if (candidates & plane) != 0:
-            any_one.next = True
-            survivors.next = candidates & plane
-        else:
-            any_one.next = False
-            survivors.next = candidates
+    def look() -> None:
+        pattern = modbv(0)[bits:]
+        having = intbv(0)[lanes:]
+        occurs = intbv(0)[patterns:]
+        best = intbv(0)[bits:]
+        for number in range(patterns):
+            having[:] = candidates
+            for low in range(0, bits * lanes, lanes):
+                if pattern[low // lanes]:
+                    having[:] = having & packed[low + lanes : low]
+            occurs[number] = having != 0
+            pattern[:] = pattern + 1
+        for k in downrange(bits):
+            best[k] = True
+            best[k] = occurs[best]
+        for lane in range(lanes):
+            having[lane] = candidates[lane]
+            for k in range(bits):
+                having[lane] = having[lane] and (packed[k * lanes + lane] or not best[k])
+        highest.next = best
+        survivors.next = having
 
-    return narrow
+    return look
 
 
 @module
@@ -47,13 +68,12 @@ def highest_scores(
             late = like(known)
             registers.append(register(aclk, known, late))
             known = late
-        for _ in range(count):
-            survivors = vector(lanes)
-            any_one = bit()
-            steps.append(eliminate(known.candidates, known.planes[-1], survivors, any_one))
-            known = record(candidates=survivors, planes=known.planes[:-1], best=[any_one, *known.best])
+        survivors = vector(lanes)
+        highest = vector(count)
+        steps.append(narrow(known.candidates, known.planes[-count:], survivors, highest))
+        known = record(candidates=survivors, planes=known.planes[:-count], best=[highest, *known.best])
     return named(
-        plane=steps,
+        narrow=steps,
         stage=registers,
         winners=field(known.candidates, winners, 0),
         threshold=unused(known.candidates),
