@@ -85,6 +85,7 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
     # A pass, and what it reads.
     beat = Beat(geometry)
     ends = bit()
+    deep = bit()
     probed = [Voter(geometry) for _ in clusters]
     probe_rows = vector(geometry.size_bits)
     probe_silent = vector(geometry.clusters)
@@ -140,7 +141,7 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
             geometry,
         ),
         sequencer=sequencer(
-            aclk, aresetn, command, phase, choice, probe_rows, symbol, totals, conclusion, beat, ends, geometry
+            aclk, aresetn, command, phase, choice, probe_rows, symbol, totals, conclusion, beat, ends, deep, geometry
         ),
         probe=probe(aclk, command, beat, probed, probe_silent, probe_rows, symbol, geometry),
         voters=voter_lists(
@@ -153,12 +154,12 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
         ),
         previous=previous_nodes(aclk, command.retrieves, phase.first, beat, symbol, held, previous, geometry),
         rules=iteration_rules(aclk, phase, fetched, probe_silent, to_score, silent, unheard, geometry),
-        scorer=scorer(aclk, aresetn, to_score, words, previous, silent, scored, geometry),
+        scorer=scorer(aclk, aresetn, to_score, words, previous, deep, silent, scored, geometry),
         chooser=choices,
         active=active_nodes(aclk, phase.idle, verdict, judged, active, geometry),
         held_valid=geometry.summary.carry_valid(aclk, aresetn, verdict.valid, held.valid, last="hold"),
         held=geometry.summary.carry(aclk, verdict, held, last="hold"),
-        spare=unused(held, silent),
+        spare=unused(held, deep, silent),
         totals=cluster_totals(aclk, aresetn, held, totals, geometry),
         summary=summary(aclk, phase, choosing, unheard, totals, conclusion, recall, geometry),
         responder=responder(answering, command, action, limited, page, recall, iterations, active, m_axis, geometry),

@@ -6,6 +6,14 @@ from mvscn.wire.protocol import WORD, Layout
 from mvscn_hw.limits import Memories, check_buildable
 from mvscn_hw.parts.pipeline import Pipeline
 
+SHALLOW_ROWS = 2  # a pass with more rows is *deep*
+_PLANES_A_CYCLE = 3  # of winner-take-all; one fewer where the lanes to drop come from an earlier stage
+
+
+def _stages(planes: int, most: int) -> tuple[int, ...]:
+    """Share planes out among cycles, from the top."""
+    return tuple(min(left, most) for left in range(planes, 0, -most))
+
 
 class CompactGeometry:
     """Everything the generators derive from a `Config`. A shape that cannot be built raises `InputError`."""
@@ -40,7 +48,12 @@ class CompactGeometry:
         self.threshold = min(config.sigma, largest_score + 1)
         self.score_bits = max(largest_score, self.threshold).bit_length()
         self.tie_bits = config.gamma_halves % 2  # a fraction in γ is one more bit, below the score
-        self.winner_stages = self._winner_stages(self.score_bits + self.tie_bits)
+        # Winner-take-all looks at a few planes in each cycle. It skips those that two rows of votes cannot reach.
+        shallow_score = int(config.gamma) + SHALLOW_ROWS * self.most_votes
+        upper_bits = self.score_bits - max(shallow_score, self.threshold).bit_length()
+        self.upper_stages = _stages(min(max(upper_bits, 0), SHALLOW_ROWS * _PLANES_A_CYCLE), _PLANES_A_CYCLE)
+        lower_bits = self.score_bits - sum(self.upper_stages) + self.tie_bits
+        self.winner_stages = _stages(lower_bits, _PLANES_A_CYCLE - 1)
 
         # A folded core has deep memories that lie far apart, so it takes more registers on the way to and from them.
         more = int(self.folded)
@@ -49,16 +62,6 @@ class CompactGeometry:
         self.scorer = self._scorer_stages(more)
         self.summary = Pipeline(hold=1 - more, tally=more, merge=more)
         self.merit = Pipeline(gather=1, weigh=1, slices=1, clusters=1, logarithm=1, merit=1, compare=1)
-
-    def _winner_stages(self, bits: int) -> tuple[int, ...]:
-        """Return how many bits of the scores each cycle of winner-take-all looks at.
-
-        The first cycle has time for three, since no node has dropped out yet. A folded core has a slower clock.
-        """
-        later = 3 if self.folded else 2
-        first = min(bits, 3)
-        whole, rest = divmod(bits - first, later)
-        return (first, *[later] * whole, *([rest] if rest else []))
 
     def _scorer_stages(self, more: int) -> Pipeline:
         """Return the stages from the banks' words to a verdict."""

@@ -6,15 +6,44 @@ from myhdl import always, always_comb, block
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.signals import Beat, Verdict, planes
-from mvscn_hw.compact.winners import best_slices, highest_scores
+from mvscn_hw.compact.winners import best_slices, highest_scores, upper_planes
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.records import record
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, named, register, unused, vector, wire
+from mvscn_hw.parts.records import Record, record
+from mvscn_hw.parts.wiring import (
+    Block,
+    Sig,
+    bit,
+    constant,
+    delay,
+    enabled_register,
+    field,
+    flag,
+    gather,
+    like,
+    named,
+    register,
+    unused,
+    vector,
+    wire,
+)
 from mvscn_hw.parts.words import and_words, or_words
 
 Words = Sequence[Sequence[Sig]]  # the planes of each bank
+
+
+class Scored(Record):
+    """The scores of one slice, but for any upper planes, which have already narrowed the `candidates`."""
+
+    def __init__(self, geometry: CompactGeometry) -> None:
+        upper_bits = sum(geometry.upper_stages)
+        lanes = geometry.lanes + 1  # the top one is the threshold's
+        self.beat = Beat(geometry)
+        self.previous = vector(geometry.lanes)
+        self.planes = planes(geometry, geometry.score_bits - upper_bits)
+        self.candidates = vector(lanes) if upper_bits else constant(2**lanes - 1, lanes)
+        self.upper_best = [vector(upper_bits)] if upper_bits else []
 
 
 @block
@@ -92,23 +121,18 @@ def publish(
 
 
 @block
-def take_winners(
-    aclk: Sig,
-    aresetn: Sig,
-    beat: Beat,
-    previous: Sig,
-    scores: Sequence[Sig],
-    verdict: Verdict,
-    geometry: CompactGeometry,
-) -> Block:
-    """The stages from `winners` on. The beat and `previous` are those of the `scores`."""
+def take_winners(aclk: Sig, aresetn: Sig, scored: Scored, verdict: Verdict, geometry: CompactGeometry) -> Block:
+    """The stages from `winners` on."""
     stages = geometry.scorer
     stages.require(winners=len(geometry.winner_stages) - 1)
-    ranks = [previous] * geometry.tie_bits + list(scores)
-    found = record(leaders=like(previous), best=vector(len(ranks)))
+    ranks = [scored.previous] * geometry.tie_bits + scored.planes
+    survivors = like(scored.candidates)
+    lower_best = vector(len(ranks))
+    upper = like(scored.only("upper_best"))
+    found = record(leaders=like(scored.previous), best=gather([lower_best, *upper.upper_best]))
     settled = like(found)
-    late = like(beat)
-    outcome = record(winners=like(previous), previous=like(previous), fresh=bit())
+    late = like(scored.beat)
+    outcome = record(winners=like(scored.previous), previous=like(scored.previous), fresh=bit())
     if geometry.folded:
         across_slices = named(
             slices=best_slices(aclk, late, settled.best, settled.leaders, outcome.winners, outcome.fresh)
@@ -121,12 +145,61 @@ def take_winners(
         )
     threshold = geometry.threshold << geometry.tie_bits
     return across_slices + named(
-        highest=highest_scores(aclk, ranks, found.leaders, found.best, threshold, geometry.winner_stages),
+        highest=highest_scores(
+            aclk, scored.candidates, ranks, survivors, lower_best, threshold, geometry.winner_stages
+        ),
+        leaders=field(survivors, found.leaders, 0),
+        threshold=unused(survivors),
+        upper_best=stages.carry(aclk, scored.only("upper_best"), upper, "winners", "winners"),
         settle=stages.carry(aclk, found, settled, "settle", "settle"),
-        beat=follow(aclk, aresetn, beat, late, geometry, "winners", "settle"),
-        previous=stages.carry(aclk, previous, outcome.previous, "winners", "settle"),
+        beat=follow(aclk, aresetn, scored.beat, late, geometry, "winners", "settle"),
+        previous=stages.carry(aclk, scored.previous, outcome.previous, "winners", "settle"),
         publish=publish(aclk, aresetn, late, outcome, verdict, geometry),
     )
+
+
+@block
+def hold_scores(
+    aclk: Sig,
+    aresetn: Sig,
+    deep: Sig,
+    beat: Beat,
+    previous: Sig,
+    totals: Sequence[Sig],
+    scored: Scored,
+    geometry: CompactGeometry,
+) -> Block:
+    """The stage `add`, and in a `deep` pass those for the upper planes.
+
+    Only a pass of three rows or more can reach those planes. Its scores stay for as many cycles, so the lower planes
+    wait where they are. Other passes save those cycles.
+    """
+    geometry.scorer.require(add=1)
+    complete = bit()
+    held = bit()
+    narrowed = bit()
+    upper = like(totals[len(scored.planes) :])
+    arriving = record(beat=beat, previous=previous, planes=totals)
+    kept = record(beat=scored.beat, previous=scored.previous, planes=scored.planes + upper)
+
+    @always_comb
+    def pace() -> None:
+        complete.next = beat.valid and beat.last_row
+        if deep:
+            scored.beat.valid.next = narrowed
+        else:
+            scored.beat.valid.next = held
+
+    parts = named(
+        keep=enabled_register(aclk, complete, arriving, kept),
+        held=flag(aclk, aresetn, complete, held),
+        narrowed=delay(aclk, held, narrowed, len(geometry.upper_stages), aresetn),
+    )
+    if upper:
+        parts += named(
+            upper=upper_planes(aclk, deep, upper, scored.candidates, *scored.upper_best, geometry.upper_stages)
+        )
+    return pace, parts
 
 
 def _bonus(previous: Sig, geometry: CompactGeometry) -> list[list[Sig]]:
@@ -142,6 +215,7 @@ def sum_scorer(
     beat: In[Beat],
     words: In[Words],
     previous: In[Sig],
+    deep: In[Sig],
     silent: In[Sig],
     verdict: Out[Verdict],
     geometry: CompactGeometry,
@@ -151,7 +225,7 @@ def sum_scorer(
     A vote is the link's weight in I, and 1 for any link in II.
     """
     stages = geometry.scorer
-    stages.require(count=1, add=1)
+    stages.require(count=1)
     if geometry.decoder.reads_weights:
         columns = [list(column) for column in zip(*words, strict=True)]
         links = []
@@ -162,12 +236,11 @@ def sum_scorer(
     counted = like(votes)
     kept = planes(geometry, geometry.score_bits)  # γ·v and the votes of the rows before
     totals = like(kept)
-    scores = like(kept)
     zero = constant(0, geometry.lanes)
     starts = [column[0] if column else zero for column in _bonus(previous, geometry)]
     counted_beat = like(beat)
-    scored_beat = like(beat)
-    scored_previous = like(previous)
+    counted_previous = like(previous)
+    scored = Scored(geometry)
     return named(
         linked=links,
         votes=adder_tree(columns, votes),
@@ -175,11 +248,10 @@ def sum_scorer(
         adder=adder_tree([[plane, *counted[k : k + 1]] for k, plane in enumerate(kept)], totals),
         # After a slice's last row, `previous` is already the next slice's.
         keep=[running_sum(aclk, counted_beat.last_row, *each) for each in zip(starts, totals, kept, strict=True)],
-        add=stages.carry(aclk, totals, scores, "add", "add"),
         counted=follow(aclk, aresetn, beat, counted_beat, geometry, "count", "count"),
-        scored=follow(aclk, aresetn, counted_beat, scored_beat, geometry, "add", "add"),
-        previous=stages.carry(aclk, previous, scored_previous, "count", "add"),
-        winners=take_winners(aclk, aresetn, scored_beat, scored_previous, scores, verdict, geometry),
+        previous=stages.carry(aclk, previous, counted_previous, "count", "count"),
+        hold=hold_scores(aclk, aresetn, deep, counted_beat, counted_previous, totals, scored, geometry),
+        winners=take_winners(aclk, aresetn, scored, verdict, geometry),
     )
 
 
@@ -190,6 +262,7 @@ def sum_of_max_scorer(
     beat: In[Beat],
     words: In[Words],
     previous: In[Sig],
+    deep: In[Sig],
     silent: In[Sig],
     verdict: Out[Verdict],
     geometry: CompactGeometry,
@@ -204,19 +277,17 @@ def sum_of_max_scorer(
     columns = _bonus(collected_previous, geometry)
     columns[0] += reached
     totals = planes(geometry, geometry.score_bits)
-    scores = like(totals)
-    scored_beat = like(beat)
-    scored_previous = like(previous)
+    scored = Scored(geometry)
     return named(
         linked=[or_words(word, plane) for word, plane in zip(words, linked, strict=True)],
         collect=[collect(aclk, collected_beat.last_row, *each) for each in zip(linked, reached, strict=True)],
         collected=follow(aclk, aresetn, beat, collected_beat, geometry, "collect", "collect"),
         collected_previous=stages.carry(aclk, previous, collected_previous, "collect", "collect"),
         adder=adder_tree(columns, totals),
-        count=stages.carry(aclk, totals, scores, "count", "count"),
-        scored=follow(aclk, aresetn, collected_beat, scored_beat, geometry, "count", "count"),
-        scored_previous=stages.carry(aclk, collected_previous, scored_previous, "count", "count"),
-        winners=take_winners(aclk, aresetn, scored_beat, scored_previous, scores, verdict, geometry),
+        count=stages.carry(aclk, totals, scored.planes, "count", "count"),
+        scored=follow(aclk, aresetn, collected_beat, scored.beat, geometry, "count", "count"),
+        scored_previous=stages.carry(aclk, collected_previous, scored.previous, "count", "count"),
+        winners=take_winners(aclk, aresetn, scored, verdict, geometry),
     )
 
 
@@ -227,6 +298,7 @@ def and_or_scorer(
     beat: In[Beat],
     words: In[Words],
     previous: In[Sig],
+    deep: In[Sig],
     silent: In[Sig],
     verdict: Out[Verdict],
     geometry: CompactGeometry,

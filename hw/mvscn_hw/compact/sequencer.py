@@ -18,6 +18,7 @@ def row_counter(
     totals: Totals,
     conclusion: Conclusion,
     beat: Beat,
+    deep: Sig,
     geometry: CompactGeometry,
 ) -> Block:
     """Drive `beat.last_row`. A pass has as many rows as its largest cluster has voters, and at least one.
@@ -31,10 +32,13 @@ def row_counter(
     following = like(latest)  # the next row's number, counted from 1
     several = bit()  # this pass has more than one row
     begins_several = bit()
+    begins_deep = bit()
 
     @always_comb
     def look_ahead() -> None:
         begins_several.next = (phase.starts and probe_rows != 1) or (phase.repeats and conclusion.tied)
+        above_three = bool((latest | largest) >> 2 != 0)  # quicker than a comparator's carry chain
+        begins_deep.next = above_three or latest[2:] == 3 or largest[2:] == 3
 
     @always(aclk.posedge)
     def find_largest() -> None:
@@ -49,6 +53,7 @@ def row_counter(
         elif latest > largest:
             largest.next = latest
         if phase.began:
+            deep.next = begins_deep
             if latest > largest:
                 rows.next = latest
             else:
@@ -62,7 +67,7 @@ def row_counter(
         elif beat.last_row:
             beat.last_row.next = not several or (beat.last_slice and beat.last_target)
         elif phase.began:
-            beat.last_row.next = (latest | largest) >> 2 == 0 and latest[2:] != 3 and largest[2:] != 3
+            beat.last_row.next = not begins_deep
         else:
             beat.last_row.next = following == rows
         if beat.last_row:
@@ -121,6 +126,7 @@ def sequencer(
     conclusion: In[Conclusion],
     beat: Out[Beat],
     ends: Out[Sig],
+    deep: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
     """Give a beat in every cycle of a pass: for each target, each of its slices, and for each slice, every row.
@@ -128,6 +134,7 @@ def sequencer(
     probe_rows  in   the rows of a pass over the command's own nodes
     symbol      in   the target's part of the command
     ends        out  this is the last beat of its pass
+    deep        out  the pass has more than two rows; from its second cycle until that of the next
     """
     last_but_one = geometry.clusters - 2
 
@@ -150,7 +157,7 @@ def sequencer(
             beat.valid.next = False
 
     counters = named(
-        rows=row_counter(aclk, aresetn, phase, probe_rows, totals, conclusion, beat, geometry),
+        rows=row_counter(aclk, aresetn, phase, probe_rows, totals, conclusion, beat, deep, geometry),
         slices=slice_counter(aclk, command, symbol, beat, geometry),
     )
     return notice_end, count, counters

@@ -6,7 +6,7 @@ The core accepts the next command one edge after the response is taken.
 
 from collections.abc import Sequence
 
-from mvscn_hw.compact.geometry import CompactGeometry
+from mvscn_hw.compact.geometry import SHALLOW_ROWS, CompactGeometry
 
 START = 1  # the command is decoded
 ANSWER = 1  # the response is offered
@@ -42,6 +42,11 @@ def iteration_overhead(geometry: CompactGeometry) -> int:
     return geometry.fetch.latency + geometry.scorer.latency + geometry.summary.latency
 
 
+def deep_overhead(geometry: CompactGeometry) -> int:
+    """What an iteration of more than SHALLOW_ROWS rows adds to that, since its scores are wider."""
+    return len(geometry.upper_stages)
+
+
 def tie_overhead(geometry: CompactGeometry) -> int:
     """The cycles that a tied cluster adds in IV, apart from `row_cycles` for each of its nodes."""
     weighing = geometry.fetch.latency + geometry.merit.latency - 1
@@ -58,6 +63,7 @@ def retrieve_latency(geometry: CompactGeometry, row_reads: Sequence[int], ties: 
     `ties` has, for each cluster in which IV chooses, the nodes that it chooses from.
     """
     iterating = sum(iteration_overhead(geometry) + row_cycles(geometry) * max(rows, 1) for rows in row_reads)
+    iterating += sum(deep_overhead(geometry) for rows in row_reads if rows > SHALLOW_ROWS)
     choosing = sum(tie_overhead(geometry) + row_cycles(geometry) * nodes for nodes in ties)
     return retrieve_base(geometry) + iterating + choosing
 

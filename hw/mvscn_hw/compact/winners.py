@@ -8,7 +8,7 @@ from mvscn_hw.compact.signals import Beat
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import record
-from mvscn_hw.parts.wiring import Block, Sig, constant, field, gather, like, named, register, unused, vector, wire
+from mvscn_hw.parts.wiring import Block, Sig, constant, gather, like, named, register, vector, wire
 
 
 @block
@@ -50,17 +50,21 @@ def narrow(candidates: Sig, planes: Sequence[Sig], survivors: Sig, highest: Sig)
 
 @module
 def highest_scores(
-    aclk: Sig, scores: In[Sequence[Sig]], winners: Out[Sig], best: Out[Sig], threshold: int, stages: Sequence[int]
+    aclk: Sig,
+    candidates: In[Sig],
+    scores: In[Sequence[Sig]],
+    survivors: Out[Sig],
+    best: Out[Sig],
+    threshold: int,
+    stages: Sequence[int],
 ) -> Block:
-    """Find the lanes with the highest score, if that is `threshold` or more. Ties all win.
+    """Find the `best` score of the `candidates`, and those that have it.
 
-    best    out  the winners' score, or else the threshold
-    stages       how many planes each cycle looks at, from the top. The last stage has no register
-    The threshold takes part as one more lane, so it drops every node that stays below it.
+    The top lane of `candidates` is no node. Its score is `threshold`, so it drops every node that stays below that.
+    `stages` says how many planes each cycle looks at, from the top. The last stage has no register.
     """
-    lanes = len(winners) + 1
     planes = [gather([plane, constant(threshold >> k & 1, 1)]) for k, plane in enumerate(scores)]
-    known = record(candidates=constant(2**lanes - 1, lanes), planes=planes, best=[])
+    known = record(candidates=candidates, planes=planes, best=[])
     steps = []
     registers = []
     for stage, count in enumerate(stages):
@@ -68,17 +72,34 @@ def highest_scores(
             late = like(known)
             registers.append(register(aclk, known, late))
             known = late
-        survivors = vector(lanes)
+        left = like(candidates)
         highest = vector(count)
-        steps.append(narrow(known.candidates, known.planes[-count:], survivors, highest))
-        known = record(candidates=survivors, planes=known.planes[:-count], best=[highest, *known.best])
+        steps.append(narrow(known.candidates, known.planes[-count:], left, highest))
+        known = record(candidates=left, planes=known.planes[:-count], best=[highest, *known.best])
     return named(
-        narrow=steps,
-        stage=registers,
-        winners=field(known.candidates, winners, 0),
-        threshold=unused(known.candidates),
-        best=wire(gather(known.best), best),
+        narrow=steps, stage=registers, survivors=wire(known.candidates, survivors), best=wire(gather(known.best), best)
     )
+
+
+@block
+def upper_planes(
+    aclk: Sig, deep: Sig, scores: Sequence[Sig], candidates: Sig, best: Sig, stages: Sequence[int]
+) -> Block:
+    """Keep the `candidates` that lead in the planes that only a `deep` pass can reach. In other passes, keep all."""
+    everyone = constant(2 ** len(candidates) - 1, len(candidates))
+    survivors = like(candidates)
+    highest = like(best)
+
+    @always(aclk.posedge)
+    def keep() -> None:
+        if deep:
+            candidates.next = survivors
+            best.next = highest
+        else:
+            candidates.next = everyone
+            best.next = 0
+
+    return keep, named(highest=highest_scores(aclk, everyone, scores, survivors, highest, 0, stages))
 
 
 @block
