@@ -5,6 +5,7 @@ from typing import TypeAlias
 from mvscn.config import Config
 from mvscn.model.decoders import Decoding
 from mvscn_hw.compact import timing as compact_timing
+from mvscn_hw.compact.decoders import COMPACT_DECODERS
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.exact import timing as exact_timing
 from mvscn_hw.exact.geometry import ExactGeometry
@@ -21,7 +22,7 @@ def geometry_of(config: Config) -> AnyGeometry:
     """
     if config.exact:
         return ExactGeometry(config)
-    return CompactGeometry(config) if config.compact else Geometry(config)
+    return CompactGeometry(config, COMPACT_DECODERS[config.arch]) if config.compact else Geometry(config)
 
 
 def timeout_cycles(geometry: AnyGeometry, limit: int) -> int:

@@ -59,7 +59,7 @@ def overrule(
 
     @always_comb
     def pick() -> None:
-        node = modbv(0)[symbol_bits + slice_bits :]
+        node = modbv(0)[lane_bits + slice_bits :]
         lowest = modbv(1)[lanes:]
         node[symbol_bits:] = best
         verdict.valid.next = scored.valid or keeping
@@ -70,7 +70,7 @@ def overrule(
             verdict.slice.next = number
             verdict.last_slice.next = number == last_slice
             verdict.fresh.next = number == 0
-            if node >> lane_bits == number:
+            if node[lane_bits + slice_bits : lane_bits] == number:
                 verdict.winners.next = lowest << node[lane_bits:]
             else:
                 verdict.winners.next = 0
@@ -171,7 +171,7 @@ def chooser(
     to_compare = geometry.fetch.latency + stages.cycles(last="merit")
     parts = named(
         first_tied=lowest_number(tied, first_tied),
-        sizes=lut_ram(aclk, totals.valid, totals.target, totals.size, choice.cluster, size, clusters),
+        sizes=lut_ram(aclk, totals.valid, totals.target, totals.size, choice.cluster, size, 2 ** len(choice.cluster)),
         ranked=delay(aclk, weighed.ends, ranked.ends, to_compare, aresetn),
         last=delay(aclk, weighed.last, ranked.last, to_compare),
         nodes=register(aclk, nodes, late_nodes),

@@ -8,7 +8,6 @@ from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.intake import intake
 from mvscn_hw.compact.probe import probe
 from mvscn_hw.compact.responder import responder
-from mvscn_hw.compact.scorers import SCORERS
 from mvscn_hw.compact.sequencer import sequencer
 from mvscn_hw.compact.signals import (
     Action,
@@ -121,7 +120,6 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
     else:
         scored = verdict
         choices = no_choice(aclk, choice, chosen)
-    scorer = SCORERS[geometry.config.arch]
     progress = (visited, limited, conclusion, chosen)
     reading = (beat, voters, fetched, previous, words)
     return named(
@@ -154,7 +152,7 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
         ),
         previous=previous_nodes(aclk, command.retrieves, phase.first, beat, symbol, held, previous, geometry),
         rules=iteration_rules(aclk, phase, fetched, probe_silent, to_score, silent, unheard, geometry),
-        scorer=scorer(aclk, aresetn, to_score, words, previous, deep, silent, scored, geometry),
+        scorer=geometry.scorer_circuit(aclk, aresetn, to_score, words, previous, deep, silent, scored, geometry),
         chooser=choices,
         active=active_nodes(aclk, phase.idle, verdict, judged, active, geometry),
         held_valid=geometry.summary.carry_valid(aclk, aresetn, verdict.valid, held.valid, last="hold"),

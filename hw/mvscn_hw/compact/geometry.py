@@ -1,13 +1,18 @@
 """The sizes and the pipelines of a compact core."""
 
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
 from mvscn.config import Config
-from mvscn.model.decoders import DECODERS
+from mvscn.model.decoders import Decoder
 from mvscn.wire.protocol import WORD, Layout
 from mvscn_hw.limits import Memories, check_buildable
 from mvscn_hw.parts.pipeline import Pipeline
+from mvscn_hw.parts.wiring import Block
 
 SHALLOW_ROWS = 2  # a pass with more rows is *deep*
-_PLANES_A_CYCLE = 3  # of winner-take-all; one fewer where the lanes to drop come from an earlier stage
+_UPPER_PLANES = 3  # that winner-take-all looks at in a cycle, while most lanes are still in
+_LOWER_PLANES = 2
 
 
 def _stages(planes: int, most: int) -> tuple[int, ...]:
@@ -15,16 +20,32 @@ def _stages(planes: int, most: int) -> tuple[int, ...]:
     return tuple(min(left, most) for left in range(planes, 0, -most))
 
 
+class CompactDecoder(NamedTuple):
+    """All that tells one architecture's hardware from another's.
+
+    model          the plain model that it must equal. Its facts give the bits of a link, and the start and stop rules
+    scorer         the module that makes a verdict on each slice; see `scorers.py`
+    stages         the scorer's own stages, up to its scores
+    takes_winners  winner-take-all follows them
+    """
+
+    model: Decoder
+    scorer: Callable[..., Block]
+    stages: Mapping[str, int]
+    takes_winners: bool = True
+
+
 class CompactGeometry:
     """Everything the generators derive from a `Config`. A shape that cannot be built raises `InputError`."""
 
     most_pending = 1  # commands that it takes while no response is collected
-    most_owed = 1  # commands that it can hold
+    most_owed = 2  # with one that waits in front of it, in the AXI4-Lite registers
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, decoder: CompactDecoder) -> None:
         self.config = config
         self.layout = Layout(config)
-        self.decoder = DECODERS[config.arch]
+        self.decoder = decoder.model
+        self.scorer_circuit = decoder.scorer
         self.clusters = config.total_clusters
         self.nodes = config.nodes
         self.fold = config.fold
@@ -51,21 +72,15 @@ class CompactGeometry:
         # Winner-take-all looks at a few planes in each cycle. It skips those that two rows of votes cannot reach.
         shallow_score = int(config.gamma) + SHALLOW_ROWS * self.most_votes
         upper_bits = self.score_bits - max(shallow_score, self.threshold).bit_length()
-        self.upper_stages = _stages(min(max(upper_bits, 0), SHALLOW_ROWS * _PLANES_A_CYCLE), _PLANES_A_CYCLE)
+        self.upper_stages = _stages(min(upper_bits, SHALLOW_ROWS * _UPPER_PLANES), _UPPER_PLANES)
         lower_bits = self.score_bits - sum(self.upper_stages) + self.tie_bits
-        self.winner_stages = _stages(lower_bits, _PLANES_A_CYCLE - 1)
+        self.winner_stages = _stages(lower_bits, _LOWER_PLANES)
 
         # A folded core has deep memories that lie far apart, so it takes more registers on the way to and from them.
         more = int(self.folded)
         self.fetch = Pipeline(address=more, read=1, capture=1)
         self.learn = Pipeline(select=1, write=1)
-        self.scorer = self._scorer_stages(more)
+        ranking = {"winners": len(self.winner_stages) - 1, "settle": more} if decoder.takes_winners else {}
+        self.scorer = Pipeline(**decoder.stages, **ranking, publish=more)
         self.summary = Pipeline(hold=1 - more, tally=more, merge=more)
         self.merit = Pipeline(gather=1, weigh=1, slices=1, clusters=1, logarithm=1, merit=1, compare=1)
-
-    def _scorer_stages(self, more: int) -> Pipeline:
-        """Return the stages from the banks' words to a verdict."""
-        if self.decoder.only_removes:
-            return Pipeline(collect=1, publish=more)
-        scoring = {"collect": 1, "count": 1} if self.decoder.one_vote_a_cluster else {"count": 1, "add": 1}
-        return Pipeline(**scoring, winners=len(self.winner_stages) - 1, settle=more, publish=more)

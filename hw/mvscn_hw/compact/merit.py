@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block, concat, intbv, modbv
+from myhdl import always, always_comb, block, concat, downrange, intbv, modbv
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.signals import Beat, planes
@@ -82,15 +82,15 @@ def over_slices(aclk: Sig, restart: Sig, weight: Sig, counts: Sequence[Sig], str
 
     @always(aclk.posedge)
     def add() -> None:
-        term = modbv(0)[total_bits:]
-        result = modbv(0)[total_bits:]
-        if not restart:
-            result[:] = total
-        for low in range(0, packed_bits, count_bits):
-            term[:] = 0
-            term[count_bits:] = packed[low + count_bits : low]
-            result[:] = result + (term << (low // count_bits))
-        total.next = result
+        count = modbv(0)[total_bits:]
+        in_slice = modbv(0)[total_bits:]
+        for low in downrange(packed_bits - count_bits + 1, 0, count_bits):
+            count[count_bits:] = packed[low + count_bits : low]
+            in_slice[:] = (in_slice << 1) + count
+        if restart:
+            total.next = in_slice
+        else:
+            total.next = total + in_slice
         if restart or weight > strongest:
             strongest.next = weight
 
@@ -141,7 +141,8 @@ def likelihood(aclk: Sig, linked: Sig, logarithms: Sig, lg_usage: Sig, merit: Si
         result[:] = logarithms
         for k in range(factor_bits):
             if multiplier[k]:
-                result[:] = result + (term << k)
+                result[:] = result + term
+            term[:] = term << 1
         merit.next = concat(linked, result)
 
     return add

@@ -8,7 +8,7 @@ from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.signals import Beat, Command, Symbol, Voter
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, field, gather, like, mux, named, unused, vector, wire
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, mux, named, unused, vector, wire
 from mvscn_hw.parts.words import or_words
 
 
@@ -17,7 +17,7 @@ def erasure(symbol: Symbol, silent: Sig, last_row: Sig, geometry: CompactGeometr
     """Say whether a cluster is wholly erased and so has no vote, and else the number of its last row: 2^e − 1."""
     bits = len(last_row)
     every_bit = 2**bits - 1
-    can_be_silent = constant(not geometry.config.erased_vote, 1)
+    can_be_silent = not geometry.config.erased_vote
 
     @always_comb
     def count() -> None:
@@ -25,7 +25,7 @@ def erasure(symbol: Symbol, silent: Sig, last_row: Sig, geometry: CompactGeometr
         for k in range(bits):
             if symbol.erased[k]:
                 ones[:] = (ones << 1) | 1
-        wholly = bool(can_be_silent[0] and symbol.erased == every_bit)
+        wholly = bool(can_be_silent and symbol.erased == every_bit)
         silent.next = wholly
         if wholly:
             last_row.next = 0

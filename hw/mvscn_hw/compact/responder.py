@@ -10,7 +10,7 @@ from mvscn_hw.front import codes
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
-from mvscn_hw.parts.wiring import Block, Sig, constant, field, gather, index_bits, mux, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, field, index_bits, named, rom, unused, vector
 
 
 @module
@@ -34,7 +34,6 @@ def responder(
     page_bits = len(page)
     answer_bits = geometry.answer_bits
     when_tied = codes.FOUND if geometry.decoder.chooses else codes.AMBIGUOUS
-    identity = gather([constant(each, WORD) for each in identity_pages(geometry.config)])
     page_number = vector(index_bits(PAGES))
     identity_page = vector(WORD)
     status = vector(8)
@@ -79,5 +78,9 @@ def responder(
         m_axis.tlast.next = command.last
         m_axis.tuser.next = active
 
-    parts = named(page=field(command.argument, page_number, 0), identity=mux(identity, page_number, identity_page))
+    parts = named(
+        page=field(command.argument, page_number, 0),
+        identity=rom(identity_pages(geometry.config), page_number, identity_page),
+        spare=unused(command.argument),
+    )
     return judge, pack, parts

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block, concat, intbv
+from myhdl import always, always_comb, block, concat, intbv, modbv
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.signals import Beat, Symbol, Verdict
@@ -10,8 +10,7 @@ from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import lut_ram
 from mvscn_hw.parts.records import record
-from mvscn_hw.parts.sets import bit_masks
-from mvscn_hw.parts.wiring import Block, Sig, bit, constant, gather, like, named, vector, wire
+from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, vector, wire
 
 
 @block
@@ -69,27 +68,23 @@ def local_decoder(symbol: Symbol, slice_number: Sig, fitting: Sig, geometry: Com
     lanes = geometry.lanes
     lane_bits = geometry.lane_bits
     bits = geometry.config.symbol_bits
-    slice_bits = len(slice_number)
+    folded = geometry.folded
     every_bit = 2**bits - 1
-    starts_empty = constant(not (geometry.config.erased_vote or geometry.decoder.only_removes), 1)
-    with_one = constant(bit_masks(lanes), lanes * lane_bits)  # for each bit, the lanes whose number has a 1 there
-    everyone = constant(2**lanes - 1, lanes)
+    silent_starts_empty = not (geometry.config.erased_vote or geometry.decoder.only_removes)
 
     @always_comb
     def decode() -> None:
+        number = modbv(0)[lane_bits:]
+        node = intbv(0)[bits:]
         nodes = intbv(0)[lanes:]
-        differing = intbv(0)[bits + slice_bits :]  # from the slice's first node, in the known bits
-        nodes[:] = everyone
-        for low in range(0, lanes * lane_bits, lanes):
-            if symbol.erased[low // lanes]:
-                pass
-            elif symbol.value[low // lanes]:
-                nodes[:] = nodes & with_one[low + lanes : low]
+        for lane in range(lanes):
+            if folded:
+                node[:] = concat(slice_number, number)
             else:
-                nodes[:] = nodes & ~with_one[low + lanes : low]
-        differing[lane_bits + slice_bits : lane_bits] = slice_number
-        differing[bits:] = (differing[bits:] ^ symbol.value) & ~symbol.erased
-        if differing >> lane_bits != 0 or (starts_empty[0] and symbol.erased == every_bit):
+                node[:] = number
+            nodes[lane] = ((node ^ symbol.value) & ~symbol.erased) == 0
+            number[:] = number + 1
+        if silent_starts_empty and symbol.erased == every_bit:
             fitting.next = 0
         else:
             fitting.next = nodes

@@ -11,7 +11,7 @@ from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import lut_ram
 from mvscn_hw.parts.records import Record, record
 from mvscn_hw.parts.sets import at_least, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, unused, vector
+from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, register, unused, vector
 
 
 class Steps(Record):
@@ -20,6 +20,7 @@ class Steps(Record):
     def __init__(self) -> None:
         self.moves = bit()
         self.restarts = bit()  # if it moves, it goes back to its first node
+        self.resting = bit()  # no pass is under way, so it may take over the new verdicts
 
 
 class ListEnd(Record):
@@ -37,20 +38,11 @@ def pace(beat: Beat, ends: Sig, choice: Choice, steps: Steps) -> Block:
 
     @always_comb
     def decide() -> None:
+        steps.resting.next = not beat.valid
         steps.moves.next = ends or not choice.weighing
         steps.restarts.next = beat.last_row and not choice.weighing
 
     return decide
-
-
-@block
-def frozen_copy(aclk: Sig, frozen: Sig, source: Sig, copy: Sig) -> Block:
-    @always(aclk.posedge)
-    def follow() -> None:
-        if not frozen:
-            copy.next = source
-
-    return follow
 
 
 @module
@@ -81,7 +73,7 @@ def set_walk(aclk: Sig, steps: In[Steps], nodes: In[Sig], voter: Out[Voter]) -> 
 
 
 @block
-def whole_clusters(aclk: Sig, passing: Sig, steps: Steps, active: Sig, voters: Sequence[Voter], nodes: int) -> Block:
+def whole_clusters(aclk: Sig, steps: Steps, active: Sig, voters: Sequence[Voter], nodes: int) -> Block:
     """Without a fold, the walks read a copy of the state that is frozen during a pass.
 
     The last cluster needs no copy, since its verdict comes after the pass has ended.
@@ -91,7 +83,7 @@ def whole_clusters(aclk: Sig, passing: Sig, steps: Steps, active: Sig, voters: S
     sets = [vector(nodes) for _ in voters]
     return named(
         early=field(active, early, 0),
-        copy=frozen_copy(aclk, passing, early, held),
+        copy=register(aclk, early, held, steps.resting),
         held=[field(held, each, cluster * nodes) for cluster, each in enumerate(sets[:-1])],
         last=field(active, sets[-1], len(early)),
         walk=[set_walk(aclk, steps, each, voter) for each, voter in zip(sets, voters, strict=True)],
@@ -130,7 +122,6 @@ def list_end(aclk: Sig, aresetn: Sig, verdict: Verdict, end: ListEnd) -> Block:
 @module
 def list_walk(
     aclk: Sig,
-    passing: In[Sig],
     steps: In[Steps],
     appends: In[Sig],
     verdict: In[Verdict],
@@ -182,7 +173,7 @@ def list_walk(
                 present.nodes.next = others
 
     parts = named(
-        length=frozen_copy(aclk, passing, next_length, length),
+        length=register(aclk, next_length, length, steps.resting),
         entries=lut_ram(aclk, appends, gather([end.place, end.half]), entry, read_index, listed, 2 * fold),
         several=at_least(present.nodes, several, 2),
         split=split_lowest(present.nodes, lowest, others),
@@ -233,14 +224,10 @@ def voter_lists(
         end = ListEnd(geometry)
         walks = named(
             end=list_end(aclk, aresetn, verdict, end),
-            walk=[
-                list_walk(aclk, beat.valid, steps, judged[i], verdict, end, walked[i], geometry.fold) for i in clusters
-            ],
+            walk=[list_walk(aclk, steps, judged[i], verdict, end, walked[i], geometry.fold) for i in clusters],
         )
     else:
-        walks = named(
-            sets=whole_clusters(aclk, beat.valid, steps, active, walked, geometry.nodes), spare=unused(judged)
-        )
+        walks = named(sets=whole_clusters(aclk, steps, active, walked, geometry.nodes), spare=unused(judged))
     return walks + named(
         pace=pace(beat, ends, choice, steps),
         pick=[first_or_later(first, probed[i], walked[i], voters[i]) for i in clusters],
