@@ -4,12 +4,11 @@ import hashlib
 import json
 import struct
 import zlib
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import starmap
 from operator import attrgetter
-from typing import IO, Any, NamedTuple, cast
+from typing import IO, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +34,6 @@ FIXED_FOR_WEIGHTS = ("clusters", "nodes", "max_weight", "checks", *FIXED_FOR_KEY
 _HEAD = struct.Struct("<8sIII")  # magic, format, bytes of settings, bytes of compressed contents
 _DIGEST = hashlib.sha256().digest_size
 _MAX_BODY = 2**30
-_WORD_BYTES = 4  # of a value or a priority
 
 
 class Image(NamedTuple):
@@ -112,7 +110,8 @@ class Image(NamedTuple):
 def image_bytes(codec: Codec, contents: Contents) -> bytes:
     version = _format_of(codec.config)
     settings = json.dumps(_saved_settings(codec)).encode()
-    packed = zlib.compress(_PACK[version](codec, contents))
+    raw = _pack_entries(codec, cast(list[Entry], contents)) if codec.config.exact else cast(Weights, contents).tobytes()
+    packed = zlib.compress(raw)
     content = _HEAD.pack(MAGIC, version, len(settings), len(packed)) + settings + packed
     return content + hashlib.sha256(content).digest()
 
@@ -125,7 +124,8 @@ def read_image(path: StrPath) -> Image:
         codec = _settings(header)
         if version != _format_of(codec.config):
             raise InputError(f"its format {version} is not that of arch {codec.config.arch} with its settings")
-        return Image(name, codec, _UNPACK[version](codec, packed))
+        unpack = _unpack_entries if codec.config.exact else _unpack_weights
+        return Image(name, codec, unpack(codec, packed))
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError as error:
@@ -185,10 +185,6 @@ def _inflate(packed: bytes, most: int) -> bytes | None:
     return raw if inflater.eof and len(raw) <= most else None
 
 
-def _pack_weights(codec: Codec, weights: Weights) -> bytes:
-    return weights.tobytes()
-
-
 def _unpack_weights(codec: Codec, packed: bytes) -> Weights:
     config = codec.config
     size = len(config.pairs) * config.nodes**2
@@ -201,23 +197,23 @@ def _unpack_weights(codec: Codec, packed: bytes) -> Weights:
     return weights
 
 
+def _key_bytes(codec: Codec) -> int:
+    return -(-codec.width * codec.unit_bits // 8)
+
+
 def _record(codec: Codec) -> struct.Struct:
     """Return the layout of an entry: its value and key, and on a core with masks its mask and priority."""
-    key_bytes = -(-codec.width * codec.unit_bits // 8)
+    key_bytes = _key_bytes(codec)
     return struct.Struct(f"<I{key_bytes}s{key_bytes}sI" if codec.config.masks else f"<I{key_bytes}s")
 
 
-def _pack_keys(codec: Codec, entries: list[Entry]) -> bytes:
-    record = _record(codec)
-    size = record.size - _WORD_BYTES
-    return b"".join([record.pack(entry.value, entry.key.to_bytes(size, "little")) for entry in entries])
-
-
-def _pack_masked(codec: Codec, entries: list[Entry]) -> bytes:
-    record = _record(codec)
-    size = record.size // 2 - _WORD_BYTES
+def _pack_entries(codec: Codec, entries: list[Entry]) -> bytes:
+    pack = _record(codec).pack
+    size = _key_bytes(codec)
+    if not codec.config.masks:
+        return b"".join([pack(entry.value, entry.key.to_bytes(size, "little")) for entry in entries])
     return b"".join(
-        record.pack(value, key.to_bytes(size, "little"), mask.to_bytes(size, "little"), priority)
+        pack(value, key.to_bytes(size, "little"), mask.to_bytes(size, "little"), priority)
         for key, mask, priority, value in entries
     )
 
@@ -254,15 +250,3 @@ def _format_of(config: Config) -> int:
     if not config.exact:
         return WEIGHTS_FORMAT
     return MASKS_FORMAT if config.masks else KEYS_FORMAT
-
-
-_PACK: dict[int, Callable[[Codec, Any], bytes]] = {
-    WEIGHTS_FORMAT: _pack_weights,
-    KEYS_FORMAT: _pack_keys,
-    MASKS_FORMAT: _pack_masked,
-}
-_UNPACK: dict[int, Callable[[Codec, bytes], Contents]] = {
-    WEIGHTS_FORMAT: _unpack_weights,
-    KEYS_FORMAT: _unpack_entries,
-    MASKS_FORMAT: _unpack_entries,
-}
