@@ -20,7 +20,7 @@ RELEASED = {
     "e57de44_III": Config(arch="III", clusters=3, nodes=4),
     "a8d391a_exact": Config(arch="exact", clusters=4, nodes=4, capacity=20, value_bits=6, wrong=1),
 }
-CORES = {**RELEASED, "II": Config(), "exact": EXACT}
+CORES = {**RELEASED, "II": Config(), "exact": EXACT, "compact": Config(arch="IV", clusters=3, nodes=4)}
 STATUS = 0x20
 
 
