@@ -128,7 +128,7 @@ def hold_scores(
     narrowed = bit()
     upper = like(totals[len(scored.planes) :])
     arriving = record(beat=beat, previous=previous, planes=totals)
-    kept = record(beat=scored.beat, previous=scored.previous, planes=scored.planes + upper)
+    kept = record(beat=scored.beat, previous=scored.previous, planes=[*scored.planes, *upper])
 
     @always_comb
     def pace() -> None:

@@ -38,10 +38,10 @@ def narrow(candidates: Sig, planes: Sequence[Sig], survivors: Sig, highest: Sig)
         for k in downrange(bits):
             best[k] = True
             best[k] = occurs[best]
-        for lane in range(lanes):
-            having[lane] = candidates[lane]
-            for k in range(bits):
-                having[lane] = having[lane] and (packed[k * lanes + lane] or not best[k])
+        having[:] = candidates
+        for low in range(0, bits * lanes, lanes):
+            if best[low // lanes]:
+                having[:] = having & packed[low + lanes : low]
         highest.next = best
         survivors.next = having
 
