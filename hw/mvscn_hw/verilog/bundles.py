@@ -1,7 +1,7 @@
 """The signals inside an argument: a signal, or lists, tuples, dicts and plain objects that hold some."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 from myhdl import Signal, SignalType
@@ -43,6 +43,22 @@ def backward_members(value: object) -> Iterator[Sig]:
             yield from (signal for _, signal in members(key, item))
         else:
             yield from backward_members(item)
+
+
+def shape_of(value: Any) -> Hashable:
+    """Return a key that is equal for two arguments only if their twins are alike, for as long as both live."""
+    numbers = {id(signal): number for number, (_, signal) in enumerate(members("", value))}
+
+    def describe(item: Any) -> Hashable:
+        if isinstance(item, SignalType):
+            return numbers[id(item)], type(item.val), len(item), int(item)
+        if isinstance(item, int | str):
+            return type(item), item, getattr(item, "name", None)
+        if not any(members("", item)):
+            return id(item)
+        return type(item), tuple((key, describe(inner)) for key, inner in _items(item))
+
+    return describe(value)
 
 
 def twin(value: Any) -> Any:

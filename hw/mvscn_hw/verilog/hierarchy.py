@@ -1,8 +1,9 @@
 """Converts a design module by module: each `@module` by itself, with an instance of it in its parent."""
 
 import inspect
+import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from myhdl import SignalType, block
 from mvscn_hw.parts.module import power_up
 from mvscn_hw.parts.records import WiringError
 from mvscn_hw.parts.wiring import Block, Sig
-from mvscn_hw.verilog.bundles import members, twin
+from mvscn_hw.verilog.bundles import members, shape_of, twin
 from mvscn_hw.verilog.checks import wiring_faults
 from mvscn_hw.verilog.labels import walk
 from mvscn_hw.verilog.names import DEFAULT_NAME
@@ -25,7 +26,7 @@ _PLAIN = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "x", "≤": "<=
 
 def _ascii(text: str) -> str:
     """Not every tool reads UTF-8. A Greek letter is spelt out."""
-    return "".join(c if c.isascii() else unicodedata.name(c).split()[-1].lower() for c in text.translate(_PLAIN))
+    return re.sub(r"[^\0-\x7f]", lambda found: unicodedata.name(found[0]).split()[-1].lower(), text.translate(_PLAIN))
 
 
 def _comment(function: Callable[..., Any]) -> str:
@@ -49,8 +50,9 @@ class _Library:
     """The modules made so far, and the faults found in them."""
 
     def __init__(self) -> None:
-        self.names: dict[str, str] = {}  # by text, so that equal blocks are one module
-        self.titled: dict[str, _Definition] = {}
+        self.names: dict[str, str] = {}  # by text, so that equal circuits are one module
+        self.defined: dict[Hashable, _Definition] = {}  # by title, or else by function and arguments
+        self.calls: list[Block] = []  # kept alive, since those keys hold the `id` of arguments
         self.faults: list[str] = []
 
     def netlist(self, design: Block) -> Netlist:
@@ -72,9 +74,12 @@ class _Library:
     def _instance(self, name: str, part: Block) -> Instance:
         bound = _arguments(part.stands_for.func, part)
         title = part.stands_for.title and part.stands_for.title(**bound.arguments)
-        definition = self.titled.get(title) or self._define(part, title)
-        if title:
-            self.titled[title] = definition
+        shapes = [] if title else [(argument, shape_of(value)) for argument, value in bound.arguments.items()]
+        key = title or (part.stands_for, getattr(part, "powers_up", False), *shapes)
+        if key not in self.defined:
+            self.calls.append(part)
+            self.defined[key] = self._define(part, title)
+        definition = self.defined[key]
         outer = _signals(bound)
         ports = [port._replace(signal=outer[place][1]) for place, port in definition.ports.items()]
         contents = bound.arguments.get("contents") if title else None

@@ -9,14 +9,15 @@ import warnings
 from functools import cache
 from typing import Any
 
-from myhdl import ConcatSignal, SignalType, ToVerilogWarning, _instance
+from myhdl import ConcatSignal, SignalType, ToVerilogWarning, _instance, _util
 from myhdl.conversion import _toVerilog
 
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import NamedInt
-from mvscn_hw.verilog.simplify import Simplifier
+from mvscn_hw.verilog.simplify import Simplifier, has_conditions
 
 constants_written: dict[str, int] = {}  # each `NamedInt` that MyHDL has written since this was last cleared
+_dedent = cache(_util._dedent)
 
 
 def speed_up_elaboration() -> None:
@@ -31,6 +32,7 @@ def speed_up_elaboration() -> None:
         return read_source(getattr(inspect.unwrap(item), "__code__", item))
 
     vars(inspect).update(stack=stack, getsourcelines=source_lines)
+    _util._dedent = _dedent
 
 
 def _write_concatenation(signal: ConcatSignal) -> str:
@@ -48,7 +50,8 @@ def prepare_to_convert() -> None:
     write_case = _toVerilog._ConvertVisitor.mapToCase
 
     def parse_logic(process: Any) -> Any:
-        return Simplifier(process).visit(parse(process))
+        tree = parse(process)
+        return Simplifier(process).visit(tree) if has_conditions(process.__code__) else tree
 
     def write_name_or_number(number: int, radix: str = "") -> str:
         if isinstance(number, NamedInt):

@@ -4,8 +4,11 @@ MyHDL alone converts both branches of `if sticky:`, as `if (1'b0)`.
 """
 
 import ast
+import inspect
+import textwrap
 from collections.abc import Callable
-from types import SimpleNamespace
+from functools import cache
+from types import CodeType, SimpleNamespace
 from typing import Any
 
 from myhdl import Constant
@@ -15,6 +18,15 @@ from myhdl._visitors import _SigNameVisitor
 
 from mvscn_hw.parts.wiring import named, unused
 from mvscn_hw.verilog.netlist import Netlist, processes
+
+
+@cache
+def has_conditions(code: CodeType) -> bool:
+    """Say whether a process may have something to simplify. Most only move bits, and can skip the work."""
+    tree = ast.parse(textwrap.dedent(inspect.getsource(code)))
+    return any(
+        isinstance(node, ast.If | ast.Assert | ast.BoolOp | ast.Compare | ast.UnaryOp) for node in ast.walk(tree)
+    )
 
 
 class Simplifier(ast.NodeTransformer):
@@ -109,7 +121,8 @@ def _fold(process: Any) -> None:
 def fold_conditions(netlist: Netlist) -> Netlist:
     """Fold the conditions of every process. A signal that only a dropped branch has read is marked as unused."""
     for _, process in processes(netlist.design):
-        _fold(process)
+        if has_conditions(process.func.__code__):
+            _fold(process)
     still_read = Netlist(netlist.design, netlist.instances).read
     unread = [signal for key, signal in netlist.read.items() if key not in still_read]
     if unread := [signal for signal in unread if not isinstance(signal, Constant)]:
