@@ -1,14 +1,18 @@
 import random
 from collections import deque
+from itertools import product
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from clocked import as_bits, clocked
 from mvscn_hw.parts.adders import adder_tree
 from mvscn_hw.parts.queues import fifo
 from mvscn_hw.parts.ram import Contents, ram, transparent_ram
 from mvscn_hw.parts.sets import at_least, encode, lowest_number, split_lowest
-from mvscn_hw.parts.wiring import bit, vector
+from mvscn_hw.parts.wiring import bit, rom, vector
+from mvscn_hw.parts.words import concatenate, resize
 
 
 def test_a_ram_read_is_clocked_and_shows_a_write_of_the_same_edge():
@@ -107,3 +111,42 @@ def test_the_adder_tree_adds_every_lane(terms, top):
             assert totals == [sum(lanes) for lanes in zip(*numbers, strict=True)]
 
     clocked(lambda *_: adder_tree(columns, sums), script)
+
+
+@given(given_bits=st.integers(1, 6), wanted=st.integers(1, 6), shift=st.integers(0, 7))
+def test_resize_shifts_cuts_and_fills(given_bits, wanted, shift):
+    source, target = vector(given_bits), vector(wanted)
+
+    def script():
+        for value in range(2**given_bits):
+            source.next = value
+            yield
+            assert target == (value >> shift) % 2**wanted
+
+    clocked(lambda *_: resize(source, target, shift), script)
+
+
+@given(widths=st.tuples(*[st.integers(1, 4)] * 2), low_bits=st.integers(0, 5), wanted=st.integers(1, 9))
+def test_concatenate_puts_one_word_above_another(widths, low_bits, wanted):
+    high, low, target = *map(vector, widths), vector(wanted)
+
+    def script():
+        for upper, lower in product([0, 1, 2 ** len(high) - 1], range(2 ** len(low))):
+            high.next, low.next = upper, lower
+            yield
+            assert target == (upper << low_bits | lower % 2**low_bits) % 2**wanted
+
+    clocked(lambda *_: concatenate(high, low, low_bits, target), script)
+
+
+@pytest.mark.parametrize("count", [1, 3, 4, 6])
+def test_a_rom_reads_zero_beyond_its_words(count):
+    address, word, words = vector(2), vector(4), range(9, 9 + count)
+
+    def script():
+        for number, expected in zip(range(4), [*words, 0, 0, 0], strict=False):
+            address.next = number
+            yield
+            assert word == expected
+
+    clocked(lambda *_: rom(words, address, word), script)

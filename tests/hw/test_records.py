@@ -11,7 +11,7 @@ from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.queues import fifo, lut_ram
 from mvscn_hw.parts.ram import ram, record_ram, transparent_ram
 from mvscn_hw.parts.records import WiringError, record
-from mvscn_hw.parts.wiring import bit, delay, field, flag, like, register, scatter, vector, wire
+from mvscn_hw.parts.wiring import bit, delay, field, flag, like, place, register, scatter, vector, wire
 
 STAGES = Pipeline(read=2, add=1)
 
@@ -86,6 +86,9 @@ def test_signals_of_different_widths_are_refused(mover):
     [
         (lambda: scatter(vector(5), [vector(3), vector(3)]), "scatter joins 5 bits to 6"),
         (lambda: scatter(vector(7), [vector(3), vector(3)]), "scatter joins 7 bits to 6"),
+        (lambda: scatter(vector(5), [vector(3), vector(2)]), "make it a record"),
+        (lambda: wire([bit(), vector(2)], [bit(), vector(2)]), "make it a record"),
+        (lambda: place({0: vector(3), 2: bit()}, vector(5)), "bit 2 is taken already, or lies past the end"),
         (lambda: field(vector(5), vector(3), 3), "a field takes bits 3 to 5 of a signal that has 5"),
         (lambda: flag(bit(), bit(), vector(2), bit()), "a flag joins 2 bits to 1"),
         (lambda: ram(bit(), bit(), vector(2), vector(5), bit(), vector(2), vector(4), 4), "a RAM joins 5 bits to 4"),

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 from myhdl import always_comb, block, concat, intbv, modbv
 
-from mvscn_hw.parts.pipeline import carry
-from mvscn_hw.parts.wiring import Block, Sig, constant, gather, named, vector
+from mvscn_hw.parts.wiring import Block, Sig, constant, delay, gather, like, named, scatter, vector
 from mvscn_hw.parts.words import resize
 
 
@@ -16,7 +15,8 @@ from mvscn_hw.parts.words import resize
 def add_counts(left: Sequence[Sig], right: Sequence[Sig], total: Sig) -> Block:
     """Add two counts, stopping at the planes that `total` has. Its planes lie side by side, the first lowest."""
     lanes, total_bits = len(left[0]), len(total)
-    left_planes, right_planes = gather(left), gather(right)
+    left_planes = gather(left)
+    right_planes = gather(right)
     left_bits, right_bits, framed_bits = len(left_planes), len(right_planes), total_bits + lanes
     every_lane = constant(2**lanes - 1, lanes)
 
@@ -44,11 +44,13 @@ def add_halves(aclk: Sig, planes: Sequence[Sig], sums: Sequence[Sig], cycles: in
     lower = [vector(half) for _ in planes]
     upper = [vector(half) for _ in planes]
     total = vector(half * len(sums))
+    late_total = like(total) if cycles else total
     return named(
         lower=[resize(plane, part) for plane, part in zip(planes, lower, strict=True)],
         upper=[resize(plane, part, half) for plane, part in zip(planes, upper, strict=True)],
         add=add_counts(lower, upper, total),
-        out=carry(aclk, [total], sums, cycles),
+        hold=[delay(aclk, total, late_total, cycles)] if cycles else [],
+        out=scatter(late_total, sums),
     )
 
 

@@ -18,7 +18,9 @@ PICKER = Pipeline(arrive=1, queue=1, hold=1)
 @block
 def credits(aclk: Sig, aresetn: Sig, take: Sig, refunds: Sequence[Sig], available: Sig, count: int) -> Block:
     """Lend out `count` credits. `take` uses one, and needs `available`; each bit of `refunds` gives one back."""
-    lent, refunded, sources = vector(count), gather(refunds), len(refunds)
+    lent = vector(count)
+    refunded = gather(refunds)
+    sources = len(refunds)
 
     @always(aclk.posedge)
     def keep_count() -> None:
@@ -48,7 +50,8 @@ def credits(aclk: Sig, aresetn: Sig, take: Sig, refunds: Sequence[Sig], availabl
 @block
 def ring_buffer(aclk: Sig, aresetn: Sig, push: Sig, entry: Data, pop: Sig, oldest: Data, depth: int) -> Block:
     """A FIFO without flags, for a user that knows by other means how full it is."""
-    head, tail = vector(index_bits(depth)), vector(index_bits(depth))
+    head = vector(index_bits(depth))
+    tail = vector(index_bits(depth))
     return named(
         store=lut_ram(aclk, push, tail, entry, head, oldest, depth),
         head=pointer(aclk, aresetn, pop, head, depth),

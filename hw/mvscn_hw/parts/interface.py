@@ -29,8 +29,3 @@ class Interface(Record):
 
     def fields(self) -> dict[str, Data]:
         return {name: value for name, value in vars(self).items() if name != "valid" and name not in self.backward}
-
-    def payload(self) -> list[Sig]:
-        """Return the signals that go forward, in the order of their definition, without `valid`."""
-        members = [value for name, value in vars(self).items() if name != "valid" and name not in self.backward]
-        return [signal for member in members for signal in (member if isinstance(member, list) else [member])]

@@ -1,22 +1,9 @@
-"""Pipelines whose stages are stated once, so that registers, side channels and latencies cannot disagree."""
+"""Tables of a pipeline's stages, from which both its registers and its stated latency come."""
 
 from myhdl import block
 
-from mvscn_hw.parts.records import Data, check_width, refusal, width_of
-from mvscn_hw.parts.wiring import Block, Sig, delay, gather, named, scatter, vector
-
-
-@block
-def carry(aclk: Sig, sources: Data, targets: Data, cycles: int) -> Block:
-    """Drive `targets` with what `sources` were `cycles` ago, 0 or more."""
-    if not isinstance(sources, list):
-        return named(line=delay(aclk, sources, targets, cycles))
-    check_width("carry", width_of(sources), width_of(targets))
-    packed = gather(sources)
-    if not cycles:
-        return named(unpack=scatter(packed, targets))
-    late = vector(len(packed))
-    return named(delay=delay(aclk, packed, late, cycles), unpack=scatter(late, targets))
+from mvscn_hw.parts.records import Data, refusal
+from mvscn_hw.parts.wiring import Block, Sig, delay, named
 
 
 class Pipeline:
@@ -50,13 +37,13 @@ class Pipeline:
     def carry(
         self,
         aclk: Sig,
-        sources: Data,
-        targets: Data,
+        source: Data,
+        target: Data,
         first: str | None = None,
         last: str | None = None,
     ) -> Block:
-        """Return the registers that take `sources` past the stages `first` to `last`."""
-        return named(line=carry(aclk, sources, targets, self.cycles(first, last)))
+        """Drive `target` with `source`, delayed by the stages `first` to `last`, both included."""
+        return named(line=delay(aclk, source, target, self.cycles(first, last)))
 
     @block
     def carry_valid(

@@ -77,8 +77,20 @@ def check_width(what: str, given: int, wanted: int) -> None:
         raise refusal(f"{what} joins {given} bits to {wanted}")
 
 
+def check_lists(what: str, data: Data) -> None:
+    """Refuse a list of unlike things. Lists are joined by position, which is safe only for an array."""
+    if isinstance(data, SignalType):
+        return
+    items = list(data.fields().values() if isinstance(data, Record) else data)
+    if not isinstance(data, Record) and len(set(map(width_of, items))) > 1:
+        raise refusal(f"{what} is given a list of signals of different widths; make it a record")
+    for item in items:
+        check_lists(what, item)
+
+
 def matched(what: str, source: Data, target: Data) -> dict[str, Sig]:
     """Return the signals of `target`, in the order that `source` has them. `what` names the part for an error."""
+    check_lists(what, source)
     sources = signals_of(source)
     targets = signals_of(target)
     for side, paths in (("source", sources.keys() - targets.keys()), ("target", targets.keys() - sources.keys())):

@@ -7,7 +7,17 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from myhdl import ConcatSignal, Constant, Signal, SignalType, always, always_comb, block, intbv, modbv
 
-from mvscn_hw.parts.records import Data, Record, check_width, matched, record, refusal, signals_of, width_of
+from mvscn_hw.parts.records import (
+    Data,
+    Record,
+    check_lists,
+    check_width,
+    matched,
+    record,
+    refusal,
+    signals_of,
+    width_of,
+)
 
 Sig: TypeAlias = Any  # MyHDL ships no types
 Block: TypeAlias = Any
@@ -112,7 +122,8 @@ def field(whole: Sig, part: Sig, low: int) -> Block:
 
 @block
 def scatter(whole: Sig, parts: Data) -> Block:
-    """The inverse of `gather`."""
+    """The inverse of `gather`. Use it on a record only if the same class defines the order at both ends."""
+    check_lists("scatter", parts)
     check_width("scatter", len(whole), width_of(parts))
     signals = signals_of(parts)
     lows = accumulate(map(len, signals.values()), initial=0)
@@ -242,7 +253,10 @@ def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
 @block
 def unused(*signals: Data) -> Block:
     """Say that some or all bits of `signals` are left unread on purpose. Lint accepts that of a wire of this name."""
-    bits = gather(signals)
+    wires = [signal for signal in signals_of(signals).values() if not isinstance(signal, Constant)]
+    if not wires:
+        return []
+    bits = gather(wires)
     unused_bits = like(bits)
 
     @always_comb

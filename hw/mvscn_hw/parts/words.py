@@ -104,7 +104,8 @@ def masked_register(aclk: Sig, word: Sig, keep: Sig, place: int, kept: Sig, fill
 
 @block
 def or_words(words: Sequence[Sig], merged: Sig) -> Block:
-    packed, width = gather(words), len(merged)
+    packed = gather(words)
+    width = len(merged)
     total = len(packed)
 
     @always_comb
@@ -119,7 +120,8 @@ def or_words(words: Sequence[Sig], merged: Sig) -> Block:
 
 @block
 def and_words(words: Sequence[Sig], merged: Sig) -> Block:
-    packed, width = gather(words), len(merged)
+    packed = gather(words)
+    width = len(merged)
     total = len(packed)
 
     @always_comb

@@ -124,7 +124,6 @@ def fold_conditions(netlist: Netlist) -> Netlist:
         if has_conditions(process.func.__code__):
             _fold(process)
     still_read = Netlist(netlist.design, netlist.instances).read
-    unread = [signal for key, signal in netlist.read.items() if key not in still_read]
-    if unread := [signal for signal in unread if not isinstance(signal, Constant)]:
+    if unread := [signal for key, signal in netlist.read.items() if key not in still_read]:
         netlist.design.subs += named(folded=unused(*unread))
     return Netlist(netlist.design, netlist.instances)

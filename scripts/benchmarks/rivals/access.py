@@ -10,13 +10,17 @@ READ_CYCLES = 3  # from an access to its row in registers: the address, the RAM,
 
 
 class Access:
-    """A bank searches `row` for the key, unless told to write or, if that steals a cycle, to fetch the slot."""
+    """A bank searches `row` for the key. It stops for a cycle to write a slot, and the scan also to fetch one."""
 
     def __init__(self, plan: Plan, depth: int) -> None:
         config = plan.config
-        self.key, self.erased, self.row = vector(config.message_bits), vector(config.clusters), vector(plan.row_bits)
-        self.slot_row, self.slot_lane = vector(plan.row_bits), vector(index_bits(plan.lanes))
-        self.fetch, self.write = bit(), bit()
+        self.key = vector(config.message_bits)
+        self.erased = vector(config.clusters)
+        self.row = vector(plan.row_bits)
+        self.slot_row = vector(plan.row_bits)
+        self.slot_lane = vector(index_bits(plan.lanes))
+        self.fetch = bit()
+        self.write = bit()
         self.present = bit()  # a write puts the key in, or else takes it out
         self.wipe, self.sweep = bit(), vector(index_bits(max(plan.keys, depth)))  # after reset, empty address `sweep`
         self.hits = vector(plan.lanes)  # from the bank, SEARCH_CYCLES after a search
@@ -37,7 +41,8 @@ def column(aclk: Sig, address: Sig, write: Sig, changed: Sig, word: Sig) -> Bloc
 def lane_decoder(aclk: Sig, access: Access, chosen: Sig) -> Block:
     """Set the bit of the slot's lane, or all bits during the wipe, as the slot's row arrives in registers."""
     lanes, lane_bits = len(chosen), len(access.slot_lane)
-    lane, wipe = like(access.slot_lane), bit()
+    lane = like(access.slot_lane)
+    wipe = bit()
 
     @always(aclk.posedge)
     def decode() -> None:

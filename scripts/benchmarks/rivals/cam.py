@@ -60,8 +60,13 @@ def vectors(aclk: Sig, access: Access, row: Sig, writes: Sig, cut: Sequence[Sig]
     """One slice. `held` has the lanes of the row that agree with it, and all if it is skipped. A write flips a bit."""
     value, skip, writable = cut
     address = vector(index_bits(bank_depth(2 ** (len(row) + len(value)))))
-    address_bits, word, flipped = len(address), like(held), like(held)
-    skips, late_skips, write, late_write = bit(), bit(), bit(), bit()
+    address_bits = len(address)
+    word = like(held)
+    flipped = like(held)
+    skips = bit()
+    late_skips = bit()
+    write = bit()
+    late_write = bit()
     lanes, everything = len(held), 2 ** len(held) - 1
 
     @always(aclk.posedge)
@@ -92,7 +97,9 @@ def vectors(aclk: Sig, access: Access, row: Sig, writes: Sig, cut: Sequence[Sig]
 @block
 def key_table(aclk: Sig, access: Access, plan: Cam) -> Block:
     """The keys by slot, since the vectors tell only where a match is."""
-    address, write, word = vector(index_bits(plan.keys)), bit(), like(access.key)
+    address = vector(index_bits(plan.keys))
+    write = bit()
+    word = like(access.key)
     address_bits = len(address)
     starts = tuple(min(row * plan.lanes, plan.keys - 1) for row in range(2**plan.row_bits))
 
@@ -110,10 +117,15 @@ def key_table(aclk: Sig, access: Access, plan: Cam) -> Block:
 @block
 def cam_bank(aclk: Sig, access: Access, plan: Cam) -> Block:
     """AND the vectors of the known slices. With every symbol erased, empty slots match too."""
-    clusters, repeats = plan.config.clusters, Constant(plan.write_cycles > 1)
+    clusters = plan.config.clusters
+    repeats = Constant(plan.write_cycles > 1)
     even = sum(1 << symbol for symbol in range(0, clusters, 2))
     odd = 2**clusters - 1 - even
-    erased, row, writes, again, chosen = like(access.erased), like(access.row), bit(), vector(2), like(access.hits)
+    erased = like(access.erased)
+    row = like(access.row)
+    writes = bit()
+    again = vector(2)
+    chosen = like(access.hits)
 
     @always(aclk.posedge)
     def repeat() -> None:

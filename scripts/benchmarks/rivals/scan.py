@@ -27,7 +27,9 @@ from mvscn_hw.parts.wiring import (
 def comparator(aclk: Sig, held: Sig, probe: Sig, erased: Sig, chosen: Sig, hit: Sig, shown: Sig) -> Block:
     """`held` is a key below its valid bit. `hit` follows in two cycles; `shown` is the key if the lane is `chosen`."""
     clusters, key_bits = len(erased), len(probe)
-    bits, differs, valid = key_bits // clusters, like(erased), bit()
+    bits = key_bits // clusters
+    differs = like(erased)
+    valid = bit()
 
     @always(aclk.posedge)
     def compare() -> None:
@@ -50,7 +52,7 @@ def comparator(aclk: Sig, held: Sig, probe: Sig, erased: Sig, chosen: Sig, hit: 
 
 @block
 def shared_part(held: Sig, entry: Sig, chosen: Sig, changed: Sig) -> Block:
-    """The high bits of a lane. Other lanes have bits in the same blocks, so a write puts back what was read."""
+    """The high bits of a lane. Other lanes have bits in the same block RAMs, so a write puts back what was read."""
     high = len(held)
     low = high - len(changed)
 
@@ -66,8 +68,9 @@ def shared_part(held: Sig, entry: Sig, chosen: Sig, changed: Sig) -> Block:
 
 @block
 def own_part(aclk: Sig, address: Sig, write: Sig, entry: Sig, chosen: Sig, word: Sig) -> Block:
-    """The low bits of a lane, in blocks of their own."""
-    mine, data = bit(), like(word)
+    """The low bits of a lane, in block RAMs of their own."""
+    mine = bit()
+    data = like(word)
 
     @always_comb
     def select() -> None:
@@ -78,16 +81,26 @@ def own_part(aclk: Sig, address: Sig, write: Sig, entry: Sig, chosen: Sig, word:
 
 @block
 def scan_bank(aclk: Sig, access: Access, plan: Scan) -> Block:
-    """Read a row a cycle. A fetch reads the match's row again, which saves carrying every key beside the count."""
+    """Read a row a cycle. A fetch reads the match's row again, so that no key need wait for the count."""
     lanes, entry_bits = range(plan.lanes), len(access.key) + 1
     address = vector(index_bits(bank_depth(plan.rows)))
-    address_bits, write, late_write, present = len(address), bit(), bit(), bit()
-    probe, erased, chosen, entry = like(access.key), like(access.erased), like(access.hits), vector(entry_bits)
-    shared, changed = ([vector(entry_bits - plan.own_bits) for _ in lanes] for _ in range(2))
+    address_bits = len(address)
+    write = bit()
+    late_write = bit()
+    present = bit()
+    probe = like(access.key)
+    erased = like(access.erased)
+    chosen = like(access.hits)
+    entry = vector(entry_bits)
+    shared = [vector(entry_bits - plan.own_bits) for _ in lanes]
+    changed = like(shared)
     own = [[vector(plan.own_bits)] if plan.own_bits else [] for _ in lanes]
-    helds, shown = [vector(entry_bits) for _ in lanes], [like(probe) for _ in lanes]
-    picks, hits = [bit() for _ in lanes], [bit() for _ in lanes]
-    row, all_hits = vector(plan.lanes * len(shared[0])), gather(hits)
+    helds = [vector(entry_bits) for _ in lanes]
+    shown = [like(probe) for _ in lanes]
+    picks = [bit() for _ in lanes]
+    hits = [bit() for _ in lanes]
+    row = vector(plan.lanes * len(shared[0]))
+    all_hits = gather(hits)
 
     @always(aclk.posedge)
     def aim() -> None:

@@ -12,15 +12,37 @@ from mvscn_hw.front.codes import AMBIGUOUS, DELETE, FOUND, FULL, NOT_FOUND, OK, 
 from mvscn_hw.front.ports import Stream, stream_ports
 from mvscn_hw.parts.queues import fifo, occupancy
 from mvscn_hw.parts.ram import ram
-from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, index_bits, like, named, unused, vector
+from mvscn_hw.parts.records import Data, Record, record
+from mvscn_hw.parts.wiring import Block, Sig, bit, delay, index_bits, like, named, unused, vector
+
+
+class Token(Record):
+    """What travels along with the search of one row."""
+
+    def __init__(self) -> None:
+        self.last = bit()  # the row is the command's last
+        self.stores = bit()
+        self.deletes = bit()
+
+
+class Verdict(Record):
+    def __init__(self) -> None:
+        self.status = vector(3)
+        self.shows_key = bit()
 
 
 @block
 def free_slots(aclk: Sig, aresetn: Sig, access: Access, free: Sig, full: Sig, plan: Plan) -> Block:
     """A stack, filled during the wipe. `free` and `full` settle three cycles after a write."""
     keys, last_lane, address_bits = plan.keys, plan.lanes - 1, index_bits(plan.keys)
-    level, address, filling, push = vector(keys.bit_length()), vector(address_bits), bit(), bit()
-    row, lane, given, top = like(access.slot_row), like(access.slot_lane), like(free), like(free)
+    level = vector(keys.bit_length())
+    address = vector(address_bits)
+    filling = bit()
+    push = bit()
+    row = like(access.slot_row)
+    lane = like(access.slot_lane)
+    given = like(free)
+    top = like(free)
     last_key = keys - 1
 
     @always_comb
@@ -58,17 +80,28 @@ def free_slots(aclk: Sig, aresetn: Sig, access: Access, free: Sig, full: Sig, pl
 
 @block
 def walker(
-    aclk: Sig, aresetn: Sig, s_axis: Stream, access: Access, room: Sig, changed: Sig, token: Sig, plan: Plan
+    aclk: Sig,
+    aresetn: Sig,
+    s_axis: Stream,
+    access: Access,
+    room: Sig,
+    changed: Sig,
+    issued: Sig,
+    token: Token,
+    plan: Plan,
 ) -> Block:
     """Accept a command, and search each row for it. After a store or delete, wait until it has `changed` the bank.
 
-    `token` says, from the top, that a row is searched, that it is the last, and that this is a store or a delete.
+    `issued` is high when a row is searched, and `token` describes that search.
     """
     layout, clusters, bits = Layout(plan.config), plan.config.clusters, plan.config.symbol_bits
     key_low, key_high, mask_low = layout.first_field, layout.first_field + len(access.key), layout.second_field
-    steals, one_row = Constant(bool(plan.stolen_cycles)), Constant(plan.rows == 1)
+    steals = Constant(bool(plan.stolen_cycles))
+    one_row = Constant(plan.rows == 1)
     before_last, last_address, wait = max(plan.rows - 2, 0), 2 ** len(access.sweep) - 1, plan.write_cycles
-    searching, last, stores, deletes, busy, paused = (bit() for _ in range(6))
+    searching = bit()
+    busy = bit()  # with a store or delete
+    paused = bit()
     settling = vector(wait + 1)
 
     @always_comb
@@ -77,8 +110,8 @@ def walker(
 
     @always_comb
     def offer() -> None:
-        s_axis.tready.next = room and not busy and (not searching or (last and not paused))
-        token.next = concat(bool(searching and not paused), last, stores, deletes)
+        s_axis.tready.next = room and not busy and (not searching or (token.last and not paused))
+        issued.next = searching and not paused
 
     @always(aclk.posedge)
     def walk() -> None:
@@ -93,14 +126,14 @@ def walker(
                 access.erased.next[k] = s_axis.tdata[mask_low + bits * k] and s_axis.tdata[CODE + 8 : CODE] == RETRIEVE
             access.row.next = 0
             searching.next = s_axis.tvalid
-            last.next = one_row
-            stores.next = storing
-            deletes.next = deleting
+            token.last.next = one_row
+            token.stores.next = storing
+            token.deletes.next = deleting
             busy.next = s_axis.tvalid and (storing or deleting)
         elif not paused:
             access.row.next = access.row + 1
-            searching.next = searching and not last
-            last.next = access.row == before_last
+            searching.next = searching and not token.last
+            token.last.next = access.row == before_last
         access.sweep.next = access.sweep + 1
         if access.sweep == last_address:
             access.wipe.next = False
@@ -116,14 +149,19 @@ def walker(
 
 @block
 def replier(
-    aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, ends: Sig, answer: Sig, room: Sig, plan: Plan
+    aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, ends: Sig, answer: Data, room: Sig, plan: Plan
 ) -> Block:
-    """Queue each `answer`: from the top, a key, whether to show it, and a status. Promise `room` for enough of them."""
+    """Queue each `answer`: a `Verdict` and a `key`. Promise `room` for enough of them."""
     layout, depth = Layout(plan.config), plan.latency // plan.cycles + 2
     key_low, key_high, data_bits = layout.first_field, layout.first_field + plan.config.message_bits, layout.data_bits
-    head, oldest_head, oldest, owed = vector(17), vector(17), like(answer), vector(depth)
+    head = record(opcode=vector(8), tag=vector(8), last=s_axis.tlast)
+    oldest_head = like(head)
     head_waiting = bit()
-    accepts, leaves, waiting, answer_bits = bit(), bit(), bit(), len(answer)
+    oldest = like(answer)
+    waiting = bit()
+    owed = vector(depth)
+    accepts = bit()
+    leaves = bit()
 
     @always_comb
     def promise() -> None:
@@ -131,22 +169,23 @@ def replier(
 
     @always_comb
     def pace() -> None:
-        head.next = concat(s_axis.tlast, s_axis.tdata[TAG + 8 : TAG], s_axis.tdata[CODE + 8 : CODE])
+        head.opcode.next = s_axis.tdata[CODE + 8 : CODE]
+        head.tag.next = s_axis.tdata[TAG + 8 : TAG]
         accepts.next = s_axis.tvalid and s_axis.tready
         leaves.next = waiting and (m_axis.tready or not m_axis.tvalid)
 
     @always(aclk.posedge)
     def respond() -> None:
         word = intbv(0)[data_bits:]
-        word[CODE + 3 : CODE] = oldest[3:]
-        word[ECHO + 8 : ECHO] = oldest_head[8:]
-        word[TAG + 8 : TAG] = oldest_head[16:8]
-        if oldest[3]:
-            word[key_high:key_low] = oldest[answer_bits:4]
+        word[CODE + 3 : CODE] = oldest.status
+        word[ECHO + 8 : ECHO] = oldest_head.opcode
+        word[TAG + 8 : TAG] = oldest_head.tag
+        if oldest.shows_key:
+            word[key_high:key_low] = oldest.key
         if m_axis.tready or not m_axis.tvalid:
             m_axis.tvalid.next = waiting
             m_axis.tdata.next = word
-            m_axis.tlast.next = oldest_head[16]
+            m_axis.tlast.next = oldest_head.last
         if not aresetn:
             m_axis.tvalid.next = False
 
@@ -168,48 +207,61 @@ def searcher(
     Every opcode but store and delete retrieves. The lowest erased bit of a symbol stands for all of them. Only a
     `found` retrieval gives a key. There are no values and no wrong symbols. Retrievals overlap; a change goes alone.
     """
-    access, lag = Access(plan, depth), SEARCH_CYCLES + plan.levels
-    token, late, issued, arrives, last, stores, deletes = vector(4), vector(4), bit(), bit(), bit(), bit(), bit()
-    seen, several, changed, full, room, ends = (bit() for _ in range(6))
-    free, verdict, late_verdict = vector(len(access.slot_row) + len(access.slot_lane)), vector(4), vector(4)
+    access = Access(plan, depth)
+    lag = SEARCH_CYCLES + plan.levels
+    issued = bit()
+    token = Token()
+    arrives = bit()  # `issued`, when the row's matches have been counted
+    late = Token()
+    stores = bit()
+    deletes = bit()
+    seen = bit()
+    several = bit()
+    changed = bit()
+    full = bit()
+    free = vector(len(access.slot_row) + len(access.slot_lane))
+    verdict = Verdict()
+    late_verdict = Verdict()
+    ends = bit()
+    room = bit()
 
     @always_comb
     def judge() -> None:
-        issued.next = token[3]
-        last.next = late[2]
+        verdict.shows_key.next = False
         changed.next = access.fetch and (stores or deletes)
-        verdict.next = NOT_FOUND
+        verdict.status.next = NOT_FOUND
         if stores:
             if seen:
-                verdict.next = FOUND
+                verdict.status.next = FOUND
             elif full:
-                verdict.next = FULL
+                verdict.status.next = FULL
             else:
-                verdict.next = OK
+                verdict.status.next = OK
         elif deletes and seen:
-            verdict.next = OK
+            verdict.status.next = OK
         elif several:
-            verdict.next = AMBIGUOUS
+            verdict.status.next = AMBIGUOUS
         elif seen:
-            verdict.next = 8 + FOUND
+            verdict.status.next = FOUND
+            verdict.shows_key.next = True
 
     @always(aclk.posedge)
     def act() -> None:
-        stores.next = late[1]
-        deletes.next = late[0]
+        stores.next = late.stores
+        deletes.next = late.deletes
         access.write.next = aresetn and access.fetch and ((stores and not seen and not full) or (deletes and seen))
         access.present.next = stores and not access.wipe and aresetn
 
     parts = named(
-        walker=walker(aclk, aresetn, s_axis, access, room, changed, token, plan),
+        walker=walker(aclk, aresetn, s_axis, access, room, changed, issued, token, plan),
         bank=bank(aclk, access, plan),
         token=delay(aclk, token, late, lag),
         arrives=delay(aclk, issued, arrives, lag, aresetn),
-        tally=tally(aclk, aresetn, access, arrives, last, seen, several, free, plan),
+        tally=tally(aclk, aresetn, access, arrives, late.last, seen, several, free, plan),
         slots=free_slots(aclk, aresetn, access, free, full, plan),
         verdict=delay(aclk, verdict, late_verdict, plan.fetch_cycles),
         ends=delay(aclk, access.fetch, ends, plan.fetch_cycles, aresetn),
-        replier=replier(aclk, aresetn, s_axis, m_axis, ends, gather([late_verdict, access.fetched]), room, plan),
+        replier=replier(aclk, aresetn, s_axis, m_axis, ends, late_verdict.plus(key=access.fetched), room, plan),
     )
     return judge, act, parts
 

@@ -24,8 +24,11 @@ def node(aclk: Sig, members: Sig, below: Sequence[Count], count: Count) -> Block
     """Count up to RADIX `members`: lanes, or else the `some` of the nodes `below`."""
     some, many, lane = count
     width, size = len(lane) - DIGIT, len(below)
-    padded, two, digit = vector(RADIX), bit(), vector(DIGIT)
-    manys, lanes = (gather([each[part] for each in below]) if below else constant(0, 1) for part in (1, 2))
+    padded = vector(RADIX)
+    two = bit()
+    digit = vector(DIGIT)
+    manys = gather([each.many for each in below]) if below else None
+    lanes = gather([each.lane for each in below]) if below else constant(0, 1)
     lanes_bits = len(lanes)
 
     @always_comb
@@ -72,7 +75,8 @@ def tally(
         families = [counts[low : low + RADIX] for low in range(0, len(counts), RADIX)]
         inputs = [(gather([each.some for each in family]), family) for family in families if level < plan.levels]
     ((some, many, lane),) = counts
-    row, first = like(access.row), bit()
+    row = like(access.row)
+    first = bit()
     lane_bits, slot_bits = len(access.slot_lane), len(free)
 
     @always(aclk.posedge)

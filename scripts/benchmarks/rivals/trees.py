@@ -10,7 +10,8 @@ from mvscn_hw.parts.wiring import Block, Sig, like, named, register
 @block
 def reduce(words: Sequence[Sig], result: Sig, every: bool) -> Block:
     half, only = len(words) // 2, words[0]
-    left, right = like(result), like(result)
+    left = like(result)
+    right = like(result)
 
     @always_comb
     def copy() -> None:
