@@ -1,1 +1,1 @@
-"""General building blocks that know nothing of networks."""
+"""General parts that know nothing of networks."""

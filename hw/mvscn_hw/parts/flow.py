@@ -1,4 +1,4 @@
-"""Flow control by credits: a block sends only what its receiver has room for, so no wide register ever stalls."""
+"""Flow control by credits: a circuit sends only what its receiver has room for, so no pipeline ever stalls."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""What a block can ask of its Verilog: to stay a module, and to have power-up values."""
+"""What a circuit can ask of its Verilog: to stay a module, and to have power-up values."""
 
 import inspect
 from collections.abc import Callable
@@ -14,11 +14,11 @@ def _nothing(*_arguments: Any, **_keywords: Any) -> list[Block]:
 
 
 class module(block_decorator):  # type: ignore[misc]
-    """Use `@module` in place of `@block` for a block that `mvscn_hw.verilog` is to convert by itself.
+    """Use `@module` in place of `@block` for a circuit that is to be a Verilog module of its own.
 
     Its ports are the signals that it uses among its arguments, which may be signals, and lists, dicts and bundles of
     them. It is elaborated on copies of those, so it must not change an argument in Python, as by appending to a list.
-    To MyHDL alone it is an ordinary block.
+    To MyHDL alone it is the same as `@block`.
     """
 
     calls: int
@@ -29,7 +29,7 @@ class module(block_decorator):  # type: ignore[misc]
     def __call__(self, *arguments: Any, **keywords: Any) -> Block:
         if self.check:
             self.check(**inspect.signature(self.func).bind(*arguments, **keywords).arguments)
-        # Not through `super`: MyHDL finds the parent block by counting stack frames.
+        # Not through `super`: MyHDL finds the parent circuit by counting stack frames.
         name = f"{self.name}{self.calls}"
         body = _nothing if module.converting else self.func
         self.calls += 1
@@ -39,7 +39,7 @@ class module(block_decorator):  # type: ignore[misc]
 
 
 def power_up(part: Block) -> Block:
-    """Return `part`, a process, a block or a list of them, with each of its registers set at power-up.
+    """Give each register of `part` a value at power-up, and return `part`: a process, a circuit or a list of them.
 
     A register starts with the value that its signal was made with. Memories and queues' entries have none.
     """

@@ -97,7 +97,7 @@ def transparent_ram(
 ) -> Block:
     """A `ram` as deep as its addresses reach, whose `read_data` is valid in every cycle.
 
-    A word that is read at the edge that writes it comes from a register beside the memory, which is then not read.
+    A word that is read at the edge that writes it comes from a register, and the memory is then not read.
     """
     read = bit()
     bypassed = bit()

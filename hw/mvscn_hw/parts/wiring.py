@@ -1,4 +1,4 @@
-"""Signals, and the blocks that only move bits."""
+"""Signals, and the circuits that only move bits."""
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
@@ -72,7 +72,7 @@ def gather(data: Data) -> Sig:
 
 
 def named(**blocks: Block) -> list[Block]:
-    """Give blocks the names that prefix their signals in Verilog. Those of a list are numbered."""
+    """Give circuits the names that prefix their signals in Verilog. Those of a list are numbered."""
     flat = []
     for name, value in blocks.items():
         many = isinstance(value, list)
@@ -132,7 +132,7 @@ def scatter(whole: Sig, parts: Data) -> Block:
 
 @block
 def place(parts: Mapping[int, Sig], whole: Sig) -> Block:
-    """Drive `whole` with each of `parts` from the bit that is its key upwards, and with zeros elsewhere."""
+    """Drive `whole` with `parts`, each given under its lowest bit, and with zeros between them."""
     pieces: list[Any] = []  # the lowest first
     filled = 0
     for low, part in [*sorted(parts.items()), (len(whole), None)]:

@@ -16,7 +16,7 @@ def _items(value: object) -> list[tuple[Any, Any]]:
         return list(enumerate(value))
     if isinstance(value, Mapping):
         return list(value.items())
-    if callable(value) or hasattr(value, "callinfo"):  # a function, a class, or one of MyHDL's blocks and processes
+    if callable(value) or hasattr(value, "callinfo"):  # a function, a class, or one of MyHDL's circuits and processes
         return []
     return list(getattr(value, "__dict__", {}).items())
 

@@ -44,7 +44,7 @@ def _loose_signals(netlist: Netlist, ports: Sequence[Sig]) -> Iterator[str]:
 
 
 def _wrong_directions(part: Block, netlist: Netlist) -> Iterator[str]:
-    """Hold a block to the `In` and `Out` of its arguments."""
+    """Check that a circuit drives what its `Out` arguments say, and nothing of its `In` arguments."""
     signature = inspect.signature(part.func)
     arguments = signature.bind(*part.args, **part.kwargs).arguments
     driven = None

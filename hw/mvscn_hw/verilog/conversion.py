@@ -51,7 +51,7 @@ def child_python(module: str, config: Config, *arguments: str) -> tuple[list[str
 
 
 def convert_design(design: str, config: Config, *arguments: str, attributes: str = "common") -> str:
-    """Return the Verilog of the block that `design`, a "module:function", makes of `config` and whole `arguments`."""
+    """Return the Verilog of `design(config, *arguments)`. `design` is "module:function"; each argument is a number."""
     command, environment = child_python("mvscn_hw.verilog.child", config, design, *arguments)
     with tempfile.TemporaryDirectory(prefix="mvscn-") as folder:
         run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
@@ -108,7 +108,7 @@ def verilog_files(
     """Return the text of each file by its name: `name`.v and, if `rams` is 'external', `name`_rams.v.
 
     With `contents`, the words of each memory by its name, the core starts full, and each has a `name`_*.hex.
-    `command` is for the header, where the options here do not tell how to make the core again.
+    `command` replaces the header's command, if the options here are not enough to make the core again.
     """
     check_name(name)
     for option, value, choices in (("bus", bus, BUSES), ("rams", rams, RAMS), ("attributes", attributes, ATTRIBUTES)):

@@ -1,4 +1,4 @@
-"""The top-level blocks that `convert` writes, each made from a configuration alone."""
+"""The top-level circuits that `convert` writes, each made from a configuration alone."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

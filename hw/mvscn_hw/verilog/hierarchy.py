@@ -56,14 +56,14 @@ class _Library:
         self.faults: list[str] = []
 
     def netlist(self, design: Block) -> Netlist:
-        """Define the modules that a block has instances of, and return what is left of it."""
+        """Define the modules that a circuit has instances of, and return what is left of it."""
         for _, part in walk(design):
             part.subs = [each for each in part.subs if hasattr(each, "subs") or each.outputs]  # the rest only assert
         parts = [(prefix[:-1], part) for prefix, part in walk(design) if getattr(part, "stands_for", None)]
         return Netlist(design, [self._instance(name, part) for name, part in parts])
 
     def convert(self, netlist: Netlist, signals: list[tuple[str, Sig]]) -> tuple[list[Port], str]:
-        """Check and convert one module. After a fault only the ports count, so that its parent can be checked too."""
+        """Check and convert one module. After a fault it returns only the ports, so that the parent can be checked."""
         faults = wiring_faults(netlist, [signal for _, signal in signals])
         self.faults += faults
         if self.faults:

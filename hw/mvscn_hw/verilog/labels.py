@@ -1,6 +1,6 @@
 """Readable names for signals, in the Verilog and in waveforms.
 
-Left alone, MyHDL names the member of a bundle after whichever leaf block touches it first, and follows the order of a
+Left alone, MyHDL names the member of a bundle after whichever leaf circuit touches it first, and follows the order of a
 frame's locals, which differs between versions of Python.
 """
 
@@ -24,7 +24,7 @@ class Label(NamedTuple):
 
 @cache
 def _variables(function: Callable[..., Any]) -> dict[str, int]:
-    """Return the line of each argument and variable of a block, in the source's order, but for those of a loop.
+    """Return the line of each argument and variable of a circuit, in the source's order, except a loop's.
 
     A loop's variable stands for many signals in turn, and only from Python 3.12 on do locals include a comprehension's.
     """
@@ -48,13 +48,13 @@ def _variables(function: Callable[..., Any]) -> dict[str, int]:
 
 
 def place_of(function: Callable[..., Any], variable: str = "") -> str:
-    """Return `file:line` of a block's variable, or else of the block."""
+    """Return `file:line` of a circuit's variable, or else of the circuit."""
     code = function.__code__
     return f"{code.co_filename}:{_variables(function).get(variable, code.co_firstlineno)}"
 
 
 def walk(design: Block, prefix: str = "") -> Iterator[tuple[str, Block]]:
-    """Yield a block and all blocks inside it, each with the prefix of its names. Those not `named` are numbered."""
+    """Yield a circuit and all circuits inside it, each with the prefix of its names. Those not `named` are numbered."""
     yield prefix, design
     count: Counter[str] = Counter()
     for part in design.subs:
@@ -67,7 +67,7 @@ def walk(design: Block, prefix: str = "") -> Iterator[tuple[str, Block]]:
 
 
 def labels(part: Block) -> Iterator[Label]:
-    """Yield the names that one block has for signals and lists of them, the best first. Names may repeat."""
+    """Yield the names that one circuit has for signals and lists of them, the best first. Names may repeat."""
     scopes = [inner.callinfo.symdict for inner in part.subs]
     found = [Label(name, scope[name], name) for name in _variables(part.func) for scope in scopes if name in scope]
     found = list({(label.name, id(label.value)): label for label in found}.values())

@@ -16,7 +16,7 @@ class Port(NamedTuple):
 
 
 class Instance(NamedTuple):
-    """Another module, in the place of the block `part`. Its `ports` have the parent's signals."""
+    """Another module, in the place of the circuit `part`. Its `ports` have the parent's signals."""
 
     part: Block
     name: str
@@ -25,7 +25,7 @@ class Instance(NamedTuple):
 
 
 def processes(design: Block) -> Iterator[tuple[str, Block]]:
-    """Yield each process inside a block, with the prefix of its names."""
+    """Yield each process inside a circuit, with the prefix of its names."""
     return ((prefix, each) for prefix, part in walk(design) for each in part.subs if not hasattr(each, "subs"))
 
 
@@ -41,7 +41,7 @@ def _leaves(values: Iterable[Sig | list[Sig]]) -> Iterator[Sig]:
 
 
 class Netlist:
-    """The signals of an elaborated block, down to the `instances` of other modules."""
+    """The signals of an elaborated circuit, down to the `instances` of other modules."""
 
     def __init__(self, design: Block, instances: Sequence[Instance]) -> None:
         self.design = design

@@ -1,4 +1,4 @@
-"""Has MyHDL convert one block as one module."""
+"""Has MyHDL convert one circuit as one module."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -85,7 +85,7 @@ class ModuleWriter:
                 port.signal.driven = "wire"
 
     def _declare(self) -> None:
-        """Replace MyHDL's names, which it keeps block by block, with ours, all in the top block."""
+        """Replace MyHDL's names, which it keeps circuit by circuit, with ours, all in the top circuit."""
         for _, part in walk(self.design):
             part.sigdict = {}
             part.memdict = {}

@@ -21,7 +21,7 @@ _dedent = cache(_util._dedent)
 
 
 def speed_up_elaboration() -> None:
-    """MyHDL spends most of its time in `inspect`, which reads the source of every frame for each block and process."""
+    """MyHDL spends most of its time in `inspect`, which reads the source of every frame for each process."""
     read_source = cache(inspect.getsourcelines)
 
     def stack() -> list[tuple[Any, ...]]:

@@ -108,10 +108,13 @@ def _fold(process: Any) -> None:
     names = _SigNameVisitor(scope.symdict)
     names.visit(_AttrRefTransformer(scope).visit(process.ast))
     before = process.sigdict | process.losdict
-    after = {id(value) for value in (names.sigdict | names.losdict).values()}
-    dropped = {name for name in process.inputs | process.outputs if name in before and id(before[name]) not in after}
-    if dropped & (process.outputs | process.losdict.keys()):  # folding would leave a signal without a driver
-        del process.func.fold_with
+    after = names.sigdict | names.losdict
+    kept = set(map(id, after.values()))
+    driven = {id(after[name]) for name in names.outputs & after.keys()}
+    dropped = {name for name in process.inputs & before.keys() if id(before[name]) not in kept}
+    undriven = [name for name in process.outputs & before.keys() if id(before[name]) not in driven]
+    if undriven or dropped & process.losdict.keys():
+        del process.func.fold_with  # folding would leave an array without a reader, or a signal without a driver
         return
     gone = {id(process.sigdict.pop(name)) for name in dropped}
     if isinstance(process, _AlwaysComb):  # which must be sensitive to something
