@@ -12,9 +12,10 @@ from mvscn.entry import Entry
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.columns import Columns
-from mvscn.formats.messages import SHAPE, Warn, for_reading, read_entries, read_messages, read_probes
+from mvscn.formats.messages import SHAPE, for_reading, read_entries, read_messages, read_probes
 from mvscn.formats.refusals import Advice, ReadError, flag
 from mvscn.formats.settings import Settings, select
+from mvscn.formats.structure import Warn
 from mvscn_cosim.commands.options import F, given, warn
 
 _FILE_OPTIONS = ("column", "value_column", "value_row", "priority_column", "first_match", "skip_invalid")

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mvscn.errors import quoted
-from mvscn.formats.key_text import KeyText, key_text_of
+from mvscn.formats.key_text import LeftOut, Parts, key_text_of
 from mvscn.formats.lines import Line, bare
 from mvscn.formats.refusals import Advice, ReadError, flag
 from mvscn.formats.tables import Row, Table, likeliest_tables, rows_of
 
 _NUMBERS = re.compile(r"([1-9][0-9]{0,2})(?:-([1-9][0-9]{0,2}))?")
 _SECTION = re.compile(r"\[[A-Za-z][\w .-]*\]")
+_SPANNED = "rows that lie inside a quoted cell which spans rows"
 
 
 class Columns(NamedTuple):
@@ -23,14 +24,13 @@ class Columns(NamedTuple):
     priority: str | None = None
 
     @property
-    def flag(self) -> str:
-        return f"--{self.option.replace('_', '-')}"
-
-    @property
     def given(self) -> dict[str, str]:
         """The columns by the options that gave them, the key's first."""
         columns = {self.option: self.key, "value_column": self.value, "priority_column": self.priority}
         return {option: column for option, column in columns.items() if column is not None}
+
+    def leave_out(self) -> Advice:
+        return Advice(f"leave out {' and '.join(flag(name, True) for name in self.given)}", dict.fromkeys(self.given))
 
 
 def _folded(name: str) -> str:
@@ -128,10 +128,8 @@ def _checked_places(layout: Layout, sample: Sequence[Line], flag: str, column: s
     return places
 
 
-def table_entries(
-    sample: Sequence[Line], lines: Iterable[Line], columns: Columns, warn: Callable[[str], None]
-) -> Iterator[KeyText]:
-    """Yield the key and the value of each row. Each warning continues the file's name."""
+def table_parts(sample: Sequence[Line], lines: Iterable[Line], columns: Columns, warn: Callable[[str], None]) -> Parts:
+    """Yield the key of each row, with its value and priority. Each warning continues the file's name."""
     names = list(filter(_is_name, columns.given.values()))
     layout = find_layout(sample, names)
     if not layout.table.rows:
@@ -140,9 +138,6 @@ def table_entries(
         option: _checked_places(layout, sample, flag(option, True), column, joins=option == columns.option)
         for option, column in columns.given.items()
     }
-    key = places[columns.option]
-    value = places.get("value_column")
-    priority = places.get("priority_column")
     if names and not layout.named:
         raise ReadError(f"no row has both {' and '.join(map(quoted, names))}; expected one header")
     if names and _has_row_names(layout, dict(sample)):
@@ -150,12 +145,19 @@ def table_entries(
         raise ReadError(cause, _by_number(columns, places))
     if layout.header and not names:
         warn(f":{layout.header.line} was taken for the header, so the keys start below it")
-    left_out: dict[str, list[int]] = {}
+    key = places[columns.option]
+    value = places.get("value_column")
+    priority = places.get("priority_column")
     last = max(map(max, places.values()))
-    for row in _body(layout, lines, left_out):
+    for row in _body(layout, lines):
+        if isinstance(row, LeftOut):
+            yield row
+            continue
         cells = row.cells + [""] * (last + 1 - len(row.cells))
         parts = [key_text_of(row.line, cells[place], bare(cells[value[0]]) if value else None) for place in key]
         entry = parts[0]._replace(priority=bare(cells[priority[0]])) if priority else parts[0]
+        if row.ruler or (layout.header and row.cells == layout.header.cells):
+            entry = entry._replace(like_a_header=True)
         if len(parts) > 1:
             texts = tuple(part.text for part in parts)
             entry = entry._replace(text=" ".join(texts), cells=texts, hashed=any(part.hashed for part in parts))
@@ -165,10 +167,8 @@ def table_entries(
             yield entry
         elif (written := ",".join(cells[place] for place in key)).strip(",;'\""):
             yield entry._replace(fault=f"{quoted(written)} is no key; expected one without an empty cell or a #")
-        else:
-            left_out.setdefault("have no key", []).append(row.line)
-    for cause, numbers in left_out.items():
-        warn(f": left out the rows that {cause}: {len(numbers):,}, starting at line {numbers[0]}")
+        elif not row.ruler:
+            yield LeftOut(row.line, "rows that have no key")
 
 
 def _has_row_names(layout: Layout, lines: dict[int, str]) -> bool:
@@ -189,27 +189,49 @@ def _by_number(columns: Columns, places: dict[str, list[int]]) -> Advice:
     return Advice("give {} instead", {name: ",".join(str(place + 2) for place in places[name]) for name in named})
 
 
-def _body(layout: Layout, lines: Iterable[Line], left_out: dict[str, list[int]]) -> Iterator[Row]:
+def _body(layout: Layout, lines: Iterable[Line]) -> Iterator[Row | LeftOut]:
     """Yield the rows below the header. After another section's title, only the same header opens the table again."""
     table, header, _, (start, _) = layout
     inside = not header
     for row in rows_of(lines, table.separator):
+        repeats_header = header and row.cells == header.cells
         if row.cells[0].startswith("[") and row.filled == 1 and _SECTION.fullmatch(row.cells[0]):
             inside = not header
-        elif header and (row.line == header.line or row.cells == header.cells):
+        elif header and (row.line == header.line or (repeats_header and not (inside and _may_be_key(table, row)))):
             inside = True
         elif row.unclosed:
             cause = "a quote opens here and is not closed where a cell ends; expected it to be doubled"
             raise ReadError(cause, line=row.line)
+        elif row.ruler and _underlines(layout, row):
+            continue
         elif inside and row.line > start and not row.comment:
             yield row
-        elif len(row.cells) == table.count > 1 and table.is_data(row._replace(cells=_uncommented(row.cells))):
+            if row.line_cells and row.line_cells[0] >= table.count > 1:  # as when " is a ditto mark
+                later = enumerate(row.line_cells[1:], row.line + 1)
+                yield from (LeftOut(line, _SPANNED) for line, cells in later if cells >= table.count)
+        elif _looks_like_data(table, row):
             where = "stand above the header" if header and start < row.line < header.line else "are in other sections"
-            left_out.setdefault("start with #" if row.comment else where, []).append(row.line)
+            yield LeftOut(row.line, f"rows that {'start with #' if row.comment else where}")
 
 
-def _uncommented(cells: list[str]) -> list[str]:
-    return [cells[0].lstrip("# "), *cells[1:]]
+def _may_be_key(table: Table, row: Row) -> bool:
+    """Whether a row that repeats the header may be data, as `word` is in a column of words."""
+    return table.count == 1 or table.is_data(row)
+
+
+def _underlines(layout: Layout, ruler: Row) -> bool:
+    """Whether a row of dashes is surely a ruler. Elsewhere it may be a key, as in Morse code."""
+    header = layout.header
+    if len(ruler.cells) > 1 or not header:
+        return len(ruler.cells) > 1
+    return ruler.line < header.line or (ruler.line == header.line + 1 and len(ruler.cells[0]) >= len(header.cells[0]))
+
+
+def _looks_like_data(table: Table, row: Row) -> bool:
+    """Judge a comment, or a row outside the table. Only separators tell a row from prose, unless it is one word."""
+    if (table.blank_separated or table.count == 1) and re.match(r"#(\s|$)|.*\s", row.cells[0]):
+        return False
+    return table.may_be_data(row._replace(cells=[row.cells[0].lstrip("# "), *row.cells[1:]]))
 
 
 def _shifted(layout: Layout, row: Row, last: int) -> str:

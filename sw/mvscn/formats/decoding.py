@@ -9,7 +9,7 @@ from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Hex, Numbers, codec_class
 from mvscn.formats.key_text import KeyText
 from mvscn.formats.notations import Reading, read_joined, reader_of
-from mvscn.formats.refusals import ReadError, located
+from mvscn.formats.refusals import ReadError, WidthError, located
 from mvscn.formats.settings import Settings, select
 
 T = TypeVar("T")
@@ -63,6 +63,14 @@ class Decoding:
         if self.kind is Decimal or (self.kind.padded and entries and entries[0].cells):
             self._refuse_merged()
 
+    @property
+    def has_only_strays(self) -> bool:
+        """Whether so few lines failed that they may be a title, a header, a footer or a slip."""
+        if not self.keys or len(self.faults) > MOST_FAULTS:
+            return False
+        above = sum(entry.line < self.keys[0][0].line for entry, _ in self.faults)
+        return len(self.faults) - min(above, 3) <= max(1, min(len(self.keys) // 5, 3), len(self.keys) // 100)
+
     def each(self, items: Iterable[tuple[KeyText, T]], read: Callable[[KeyText, T], U]) -> list[tuple[KeyText, U]]:
         """Return what `read` makes of each item, and note the faults."""
         good = []
@@ -70,6 +78,8 @@ class Decoding:
             try:
                 good.append((entry, read(entry, item)))
             except InputError as error:
+                if entry.like_a_header:
+                    continue
                 self.faults.append((entry, located(error, "", entry.line)))
                 if len(self.faults) > MOST_FAULTS and not self.skip:
                     break
@@ -143,6 +153,11 @@ class Decoding:
         remark = reading.remark
         width = self.codec.width
         stated = "width" in self.settings
+        if self.kind is Decimal and text.startswith("-"):
+            if not stated or reading.width > width:
+                raise WidthError(f"{quoted(entry.text)} is negative, and needs a --width of {reading.width} or more")
+            text = str(int(text) + (1 << width))
+            remark = "was read in two's complement"
         if reading.prefixed and (stated or self.probing) and not text[:-width].strip("0"):
             text = text[-width:]
         if reading.number and reading.width < width:
@@ -158,17 +173,17 @@ class Decoding:
         return parsed
 
     def _refuse_merged(self) -> None:
-        """Refuse 007 beside 7, and the cells ab, c beside a, bc."""
+        """Refuse a file that has both 007 and 7, both -1 and 255 in eight bits, or both the cells ab, c and a, bc."""
         seen: dict[tuple[int, int], KeyText] = {}
 
-        def lengths(entry: KeyText) -> list[int]:
-            return [
-                len(cell.partition(".")[0] if self.kind is Decimal else cell) for cell in entry.cells or [entry.text]
-            ]
+        def form(entry: KeyText) -> object:
+            if self.kind is Decimal:
+                return len(entry.text.partition(".")[0]), entry.text.startswith("-")
+            return list(map(len, entry.cells or [entry.text]))
 
         def check(entry: KeyText, key: tuple[int, int]) -> tuple[int, int]:
             first = seen.setdefault(key, entry)
-            if first is not entry and lengths(first) != lengths(entry) and not self.probing:
+            if first is not entry and form(first) != form(entry) and not self.probing:
                 raise InputError(f"{quoted(entry.text)} and {quoted(first.text)} on line {first.line} would be one key")
             return key
 

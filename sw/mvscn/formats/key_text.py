@@ -1,6 +1,7 @@
-"""What a file's structure yields: the text of each key, before any codec has read it."""
+"""What a file's structure yields: the text of each key, before any codec has read it, and what was left out."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from mvscn.formats.lines import COMMENT, bare
@@ -17,6 +18,18 @@ class KeyText(NamedTuple):
     cells: tuple[str, ...] = ()  # if several columns make the key
     hashed: bool = False  # a # followed it with no blank between, as in C#
     priority: str | None = None
+    address: int | None = None  # in a memory file
+    like_a_header: bool = False  # it repeats the header or looks like a ruler, and is one unless the codec reads it
+
+
+class LeftOut(NamedTuple):
+    """Text that gives no key, but is no blank, comment or header either. A warning counts it."""
+
+    line: int
+    what: str  # in the plural, such as "rows that have no key"
+
+
+Parts = Iterator[KeyText | LeftOut]
 
 
 def key_text_of(number: int, line: str, value: str | None = None) -> KeyText:

@@ -3,9 +3,11 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from operator import itemgetter
 
 from mvscn.errors import InputError
 from mvscn.formats.files import GZIP, StrPath, open_input, source_name
@@ -15,10 +17,14 @@ Line = tuple[int, str]  # its number and its text
 
 MAX_LINE = 10_000  # characters
 MAX_PIPED_LINES = 12_000_000
+_BINARY = "this is binary data; expected text in UTF-8 or UTF-16"
+_TOO_LONG = f"the line is too long; expected at most {MAX_LINE} characters"
 _PACKINGS = {
     GZIP: "gzipped twice",
     b"PK\x03\x04": "a zip archive or a workbook (save its sheet as CSV)",
     b"\xd0\xcf\x11\xe0": "a workbook (save its sheet as CSV)",
+    b"%PDF-": "a PDF document",
+    b"\x93NUMPY": "a numpy array (save it with numpy.savetxt)",
     b"\xfd7zXZ": "packed with xz",
     b"\x28\xb5\x2f\xfd": "packed with zstd",
     b"BZh91AY&": "packed with bzip2",
@@ -57,8 +63,8 @@ def bare(line: str) -> str:
     return (COMMENT.split(line, 1)[0] if "#" in line else line).rstrip(" \t\n\f\v,;").lstrip()
 
 
-def raw_lines(path: StrPath, most_piped: int = MAX_PIPED_LINES) -> Iterator[Line]:
-    """Yield the number and the text of every line, with its end. `-` is standard input."""
+@contextmanager
+def _opened(path: StrPath, most_piped: int) -> Iterator[io.TextIOWrapper]:
     name = source_name(path)
     try:
         with ExitStack() as stack:
@@ -68,17 +74,57 @@ def raw_lines(path: StrPath, most_piped: int = MAX_PIPED_LINES) -> Iterator[Line
                 raise InputError(f"{name} is {packing}; expected text, plain or gzipped once")
             text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
             stack.callback(text.detach)
-            for number, line in enumerate(iter(partial(text.readline, MAX_LINE + 2), ""), 1):
-                if "\0" in line:
-                    raise ReadError("this is binary data; expected text in UTF-8 or UTF-16", None, name, number)
-                if len(line) > MAX_LINE and len(line.rstrip("\n")) > MAX_LINE:
-                    raise ReadError(f"the line is too long; expected at most {MAX_LINE} characters", None, name, number)
-                if number > 1 or not _SEPARATOR_HINT.fullmatch(bare(line)):
-                    yield number, line
+            yield text
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
 
 
 def read_lines(path: StrPath) -> Iterator[Line]:
-    """Yield the number and the bare text of each line that has any."""
-    return ((number, text) for number, line in raw_lines(path) if (text := bare(line)))
+    """Yield the number and the bare text of each line that has any. `-` is standard input."""
+    with _opened(path, MAX_PIPED_LINES) as stream:
+        for number, line in enumerate(iter(partial(stream.readline, MAX_LINE + 2), ""), 1):
+            if "\0" in line:
+                raise ReadError(_BINARY, None, source_name(path), number)
+            if len(line) > MAX_LINE and len(line.rstrip("\n")) > MAX_LINE:
+                raise ReadError(_TOO_LONG, None, source_name(path), number)
+            if (text := bare(line)) and (number > 1 or not _SEPARATOR_HINT.fullmatch(text)):
+                yield number, text
+
+
+def read_text(path: StrPath, most_piped: int) -> str:
+    """Return a whole file. Its lines may be of any length, as some formats put all their words on one."""
+    chunks = []
+    with _opened(path, most_piped) as stream:
+        for chunk in iter(partial(stream.read, 2**20), ""):
+            chunks.append(visible(chunk))
+            if "\0" in chunk:
+                raise ReadError(_BINARY, None, source_name(path), "".join(chunks).partition("\0")[0].count("\n") + 1)
+    first = chunks[0].partition("\n")[0] if chunks else ""
+    if _SEPARATOR_HINT.fullmatch(bare(first[:20])):
+        chunks[0] = chunks[0].removeprefix(first)
+    return "".join(chunks)
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """Yield the number and the text of every line, with its end."""
+    return enumerate(map(itemgetter(0), re.finditer(r".*\n|.+", text)), 1)
+
+
+def check_line_lengths(text: str) -> None:
+    if long := re.search(rf"\A.{{{MAX_LINE + 1}}}", text) or re.search(rf"\n.{{{MAX_LINE + 1}}}", text):
+        raise ReadError(_TOO_LONG, line=text.count("\n", 0, long.end()) + 1)
+
+
+def line_finder(text: str) -> Callable[[int], int]:
+    """Return a function that gives the number of the line in which a place of `text` lies."""
+    starts = [0, *(end.end() for end in re.finditer("\n", text))]
+    return partial(bisect_right, starts)
+
+
+def blanked(text: str, comments: str) -> str:
+    """Return text with blanks for its comments, so that all else keeps its place. A group named `kept` stays."""
+
+    def blank(comment: re.Match[str]) -> str:
+        return comment[0] if comment.lastgroup == "kept" else re.sub(r"[^\n]", " ", comment[0])
+
+    return re.sub(comments, blank, text, flags=re.MULTILINE)

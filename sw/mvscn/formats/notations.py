@@ -6,22 +6,25 @@ another column could pass for a part of the key.
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Bits, Decimal, Dna, Hex, Ip, Numbers, Text, codec_class
 from mvscn.formats.codecs.spelled import PAD, Spelled
+from mvscn.formats.refusals import WidthError
 from mvscn.formats.settings import select
 
 _SPREADSHEET = "a spreadsheet has made numbers of the keys; save their column as text"
 _ADDRESS = "it looks like an IP address"
-_ONE_KEY = "if the file is a table, give --column"
-_MIXED = f"has separators of several kinds, and was read as one key; {_ONE_KEY}"
+MAY_BE_COLUMNS = "; if the file is a table, give --column"
+_MIXED = f"has separators of several kinds, and was read as one key{MAY_BE_COLUMNS}"
 
-_RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16}
-_VERILOG_NUMBER = re.compile(r"([0-9]{0,3})'([bodh])(\S+)")
+RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16}
+_VERILOG_NUMBER = re.compile(r"([0-9]{0,3})'([bodh])(\S{1,999})")
 _C_SUFFIX = re.compile(r"(?:u|u?ll?|ll?u)$")
 _DECIMAL_ENDING = re.compile(rf"(?<=[0-9])(?:\.00?$|{_C_SUFFIX.pattern})", re.IGNORECASE)  # of pandas, or of C
 _INDEXED_BASES = re.compile(r"(.*?)(-[0-9]+)?")
@@ -30,6 +33,9 @@ _PLAIN_BYTES = re.compile(r"[0-9a-f]{2}([:-])(?:[0-9a-f]{2}\1)*[0-9a-f]{2}")
 _PREFIX = re.compile(r"(?<![0-9a-f?])0x")
 FRACTION = re.compile(r"-?[0-9]+(?:[.,][0-9]+(?:e[+-][0-9]+)?|e\+[0-9]+)")
 _IPV4 = re.compile(r"(?:[0-9?]{1,3}\.){3}[0-9?]{1,3}")
+_NETMASK = re.compile(r"([0-9.]+)(?:/|\s+)(255\.[0-9.]+)")
+_HEX_PREFIX = re.compile(r"((?:[0-9a-fA-F]{2}[:-])+[0-9a-fA-F]{2})/([0-9]{1,3})")
+_ANY_BYTE = re.compile(r"(?<=[:-])(?:xx|\*\*?)(?![^:-])")
 _DECIMAL_COMMAS = re.compile(r"[0-9]+(?:,[0-9]+|(?:,[0-9]{3})+)?")
 _THOUSANDS = re.compile(r"(?:^|[;\t])[1-9][0-9]?(?:[, ][0-9]{3})*[, ]0[0-9]{2}(?:[, ][0-9]{3})*(?:$|[;\t])")
 
@@ -52,7 +58,7 @@ Reader = Callable[[str], Reading]
 def reader_of(name: str, alphabet: str | None = None) -> Reader:
     kind = codec_class(name)
     if kind is Ip:
-        return lambda text: Reading(text, Ip.read(text)[0])
+        return _address
     if not issubclass(kind, Spelled) or kind is Hex:
         return {Numbers.name: _numbers, Hex.name: _hex, Decimal.name: _decimal}[name]
     codec = select({"codec": name, "alphabet": alphabet} if kind is Text else {"codec": name})
@@ -64,7 +70,7 @@ def read_joined(name: str, reader: Reader, cells: tuple[str, ...]) -> Reading:
     """Read the key that several columns make together."""
     c_bytes = name == Hex.name and all(re.fullmatch(r"0[xX].{1,2}", cell) for cell in cells)
     if c_bytes or not issubclass(codec_class(name), Spelled):
-        return reader(("." if name == Ip.name else " ").join(cells))
+        return reader((" " if name != Ip.name else "/" if len(cells) == 2 else ".").join(cells))
     words = [reader(cell).text for cell in cells]
     word = "".join(words)
     return Reading(word, len(word), groups=() if codec_class(name).padded else tuple(map(len, words)))
@@ -82,14 +88,28 @@ def read_value(text: str | None, bits: int, what: str = "value") -> int:
         found = f"the {what} {quoted(text)} is no whole number" if text else f"the {what} is missing"
         raise InputError(f"{found}; expected one of 0 or more, decimal or 0x...")
     if value >> bits:
-        raise InputError(f"the {what} {text} needs {value.bit_length()} bits; expected at most {bits} (--{what}-bits)")
+        raise WidthError(f"the {what} {text} needs {value.bit_length()} bits; expected at most {bits} (--{what}-bits)")
     return value
+
+
+def written_bits(digits: str, letter: str) -> int:
+    """Return the width of a number as it is written. `letter` is Verilog's for its radix."""
+    return int(digits).bit_length() if letter == "d" else len(digits) * (RADIXES[letter] - 1).bit_length()
 
 
 def _is_exact(text: str) -> bool:
     """Whether this is a whole number with an exponent and all its digits: 1.7E+01, but not 1.23457E+09."""
     parts = re.fullmatch(r"[0-9](?:\.([0-9]{1,20}))?[eE]\+0([0-9])", text)
     return bool(parts and len(parts[1] or "") >= int(parts[2]) and Fraction(text) % 1 == 0)
+
+
+def _address(text: str) -> Reading:
+    """`*` is an octet that does not matter, and a netmask may stand for the length of a prefix."""
+    text = text.replace("*", "?")
+    if "255." in text and (netmask := _NETMASK.fullmatch(text)):
+        with suppress(ValueError):
+            text = f"{netmask[1]}/{IPv4Network(f'0.0.0.0/{netmask[2]}').prefixlen}"
+    return Reading(text, Ip.read(text)[0])
 
 
 def _word(codec: Spelled, text: str) -> Reading:
@@ -116,6 +136,9 @@ def _bases(codec: Spelled, text: str) -> Reading:
 def _decimal(text: str) -> Reading:
     if text == "?":
         return Reading(text, 1)
+    if re.match(r"-[1-9]", text):
+        magnitude = Decimal.number(_DECIMAL_ENDING.sub("", text[1:]))
+        return Reading(str(-magnitude), (magnitude - 1).bit_length() + 1)
     literal = _VERILOG_NUMBER.fullmatch(text.lower())
     number = _value_of(literal) if literal else Decimal.number(_DECIMAL_ENDING.sub("", text))
     remark = _converted(literal) if literal and literal[2] != "d" else ""
@@ -138,13 +161,13 @@ def _numbers(text: str) -> Reading:
 
 def _value_of(literal: re.Match[str]) -> int:
     try:
-        return int(literal[3].replace("_", ""), _RADIXES[literal[2]])
+        return int(literal[3].replace("_", ""), RADIXES[literal[2]])
     except ValueError:
-        raise InputError(f"{quoted(literal[0])} is no number of radix {_RADIXES[literal[2]]}") from None
+        raise InputError(f"{quoted(literal[0])} is no number of radix {RADIXES[literal[2]]}") from None
 
 
 def _converted(literal: re.Match[str]) -> str:
-    return f"was converted from radix {_RADIXES[literal[2]]}"
+    return f"was converted from radix {RADIXES[literal[2]]}"
 
 
 def _as_in_c(text: str, letter: str, bits: int) -> tuple[str, str]:
@@ -168,12 +191,12 @@ def _side_by_side(text: str, groups: list[str], usual: int) -> Reading:
     word = "".join(groups)
     remark = ""
     if len(groups[0]) > usual or len(groups) == 2 or "\t" in text or "," in text:
-        remark = f"has groups of one width, and was read as one key of {len(word)} digits; {_ONE_KEY}"
+        remark = f"has groups of one width, and was read as one key of {len(word)} digits{MAY_BE_COLUMNS}"
     return Reading(word, len(word), remark=remark)
 
 
 def _bits(codec: Spelled, text: str) -> Reading:
-    body, remark = _as_in_c(text.lower(), "b", 1)
+    body, remark = _as_in_c(text.lower().replace("*", "?"), "b", 1)
     parts = body.split()
     groups = [codec.word(part) for part in parts]
     if len(groups) > 1:
@@ -186,12 +209,21 @@ def _hex(text: str) -> Reading:
     if usual := _PLAIN_BYTES.fullmatch(text.lower()):  # for speed alone
         word = usual[0].replace(usual[1], "")
         return Reading(word, len(word), groups=(2,) * (len(word) // 2))
-    body, remark = _as_in_c(text.lower().removeprefix("urn:uuid:"), "h", 4)
+    if prefix := _HEX_PREFIX.fullmatch(text):
+        return _hex_prefix(_hex(prefix[1]), int(prefix[2]))
+    body, remark = _as_in_c(_ANY_BYTE.sub("??", text.lower().removeprefix("urn:uuid:")), "h", 4)
     if braced := body[:1] + body[-1:] == "{}":
         body = body[1:-1].strip(" \t,")
     if plain := _PLAIN_HEX.fullmatch(body.replace("_", "")):
         return Reading(plain[2], len(plain[2]), number=True, prefixed=bool(plain[1]), remark=remark)
     return _hex_in_groups(text, body, braced)
+
+
+def _hex_prefix(whole: Reading, bits: int) -> Reading:
+    """Read a block of addresses as the IEEE writes it: 00:1B:C5:00:00:00/36."""
+    if bits % 4 or bits > 4 * whole.width:
+        raise InputError(f"/{bits} is no prefix of whole hex digits; expected a multiple of 4, up to {4 * whole.width}")
+    return whole._replace(text=whole.text[: bits // 4].ljust(whole.width, "?"))
 
 
 def _hex_in_groups(text: str, body: str, braced: bool) -> Reading:
@@ -213,6 +245,8 @@ def _hex_in_groups(text: str, body: str, braced: bool) -> Reading:
     like_a_mac = (
         len(parts) == 1 and len(groups) > 2 and "." not in body and (":" in body or len(body) > 2 * len(groups))
     )
+    if braced and len(parts) > 1 and not all_prefixed and all(map(str.isdigit, parts)):
+        raise InputError(f"{quoted(text)} has no 0x, so it may be decimal; expected 0x..., or the array's declaration")
     if byte_sized and (all_prefixed or like_a_mac or (len(groups) == 6 and "-" in body)):
         if "?" in groups:
             raise InputError(f"? in {quoted(text)} erases one hex digit of a byte; write ?? for the byte, or 0?")

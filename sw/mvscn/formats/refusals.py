@@ -20,6 +20,9 @@ class Advice:
         return self.wording.replace("{}", " ".join(flags), 1) if flags else self.wording
 
 
+NEEDS_MASKS = Advice("expected a whole message, unless the core is exact and has --masks")
+
+
 @dataclass(eq=False)
 class ReadError(InputError):
     """Whoever meets the fault gives its cause. Whoever knows the file adds the place, and may know better advice."""

@@ -1,24 +1,31 @@
-"""Deciding from a file's first lines what it is: a memory's contents, sequences, a table or a list."""
+"""Deciding what a file is: one with a format of its own, a table, or a list.
+
+Every line is accounted for. It gives keys, or is a blank, a comment or a header, or is counted in a warning.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import islice
 
-from mvscn.errors import InputError
-from mvscn.formats.columns import Columns, table_entries
+from mvscn.formats.codecs import Codec, Numbers
+from mvscn.formats.columns import Columns, table_parts
 from mvscn.formats.files import StrPath, source_name
-from mvscn.formats.key_text import KeyText, key_text_of
-from mvscn.formats.lines import Line, bare, raw_lines, visible
-from mvscn.formats.memory_files import is_memory_file, memory_entries
-from mvscn.formats.refusals import Advice, ReadError, located
+from mvscn.formats.key_text import KeyText, LeftOut, Parts, key_text_of
+from mvscn.formats.lines import Line, bare, check_line_lengths, lines_of, read_text
+from mvscn.formats.marks import Format, format_of
+from mvscn.formats.refusals import ReadError, located
 
-SAMPLE = 500  # lines, besides comments and blank ones, from which the structure is decided
+Warn = Callable[[str], None]
 
-_SEQUENCE = re.compile(r"[A-Za-z?]{4,}|[ACGTUNacgtun?]{2,}")
+SAMPLE = 500  # lines, besides comments and blank ones, from which a table's layout is decided
+
 _SOURCE_COMMENT = re.compile(r"//.*|/\*.*?(?:\*/|(?P<open>\Z))|#.*", re.DOTALL)
-_INTEL_HEX = re.compile(r":[0-9A-F]{6}0[0-5](?:[0-9A-F]{2})+", re.IGNORECASE)
-_ADDRESS = re.compile(r"^\s*@[0-9a-fA-F_]+(?!\S)")
+_SEMICOLON_COMMENT = re.compile(r"\A(?:\s|#.*\n)*;+(?: |\w+ )[^;\n]*$", re.MULTILINE)
 _PRIORITY = re.compile(r"(.*)\s@\s*([0-9]\w*)")
+
+# Two guards keep a spreadsheet from making a number of a cell: ="0012", which may be quoted again, and '0012.
+_FORMULA_GUARD = re.compile(r'(?<![^\n,;\t])(?:=(?="[^"\n]*"(?![^\n,;\t]))|(")=""([^"\n]*)""(?="))')
+_APOSTROPHE_GUARD = re.compile(r"""(?<![^\n,;\t"])'(?=([^'",;\t\n]+)(?![^\n,;\t"]))""")
 
 
 def ignore(_: str) -> None:
@@ -26,57 +33,78 @@ def ignore(_: str) -> None:
 
 
 class Source:
-    """A file of keys or probes. `records` reads it if it has a format of its own, which is then no list or table."""
+    """A file of keys or probes. If it has the mark of a `format`, it is no list or table."""
 
     def __init__(self, path: StrPath, most_piped: int) -> None:
         self.name = source_name(path)
-        self._rest = raw_lines(path, most_piped)
+        self._text = read_text(path, most_piped)
+        self.format = format_of(self.name, self._text)
+        self._has_semicolon_comments = not self.format and bool(_SEMICOLON_COMMENT.match(self._text))
+        if self._has_semicolon_comments:
+            self._text = re.sub(r"(?m)^[ \t]*;+(?: .*|[^;\n]*)$", "", self._text)
+        if not self.format:
+            self._text = _without_guards(self._text)
         self.sample: list[Line] = []
-        filled: list[str] = []
-        for line in islice(self._rest, 20 * SAMPLE):
+        filled = 0
+        for line in islice(lines_of(self._text), 20 * SAMPLE):
             self.sample.append(line)
-            filled += filter(None, [bare(line[1])])
-            if len(filled) == SAMPLE:
+            filled += bool(bare(line[1]))
+            if filled == SAMPLE:
                 break
-        self.records: Callable[[Iterable[Line]], Iterator[KeyText]] | None = None
-        first, second, third = [*filled, "", "", ""][:3]
-        if first.startswith(">") and _SEQUENCE.fullmatch(second):
-            self.records = _fasta
-        elif first.startswith("@") and _SEQUENCE.fullmatch(second) and third in ("+", f"+{first[1:]}"):
-            self.records = _fastq
-        elif _INTEL_HEX.fullmatch(first) and _INTEL_HEX.fullmatch(second):
-            raise InputError(f"{self.name} is Intel HEX, which does not say where a key ends; save it as MIF or COE")
-        elif is_memory_file(_whole_text(self.sample)):
-            self.records = _memory
-            self.sample += self._rest  # a part of it would lack its end
 
-    def entries(
-        self, columns: Columns | None, numeric: bool, warn: Callable[[str], None] = ignore, whole: bool = True
-    ) -> list[KeyText]:
-        """Return the entries of the whole file, which can be done once, or of its sample.
+    def entries(self, columns: Columns | None, kind: type[Codec], warn: Warn = ignore) -> list[KeyText]:
+        """Return the text of every key, and warn of all else that may be one."""
+        entries: list[KeyText] = []
+        left_out: dict[str, list[int]] = {}
+        for part in self._parts(columns, kind, lines_of(self._text), warn):
+            if isinstance(part, KeyText):
+                entries.append(part)
+            else:
+                left_out.setdefault(part.what, []).append(part.line)
+        for what, lines in left_out.items():
+            warn(f"{self.name}: left out the {what}: {len(lines):,}, starting at line {min(lines)}")
+        return entries
 
-        `numeric` keys have no / or @, so a list of them may have the comments and addresses of a `$readmemh` file.
-        """
-        lines = chain(self.sample, self._rest if whole else ())
+    def first_parts(self, columns: Columns | None, kind: type[Codec]) -> list[KeyText | LeftOut]:
+        """Return what the start of the file gives, to try other options on."""
+        return list(islice(self._parts(columns, kind, self.sample, ignore), SAMPLE))
+
+    def _parts(self, columns: Columns | None, kind: type[Codec], lines: Iterable[Line], warn: Warn) -> Parts:
+        own = self.format
+        if own and ((columns and own.may_be_table) or (own.may_be_list and not kind.numeric)):
+            own = None
         try:
-            if self.records and columns:
-                advice = Advice(f"leave out {columns.flag}", dict.fromkeys(columns.given))
-                raise ReadError("it is no table, and is read without columns", advice)
-            if self.records:
-                return list(self.records(lines))
+            if own:
+                yield from self._read_format(own, columns, kind)
+                return
+            check_line_lengths(self._text)
             if columns:
-                return list(table_entries(self.sample, lines, columns, lambda text: warn(f"{self.name}{text}")))
-            return list(_list(_without_comments(lines) if numeric else lines))
+                yield from table_parts(self.sample, lines, columns, lambda text: warn(f"{self.name}{text}"))
+                return
+            if self._has_semicolon_comments and kind is not Numbers:  # whose symbols a semicolon may separate
+                lines = ((number, re.sub(r"\s;.*", "", line)) for number, line in lines)
+            yield from _list(_without_comments(lines) if kind.numeric and "/" in self._text else lines)
         except ReadError as error:
             raise located(error, self.name, error.line) from None
 
+    def _read_format(self, own: Format, columns: Columns | None, kind: type[Codec]) -> Parts:
+        try:
+            parts = own.read(self._text, kind)
+            if columns:
+                raise ReadError("it is read without columns", columns.leave_out())
+            yield from parts
+        except ReadError as error:
+            raise ReadError(f"the file is {own.name}: {error.cause}", error.advice, line=error.line) from None
 
-def _whole_text(lines: Iterable[Line]) -> str:
-    return "".join(visible(line) for _, line in lines)
 
-
-def _memory(lines: Iterable[Line]) -> Iterator[KeyText]:
-    return memory_entries(_whole_text(lines))
+def _without_guards(text: str) -> str:
+    """An apostrophe also starts words and Verilog's numbers, so some cell must show that it is a guard."""
+    if '="' in text:
+        text = _FORMULA_GUARD.sub(r"\1\2", text)
+    cells = _APOSTROPHE_GUARD.findall(text) if "'" in text else []
+    if any(re.fullmatch(r"(?![bodh])[\w :.+-]*[0-9][\w :.+-]*", cell, re.IGNORECASE) for cell in cells):
+        text = _APOSTROPHE_GUARD.sub("", text)
+    return text
 
 
 def _list(lines: Iterable[Line]) -> Iterator[KeyText]:
@@ -96,6 +124,7 @@ def _list(lines: Iterable[Line]) -> Iterator[KeyText]:
 
 
 def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
+    """A key that is a number has no /, so a list of them may have the comments of C and Verilog."""
     opened = 0  # the line on which a comment began that has not ended
     for number, line in lines:
         if opened or "/" in line:
@@ -103,36 +132,6 @@ def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
             still_open = any(comment["open"] is not None for comment in _SOURCE_COMMENT.finditer(line))
             opened = (opened or number) if still_open else 0
             line = _SOURCE_COMMENT.sub(lambda comment: comment[0] if comment[0][0] == "#" else " ", line)
-        yield number, _ADDRESS.sub("", visible(line)) if "@" in line else line
+        yield number, line
     if opened:
         raise ReadError("a comment opens here and never ends; expected */", line=opened)
-
-
-def _fasta(lines: Iterable[Line]) -> Iterator[KeyText]:
-    start = 0
-    parts: list[str] = []
-    for number, line in chain(lines, [(0, ">")]):
-        if (text := bare(line)).startswith(">"):
-            if sequence := "".join(parts):
-                yield KeyText(start, sequence)
-            start = number + 1
-            parts = []
-        else:
-            parts.append(text)
-
-
-def _fastq(lines: Iterable[Line]) -> Iterator[KeyText]:
-    """A line of qualities may begin with any character, so only its place in the record tells what a line is."""
-    rest = iter(lines)
-    for number, title in rest:
-        if not bare(title):
-            continue
-        filled = (line for line in rest if line[1].strip())
-        record = list(islice(filled, 1))
-        if record and record[0][1].strip() == "+":
-            yield KeyText(number + 1, "", fault="the read is empty")  # a trimmer may leave nothing of it
-            continue
-        record += islice(filled, 2)
-        if len(record) < 3 or not bare(title).startswith("@") or not bare(record[1][1]).startswith("+"):
-            raise ReadError("this is no whole FASTQ record; expected @name, bases, + and qualities", line=number)
-        yield KeyText(record[0][0], bare(record[0][1]))

@@ -30,6 +30,8 @@ class Row(NamedTuple):
     cells: list[str]
     comment: bool = False
     unclosed: bool = False  # a quote opens in it, and does not close where a cell ends
+    ruler: bool = False  # it has only dashes or the like
+    line_cells: tuple[int, ...] = ()  # if a quoted cell spans lines: the cells that each would have without quotes
 
     @property
     def filled(self) -> int:
@@ -59,16 +61,17 @@ def rows_of(lines: Iterable[Line], separator: str) -> Iterator[Row]:
         text = _prepared(line, separator)
         unclosed = False
         cells = text.split(separator)
+        taken.clear()
         if '"' in text:
-            taken.clear()
             try:
                 cells = next(reader([text] if comment else continued(text)), [])
                 if len(taken) > 1:
                     next(reader(taken, strict=True))
             except csv.Error:
                 unclosed = True
-        if any(cells := [cell.strip() for cell in cells]) and not _RULE.fullmatch(line):
-            yield Row(number, cells, comment, unclosed)
+        if any(cells := [cell.strip() for cell in cells]):
+            line_cells = tuple(each.count(separator) + 1 for each in taken) if len(taken) > 1 else ()
+            yield Row(number, cells, comment, unclosed, bool(_RULE.fullmatch(line)), line_cells)
 
 
 class Table:
@@ -77,7 +80,7 @@ class Table:
     def __init__(self, lines: Sequence[Line], separator: str) -> None:
         self.separator = separator
         self.blank_separated = separator in (BLANKS, ALIGNED)
-        self.rows_and_comments = list(rows_of(lines, separator))
+        self.rows_and_comments = [row for row in rows_of(lines, separator) if not row.ruler]
         self.rows = [row for row in self.rows_and_comments if not row.comment]
         self._counts = Counter(len(row.cells) for row in reversed(self.rows) if not row.unclosed)
         self.longest = max(self._counts, default=0)
@@ -127,6 +130,10 @@ class Table:
     def is_data(self, row: Row) -> bool:
         alike = self._data_cells(row)
         return any(alike) and 2 * sum(alike) >= len(alike)
+
+    def may_be_data(self, row: Row) -> bool:
+        """Where no column has numbers or codes to compare a row with, any full row may be data."""
+        return len(row.cells) == self.count and (self.is_data(row) if self._contents else row.filled == self.count)
 
     def _is_header(self, row: Row) -> bool:
         names = [place for place, cell in enumerate(row.cells) if _NAME.fullmatch(cell)]

@@ -40,9 +40,9 @@ CODECS: dict[str, type[Numbers] | type[Characters]] = {
 
 def codec_class(name: object) -> type[Numbers] | type[Characters]:
     """Return the class of a codec. Each takes a config, a width and an alphabet."""
-    if str(name).lower() not in CODECS:
+    if not isinstance(name, str) or name.lower() not in CODECS:
         raise InputError(f"codec must be one of {', '.join(CODECS)}, not {quoted(name)}")
-    return CODECS[str(name).lower()]
+    return CODECS[name.lower()]
 
 
 def text_of(message: Message) -> str:

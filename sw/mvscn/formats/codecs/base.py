@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from mvscn.config import RANGES, Config, is_power_of_two, whole
 from mvscn.errors import InputError, ShapeError, quoted
-from mvscn.formats.refusals import MaskError
+from mvscn.formats.refusals import NEEDS_MASKS, MaskError
 from mvscn.wire.protocol import join, split
 
 Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, else text
@@ -95,7 +95,7 @@ class Codec(ABC):
     @classmethod
     def not_whole(cls, given: object) -> MaskError:
         """Return the error for a probe that stands where a whole message must."""
-        return MaskError(f"{quoted(given)} has an erased part, which only a probe may have, or an entry under --masks")
+        return MaskError(f"{quoted(given)} has an erased part, which only a probe may have", NEEDS_MASKS)
 
 
 class Characters(Codec):

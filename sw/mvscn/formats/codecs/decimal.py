@@ -4,7 +4,7 @@ import re
 from numbers import Integral
 
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs.base import Characters, Given
+from mvscn.formats.codecs.base import MAX_WIDTH, Characters, Given
 from mvscn.formats.refusals import Advice, WidthError
 
 
@@ -22,7 +22,7 @@ class Decimal(Characters):
     @staticmethod
     def number(text: str) -> int:
         if not re.fullmatch(r"[0-9]{1,200}", text):
-            raise InputError(f"{quoted(text)} is no whole number; expected the digits 0-9, or ? alone")
+            raise InputError(f"{quoted(text)} is no whole number; expected up to 200 digits 0-9, or ? alone")
         return int(text)
 
     def parse(self, text: str) -> tuple[int, int]:
@@ -36,6 +36,8 @@ class Decimal(Characters):
         return number, 0
 
     def probe(self, given: Given) -> tuple[int, int]:
+        if isinstance(given, Integral) and int(given).bit_length() > MAX_WIDTH:
+            raise WidthError(f"{quoted(given)} does not fit a key of {self.width} bits")
         return super().probe(str(given) if isinstance(given, Integral) else given)
 
     def format(self, value: int, erased: int = 0) -> str:

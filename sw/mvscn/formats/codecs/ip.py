@@ -6,7 +6,7 @@ from ipaddress import AddressValueError, IPv4Address, IPv6Address
 from mvscn.config import Config
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs.base import Characters, Given
-from mvscn.formats.refusals import Advice, MaskError, WidthError
+from mvscn.formats.refusals import NEEDS_MASKS, Advice, MaskError, WidthError
 
 _FAMILIES = {4: "IPv4", 16: "IPv6"}  # by their octets
 _PART = re.compile(r"[^:.]+")
@@ -73,9 +73,7 @@ class Ip(Characters):
     def not_whole(cls, given: object) -> MaskError:
         if "/" not in str(given):
             return super().not_whole(given)
-        return MaskError(
-            f"{quoted(str(given))} is a prefix, and only a probe may be a prefix, or an entry under --masks"
-        )
+        return MaskError(f"{quoted(str(given))} is a prefix, and only a probe may be a prefix", NEEDS_MASKS)
 
     def format_entry(self, key: int, mask: int) -> str:
         """A whole address has no `/32`, so that it is printed alike with and without masks."""

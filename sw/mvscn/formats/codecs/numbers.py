@@ -27,7 +27,9 @@ class Numbers(Codec):
         self.unit_bits = config.symbol_bits
         self.alphabet = range(config.nodes)
         if width not in (None, self.width):
-            raise InputError(f"width {width} contradicts {self.width} clusters: numbers have one symbol a cluster")
+            raise InputError(
+                f"width {quoted(width)} contradicts {self.width} clusters: numbers have one symbol a cluster"
+            )
 
     @classmethod
     def cells(cls, text: str) -> list[str]:

@@ -167,5 +167,5 @@ class Text(Spelled):
 
     def word(self, text: str) -> str:
         word = text.strip().translate(self._canonical)
-        _refuse_stray(self._stray, word, text, "not in the alphabet; expected one word of its characters (--alphabet)")
+        _refuse_stray(self._stray, word, text, "not in the alphabet; expected one word of its characters")
         return word
