@@ -19,7 +19,7 @@ INNER = {
         "decided_done",
     },
     "compact": {
-        "Control": "controller_state phase_idle phase_decoding choosing answering iterations",
+        "Control": "controller_state phase_idle phase_decoding phase_choosing phase_answering phase_iterations",
         "Retrieval": "beat_valid beat_target verdict_valid verdict_winners active",
     },
     "exact": {

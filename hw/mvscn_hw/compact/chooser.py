@@ -6,7 +6,7 @@ from myhdl import always, always_comb, block, modbv
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.merit import merit_bits, node_merit
-from mvscn_hw.compact.signals import Beat, Choice, Totals, Verdict, Voter
+from mvscn_hw.compact.signals import Beat, Choice, Phase, Recall, Totals, Verdict, Voter
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import lut_ram
@@ -88,8 +88,8 @@ def overrule(
 def chooser(
     aclk: Sig,
     aresetn: Sig,
-    choosing: In[Sig],
-    empty: In[Sig],
+    phase: In[Phase],
+    recall: In[Recall],
     totals: In[Totals],
     ends: In[Sig],
     voters: In[Sequence[Voter]],
@@ -99,15 +99,13 @@ def chooser(
     scored: In[Verdict],
     verdict: Out[Verdict],
     choice: Out[Choice],
-    chosen: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Settle the ties that the iterations left, unless a cluster is `empty`.
+    """Settle the ties that the iterations left, unless a cluster is empty.
 
     ends                      in   a pass has its last beat
     fetched, words, previous  in   a beat, the banks' words for it, and the active nodes of its slice
     scored, verdict                the scorer's verdicts, and the same with this module's own among them
-    chosen                    out  no tie is left to settle
     """
     stages = geometry.merit
     stages.require(compare=1)
@@ -136,7 +134,7 @@ def chooser(
         choice.starts.next = state == STARTING or (state == WEIGHING and left != 1)
         weighed.ends.next = state == WEIGHING and ends
         weighed.last.next = left == 1
-        chosen.next = state == WAITING and (empty or tied == 0)
+        choice.done.next = state == WAITING and (recall.empty or tied == 0)
 
     @always(aclk.posedge)
     def step() -> None:
@@ -144,7 +142,7 @@ def chooser(
             tied.next[totals.target] = totals.several
         if state == WAITING:
             choice.cluster.next = first_tied
-            if choosing and not chosen:
+            if phase.choosing and not choice.done:
                 state.next = STARTING
         elif state == STARTING:
             if __debug__:

@@ -3,7 +3,7 @@
 from myhdl import always, always_comb
 
 from mvscn_hw.compact.geometry import CompactGeometry
-from mvscn_hw.compact.signals import Action, Command, Conclusion, Phase
+from mvscn_hw.compact.signals import Action, Choice, Command, Conclusion, Outcome, Phase
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, vector
@@ -24,23 +24,15 @@ def controller(
     taken: In[Sig],
     command: In[Command],
     action: In[Action],
-    visited: In[Sig],
-    limited: In[Sig],
+    outcome: In[Outcome],
     conclusion: In[Conclusion],
-    chosen: In[Sig],
+    choice: In[Choice],
     phase: Out[Phase],
-    choosing: Out[Sig],
-    answering: Out[Sig],
-    iterations: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
     """Start each pass, and decide what follows it.
 
     offered, taken  in   the command port's `tvalid`, and the response port's `tready`
-    visited         in   the last beat of a pass reaches the banks' write stage
-    limited         in   a weight was at its limit, from the cycle after `visited`
-    chosen          in   IV's chooser has no tie left
-    iterations      out  those that have begun
     A `discard` makes two passes. The second writes only if the first found no weight of 0.
     """
     configured_limit = geometry.config.iterations
@@ -56,8 +48,8 @@ def controller(
         phase.starts.next = state == STARTING
         phase.decoding.next = state == DECODING
         phase.repeats.next = conclusion.valid and conclusion.changed and may_repeat
-        choosing.next = state == CHOOSING
-        answering.next = state == ANSWERING
+        phase.choosing.next = state == CHOOSING
+        phase.answering.next = state == ANSWERING
 
     @always(aclk.posedge)
     def step() -> None:
@@ -72,17 +64,17 @@ def controller(
             else:
                 state.next = VISITING
         elif state == VISITING:
-            if visited and resetting:
+            if outcome.visited and resetting:
                 state.next = IDLE
-            elif visited and action.discards and not checked:
+            elif outcome.visited and action.discards and not checked:
                 state.next = STARTING
-            elif visited:
+            elif outcome.visited:
                 state.next = ANSWERING
         elif state == DECODING:
             if conclusion.valid and not phase.repeats:
                 state.next = after_decoding
         elif state == CHOOSING:
-            if chosen:
+            if choice.done:
                 state.next = ANSWERING
         elif state == ANSWERING:
             if taken:
@@ -94,8 +86,8 @@ def controller(
     def remember() -> None:
         changes = bool(command.clears or action.stores or action.deletes or action.writes_page)
         phase.began.next = phase.starts or phase.repeats
-        phase.writes.next = changes or (action.discards and checked and not limited)
-        if visited:
+        phase.writes.next = changes or (action.discards and checked and not outcome.limited)
+        if outcome.visited:
             checked.next = True
         if conclusion.valid:
             phase.first.next = False
@@ -110,12 +102,12 @@ def controller(
     @always(aclk.posedge)
     def count_iterations() -> None:
         if phase.idle:
-            iterations.next = 0
+            phase.iterations.next = 0
         elif phase.began and phase.decoding:
-            iterations.next = iterations + 1
+            phase.iterations.next = phase.iterations + 1
         if command.argument == 0:
-            may_repeat.next = phase.decoding and iterations != configured_limit
+            may_repeat.next = phase.decoding and phase.iterations != configured_limit
         else:
-            may_repeat.next = phase.decoding and iterations != command.argument
+            may_repeat.next = phase.decoding and phase.iterations != command.argument
 
     return report, step, remember, count_iterations

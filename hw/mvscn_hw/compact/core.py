@@ -6,7 +6,7 @@ from mvscn_hw.compact.chooser import chooser
 from mvscn_hw.compact.controller import controller
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.intake import intake
-from mvscn_hw.compact.probe import probe
+from mvscn_hw.compact.probe import probe_nodes
 from mvscn_hw.compact.responder import responder
 from mvscn_hw.compact.sequencer import sequencer
 from mvscn_hw.compact.signals import (
@@ -15,9 +15,10 @@ from mvscn_hw.compact.signals import (
     Choice,
     Command,
     Conclusion,
+    Outcome,
     Phase,
+    Probe,
     Recall,
-    Symbol,
     Totals,
     Verdict,
     Voter,
@@ -34,41 +35,24 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, named, regist
 
 
 @block
-def no_choice(aclk: Sig, choice: Choice, chosen: Sig) -> Block:
+def no_choice(aclk: Sig, choice: Choice) -> Block:
     """What stands in for the chooser in I, II and III."""
-    signals = [*choice.fields().values(), chosen]
-    return named(zero=[register(aclk, constant(0, len(signal)), signal) for signal in signals])
+    return named(zero=[register(aclk, constant(0, len(signal)), signal) for signal in choice.fields().values()])
 
 
 @block
-def iteration_rules(
-    aclk: Sig,
-    phase: Phase,
-    fetched: Beat,
-    probe_silent: Sig,
-    to_score: Beat,
-    silent: Sig,
-    unheard: Sig,
-    geometry: CompactGeometry,
-) -> Block:
+def iteration_rules(phase: Phase, fetched: Beat, probe: Probe, to_score: Beat, silent: Sig) -> Block:
     """Give the scorer only the beats of an iteration. Clusters are `silent` only in the first."""
 
     @always_comb
     def gate() -> None:
         to_score.valid.next = fetched.valid and phase.decoding
         if phase.first:
-            silent.next = probe_silent
+            silent.next = probe.silent
         else:
             silent.next = 0
 
-    @always_comb
-    def notice_silence() -> None:
-        unheard.next = silent != 0
-
-    stop_rule = (
-        notice_silence if geometry.decoder.only_removes else named(heard=register(aclk, constant(0, 1), unheard))
-    )
-    return gate, stop_rule, named(beat=wire(fetched, to_score))
+    return gate, named(beat=wire(fetched, to_score))
 
 
 @module
@@ -78,29 +62,19 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
     command = Command(geometry)
     action = Action()
     phase = Phase()
-    choosing = bit()
-    answering = bit()
-    iterations = vector(8)
     # A pass, and what it reads.
     beat = Beat(geometry)
     ends = bit()
     deep = bit()
-    probed = [Voter(geometry) for _ in clusters]
-    probe_rows = vector(geometry.size_bits)
-    probe_silent = vector(geometry.clusters)
-    symbol = Symbol(geometry)
+    probe = Probe(geometry)
     voters = [Voter(geometry) for _ in clusters]
     fetched = Beat(geometry)
     words = [planes(geometry, geometry.config.weight_bits) for _ in clusters]
     previous = vector(geometry.lanes)
-    # What comes of a pass over a message.
-    visited = bit()
-    limited = bit()
-    page = vector(geometry.page_bits)
+    outcome = Outcome(geometry)
     # What comes of an iteration.
     to_score = Beat(geometry)
-    silent = like(probe_silent)
-    unheard = bit()
+    silent = like(probe.silent)
     verdict = Verdict(geometry)
     held = Verdict(geometry)
     judged = [bit() for _ in clusters]
@@ -109,56 +83,54 @@ def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream
     conclusion = Conclusion()
     recall = Recall(geometry)
     choice = Choice(geometry)
-    chosen = bit()
 
     if geometry.decoder.chooses:
         scored = Verdict(geometry)
-        row = (voters, fetched, words, previous)
         choices = chooser(
-            aclk, aresetn, choosing, recall.empty, totals, ends, *row, scored, verdict, choice, chosen, geometry
+            aclk,
+            aresetn,
+            phase,
+            recall,
+            totals,
+            ends,
+            voters,
+            fetched,
+            words,
+            previous,
+            scored,
+            verdict,
+            choice,
+            geometry,
         )
     else:
         scored = verdict
-        choices = no_choice(aclk, choice, chosen)
-    progress = (visited, limited, conclusion, chosen)
-    reading = (beat, voters, fetched, previous, words)
+        choices = no_choice(aclk, choice)
     return named(
         intake=intake(aclk, aresetn, s_axis, phase.idle, command, action, geometry),
         controller=controller(
-            aclk,
-            aresetn,
-            s_axis.tvalid,
-            m_axis.tready,
-            command,
-            action,
-            *progress,
-            phase,
-            choosing,
-            answering,
-            iterations,
-            geometry,
+            aclk, aresetn, s_axis.tvalid, m_axis.tready, command, action, outcome, conclusion, choice, phase, geometry
         ),
         sequencer=sequencer(
-            aclk, aresetn, command, phase, choice, probe_rows, symbol, totals, conclusion, beat, ends, deep, geometry
+            aclk, aresetn, command, phase, choice, probe, totals, conclusion, beat, ends, deep, geometry
         ),
-        probe=probe(aclk, command, beat, probed, probe_silent, probe_rows, symbol, geometry),
+        probe=probe_nodes(aclk, command, beat, probe, geometry),
         voters=voter_lists(
-            aclk, aresetn, phase.first, beat, ends, choice, probed, verdict, judged, active, voters, geometry
+            aclk, aresetn, phase.first, beat, ends, choice, probe.voters, verdict, judged, active, voters, geometry
         ),
         fetched_valid=geometry.fetch.carry_valid(aclk, aresetn, beat.valid, fetched.valid),
         fetched=geometry.fetch.carry(aclk, beat, fetched),
         weights=weight_memory(
-            aclk, aresetn, command, action, phase, choice, *reading, visited, limited, page, geometry
+            aclk, aresetn, command, action, phase, choice, beat, voters, fetched, previous, words, outcome, geometry
         ),
-        previous=previous_nodes(aclk, command.retrieves, phase.first, beat, symbol, held, previous, geometry),
-        rules=iteration_rules(aclk, phase, fetched, probe_silent, to_score, silent, unheard, geometry),
+        previous=previous_nodes(aclk, command.retrieves, phase.first, beat, probe.symbol, held, previous, geometry),
+        rules=iteration_rules(phase, fetched, probe, to_score, silent),
         scorer=geometry.scorer_circuit(aclk, aresetn, to_score, words, previous, deep, silent, scored, geometry),
         chooser=choices,
         active=active_nodes(aclk, phase.idle, verdict, judged, active, geometry),
         held_valid=geometry.summary.carry_valid(aclk, aresetn, verdict.valid, held.valid, last="hold"),
         held=geometry.summary.carry(aclk, verdict, held, last="hold"),
-        spare=unused(held, deep, silent),
+        spare=unused(held, deep),
         totals=cluster_totals(aclk, aresetn, held, totals, geometry),
-        summary=summary(aclk, phase, choosing, unheard, totals, conclusion, recall, geometry),
-        responder=responder(answering, command, action, limited, page, recall, iterations, active, m_axis, geometry),
+        summary=summary(aclk, phase, silent, totals, conclusion, recall, geometry),
+        responder=responder(phase, command, action, outcome, recall, active, m_axis, geometry),
     )

@@ -1,11 +1,9 @@
 """Local decoding: the nodes that a command names, as voters and as the state before the first iteration."""
 
-from collections.abc import Sequence
-
 from myhdl import always, always_comb, block, intbv, modbv
 
 from mvscn_hw.compact.geometry import CompactGeometry
-from mvscn_hw.compact.signals import Beat, Command, Symbol, Voter
+from mvscn_hw.compact.signals import Beat, Command, Probe, Symbol, Voter
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, mux, named, unused, vector, wire
@@ -63,22 +61,9 @@ def fitting_nodes(aclk: Sig, restart: Sig, retrieves: Sig, symbol: Symbol, silen
 
 
 @module
-def probe(
-    aclk: Sig,
-    command: In[Command],
-    beat: In[Beat],
-    voters: Out[Sequence[Voter]],
-    silent: Out[Sig],
-    rows: Out[Sig],
-    symbol: Out[Symbol],
-    geometry: CompactGeometry,
-) -> Block:
-    """Cut the command into its clusters, and walk through the nodes that fit each.
-
-    silent  out  a bit for each cluster that has no vote in the first iteration
-    rows    out  the most nodes that a cluster gives: 1 for a message, and all of them for a `clear`
-    symbol  out  the part of the beat's target
-    """
+def probe_nodes(aclk: Sig, command: In[Command], beat: In[Beat], probe: Out[Probe], geometry: CompactGeometry) -> Block:
+    """Cut the command into its clusters, and walk through the nodes that fit each."""
+    voters = probe.voters
     bits = geometry.config.symbol_bits
     nodes = geometry.nodes
     symbols = [Symbol(geometry) for _ in voters]
@@ -92,11 +77,11 @@ def probe(
         above = modbv(0)[bits + 1 :]
         above[bits:] = last_row
         if command.clears:
-            rows.next = nodes
+            probe.rows.next = nodes
         elif command.retrieves:
-            rows.next = ((above << 1) | 1) & ~above
+            probe.rows.next = ((above << 1) | 1) & ~above
         else:
-            rows.next = 1
+            probe.rows.next = 1
 
     clusters = range(geometry.clusters)
     return count_rows, named(
@@ -107,8 +92,8 @@ def probe(
         walk=[
             fitting_nodes(aclk, beat.last_row, command.retrieves, symbols[i], silences[i], voters[i]) for i in clusters
         ],
-        silent=wire(gather(silences), silent),
+        silent=wire(gather(silences), probe.silent),
         longest=or_words(last_rows, last_row),
-        target_value=mux(gather([each.value for each in symbols]), beat.target, symbol.value),
-        target_erased=mux(gather([each.erased for each in symbols]), beat.target, symbol.erased),
+        target_value=mux(gather([each.value for each in symbols]), beat.target, probe.symbol.value),
+        target_erased=mux(gather([each.erased for each in symbols]), beat.target, probe.symbol.erased),
     )

@@ -5,7 +5,7 @@ from myhdl import always_comb, intbv
 from mvscn.wire.identity import PAGES, identity_pages
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, WORD
 from mvscn_hw.compact.geometry import CompactGeometry
-from mvscn_hw.compact.signals import Action, Command, Recall
+from mvscn_hw.compact.signals import Action, Command, Outcome, Phase, Recall
 from mvscn_hw.front import codes
 from mvscn_hw.front.ports import Stream
 from mvscn_hw.parts.interface import In, Out
@@ -15,13 +15,11 @@ from mvscn_hw.parts.wiring import Block, Sig, field, index_bits, named, rom, unu
 
 @module
 def responder(
-    answering: In[Sig],
+    phase: In[Phase],
     command: In[Command],
     action: In[Action],
-    limited: In[Sig],
-    page: In[Sig],
+    outcome: In[Outcome],
     recall: In[Recall],
-    iterations: In[Sig],
     active: In[Sig],
     m_axis: Out[Stream],
     geometry: CompactGeometry,
@@ -31,7 +29,7 @@ def responder(
     first_low = geometry.layout.first_field
     second_low = geometry.layout.second_field
     message_bits = geometry.config.message_bits
-    page_bits = len(page)
+    page_bits = len(outcome.page)
     answer_bits = geometry.answer_bits
     when_tied = codes.FOUND if geometry.decoder.chooses else codes.AMBIGUOUS
     page_number = vector(index_bits(PAGES))
@@ -44,11 +42,11 @@ def responder(
             status.next = codes.NOT_FOUND
         elif command.retrieves and recall.tied:
             status.next = when_tied
-        elif limited and (action.stores or action.writes_page):
+        elif outcome.limited and (action.stores or action.writes_page):
             status.next = codes.OVERFLOW
-        elif limited and action.deletes:
+        elif outcome.limited and action.deletes:
             status.next = codes.UNDERFLOW
-        elif limited and (action.discards or action.contains):
+        elif outcome.limited and (action.discards or action.contains):
             status.next = codes.NOT_FOUND
         elif command.retrieves or action.contains:
             status.next = codes.FOUND
@@ -64,16 +62,16 @@ def responder(
         answer = intbv(0)[answer_bits:]  # at most one of its three sources is not 0
         if action.identifies:
             answer[WORD:] = identity_page
-        answer[page_bits:] = answer[page_bits:] | page
+        answer[page_bits:] = answer[page_bits:] | outcome.page
         answer[message_bits:] = answer[message_bits:] | recall.agreed
         word = intbv(0)[data_bits:]
         word[CODE + 8 : CODE] = status
-        word[ARGUMENT + 8 : ARGUMENT] = iterations
+        word[ARGUMENT + 8 : ARGUMENT] = phase.iterations
         word[ECHO + 8 : ECHO] = command.opcode
         word[TAG + 8 : TAG] = command.tag
         word[first_low + answer_bits : first_low] = answer
         word[second_low + message_bits : second_low] = recall.unsure
-        m_axis.tvalid.next = answering
+        m_axis.tvalid.next = phase.answering
         m_axis.tdata.next = word
         m_axis.tlast.next = command.last
         m_axis.tuser.next = active

@@ -3,7 +3,7 @@
 from myhdl import always, always_comb, block
 
 from mvscn_hw.compact.geometry import CompactGeometry
-from mvscn_hw.compact.signals import Beat, Choice, Command, Conclusion, Phase, Symbol, Totals
+from mvscn_hw.compact.signals import Beat, Choice, Command, Conclusion, Phase, Probe, Symbol, Totals
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, named, register, unused, vector
@@ -120,8 +120,7 @@ def sequencer(
     command: In[Command],
     phase: In[Phase],
     choice: In[Choice],
-    probe_rows: In[Sig],
-    symbol: In[Symbol],
+    probe: In[Probe],
     totals: In[Totals],
     conclusion: In[Conclusion],
     beat: Out[Beat],
@@ -131,10 +130,8 @@ def sequencer(
 ) -> Block:
     """Give a beat in every cycle of a pass: for each target, each of its slices, and for each slice, every row.
 
-    probe_rows  in   the rows of a pass over the command's own nodes
-    symbol      in   the target's part of the command
-    ends        out  this is the last beat of its pass
-    deep        out  the pass has more than two rows; from its second cycle until that of the next
+    ends  out  this is the last beat of its pass
+    deep  out  the pass has more than two rows; from its second cycle until that of the next
     """
     last_but_one = geometry.clusters - 2
 
@@ -157,7 +154,7 @@ def sequencer(
             beat.valid.next = False
 
     counters = named(
-        rows=row_counter(aclk, aresetn, phase, probe_rows, totals, conclusion, beat, deep, geometry),
-        slices=slice_counter(aclk, command, symbol, beat, geometry),
+        rows=row_counter(aclk, aresetn, phase, probe.rows, totals, conclusion, beat, deep, geometry),
+        slices=slice_counter(aclk, command, probe.symbol, beat, geometry),
     )
     return notice_end, count, counters

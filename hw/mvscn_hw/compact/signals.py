@@ -53,6 +53,9 @@ class Phase(Record):
         self.first = bit()  # no iteration has ended yet, so the voters are the command's own nodes
         self.decoding = bit()
         self.writes = bit()  # this pass writes the words that it visits
+        self.choosing = bit()  # IV settles its ties
+        self.answering = bit()
+        self.iterations = vector(8)  # those that have begun
 
 
 class Beat(Interface):
@@ -81,6 +84,25 @@ class Symbol(Record):
     def __init__(self, geometry: CompactGeometry) -> None:
         self.value = vector(geometry.config.symbol_bits)
         self.erased = vector(geometry.config.symbol_bits)
+
+
+class Probe(Record):
+    """The nodes that the command names."""
+
+    def __init__(self, geometry: CompactGeometry) -> None:
+        self.voters = [Voter(geometry) for _ in range(geometry.clusters)]
+        self.silent = vector(geometry.clusters)  # a bit for each cluster that has no vote in the first iteration
+        self.rows = vector(geometry.size_bits)  # the most nodes of one cluster: 1 for a message, all for a `clear`
+        self.symbol = Symbol(geometry)  # of the beat's target
+
+
+class Outcome(Record):
+    """What comes of a pass over a message's links."""
+
+    def __init__(self, geometry: CompactGeometry) -> None:
+        self.visited = bit()  # the pass's last beat is in the write stage
+        self.limited = bit()  # a weight could not be changed as asked; it covers all links from the next cycle on
+        self.page = vector(geometry.page_bits)  # of `read_weights`, and else 0
 
 
 class Given(Record):
@@ -145,3 +167,4 @@ class Choice(Record):
         self.starts = bit()  # a pass over one tied node's row begins in the next cycle
         self.weighing = bit()  # the present beat belongs to such a pass
         self.cluster = vector(index_bits(geometry.clusters))  # the tied node's
+        self.done = bit()  # no tie is left to settle

@@ -106,17 +106,17 @@ def cluster_totals(
 
 
 @block
-def symbol_words(aclk: Sig, idle: Sig, choosing: Sig, totals: Totals, agreed: Sig, unsure: Sig, cluster: int) -> Block:
+def symbol_words(aclk: Sig, phase: Phase, totals: Totals, agreed: Sig, unsure: Sig, cluster: int) -> Block:
     """Keep one cluster's part of the response's two fields. IV's choice leaves the bits that were unsure before it."""
 
     @always(aclk.posedge)
     def keep() -> None:
-        if idle:
+        if phase.idle:
             agreed.next = 0
             unsure.next = 0
         elif totals.valid and totals.target == cluster:
             agreed.next = ~totals.zeros
-            if not choosing:
+            if not phase.choosing:
                 unsure.next = totals.ones ^ ~totals.zeros
 
     return keep
@@ -126,8 +126,7 @@ def symbol_words(aclk: Sig, idle: Sig, choosing: Sig, totals: Totals, agreed: Si
 def summary(
     aclk: Sig,
     phase: In[Phase],
-    choosing: In[Sig],
-    unheard: In[Sig],
+    silent: In[Sig],
     totals: In[Totals],
     conclusion: Out[Conclusion],
     recall: Out[Recall],
@@ -135,12 +134,13 @@ def summary(
 ) -> Block:
     """Gather the clusters' totals over one iteration.
 
-    unheard  in  a cluster had no vote, so in III this iteration is not the last even if it changes nothing
+    silent  in  the clusters without a vote. In III, an iteration with one is not the last even if it changes nothing
     """
     bits = geometry.config.symbol_bits
     agreed = [vector(bits) for _ in range(geometry.clusters)]
     unsure = like(agreed)
     changed = bit()
+    needs_all_votes = geometry.decoder.only_removes
 
     @always_comb
     def conclude() -> None:
@@ -151,7 +151,7 @@ def summary(
     @always(aclk.posedge)
     def remember() -> None:
         if phase.began:
-            changed.next = unheard
+            changed.next = needs_all_votes and silent != 0
             recall.tied.next = False
             recall.empty.next = False
         elif totals.valid:
@@ -160,9 +160,7 @@ def summary(
             recall.empty.next = recall.empty or not (totals.ones[0] or totals.zeros[0])
 
     parts = named(
-        cluster=[
-            symbol_words(aclk, phase.idle, choosing, totals, agreed[i], unsure[i], i) for i in range(geometry.clusters)
-        ],
+        cluster=[symbol_words(aclk, phase, totals, agreed[i], unsure[i], i) for i in range(geometry.clusters)],
         agreed=wire(gather(agreed[::-1]), recall.agreed),
         unsure=wire(gather(unsure[::-1]), recall.unsure),
     )

@@ -7,7 +7,7 @@ from myhdl import always, always_comb
 from mvscn_hw.compact.bank import bank, locator
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.compact.pages import weight_pages
-from mvscn_hw.compact.signals import Action, Beat, Choice, Command, Given, Phase, Voter
+from mvscn_hw.compact.signals import Action, Beat, Choice, Command, Given, Outcome, Phase, Voter
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, named, vector
@@ -26,17 +26,13 @@ def weight_memory(
     fetched: In[Beat],
     lane: In[Sig],
     words: Out[Sequence[Sequence[Sig]]],
-    visited: Out[Sig],
-    limited: Out[Sig],
-    page: Out[Sig],
+    outcome: Out[Outcome],
     geometry: CompactGeometry,
 ) -> Block:
     """Read the voters' weights toward each beat's target, and carry out the commands that change weights.
 
     fetched, lane, words  after the stages of `geometry.fetch`: the beat, a bit for the lane of the message's node, and
                           each bank's planes
-    visited               the last beat of a pass is in the write stage
-    limited               a weight has been at the limit that the command would cross; it holds until the next command
     """
     clusters = range(geometry.clusters)
     visits = [bit() for _ in clusters]
@@ -50,11 +46,11 @@ def weight_memory(
 
     @always_comb
     def notice_end() -> None:
-        visited.next = selected.valid and selected.last_row and selected.last_slice and selected.last_target
+        outcome.visited.next = selected.valid and selected.last_row and selected.last_slice and selected.last_target
 
     @always(aclk.posedge)
     def remember_limit() -> None:
-        limited.next = (limited or any_limit != 0) and not phase.idle
+        outcome.limited.next = (outcome.limited or any_limit != 0) and not phase.idle
 
     shared = (command.clears, phase.writes, action, lane, late_lane)
     learn = geometry.learn
@@ -67,6 +63,8 @@ def weight_memory(
         selected=learn.carry_valid(aclk, aresetn, fetched.valid, selected.valid, last="select"),
         beat=learn.carry(aclk, fetched.without("slice"), selected.without("slice"), last="select"),
         lane=learn.carry(aclk, lane, late_lane, last="select"),
-        pages=weight_pages(aclk, phase.idle, command, action, fetched, selected, weights, given, page, geometry),
+        pages=weight_pages(
+            aclk, phase.idle, command, action, fetched, selected, weights, given, outcome.page, geometry
+        ),
     )
     return notice_end, remember_limit, parts
