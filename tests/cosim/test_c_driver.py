@@ -8,7 +8,7 @@ from statistics import mean
 
 import pytest
 
-from boards import EXACT, STRICT, WIDE, write_files
+from boards import EXACT, MASKS, STRICT, WIDE, write_files
 from mvscn import Config, InputError
 from mvscn.formats.codecs import Numbers
 from mvscn.host.engine import Engine
@@ -121,7 +121,7 @@ def test_the_guide_gives_the_measured_bus_cycles(shell):
     assert documented == {kind: f"{round(mean(counts), 1):g}" for kind, counts in cycles.items()}
 
 
-@pytest.mark.parametrize("right", [WIDE, EXACT], ids=["wide", "exact"])
+@pytest.mark.parametrize("right", [WIDE, EXACT, MASKS], ids=["wide", "exact", "masks"])
 def test_two_freestanding_drivers_link_into_a_cpp_program(tmp_path, right):
     need(tools.compiler)
     left = Config(clusters=2, nodes=2)
@@ -149,8 +149,10 @@ def test_a_switch_on_the_released_statuses_still_covers_them_all(tmp_path):
     statuses = "OK FOUND AMBIGUOUS NOT_FOUND OVERFLOW UNDERFLOW INVALID TIMEOUT WRONG_CORE BAD_ARGUMENT"
     cases = "".join(f"case UNIT_{status}: return {code};" for code, status in enumerate(statuses.split()))
     program = f'#include "unit.h"\nint code(unit_status status) {{ switch (status) {{ {cases} }} return -1; }}\n'
-    write_files(tmp_path, c_driver(Config(), "unit") | {"user.c": program + "unit_result none = {{0}, {0}, 0};\n"})
-    assert subprocess.run(["gcc", *STRICT, "-c", "user.c"], cwd=tmp_path, check=False).returncode == 0
+    for config, more, members in ((Config(), "", "0"), (EXACT, "case UNIT_FULL: ", "0, 0")):
+        user = program.replace("case", f"{more}case", 1) + f"unit_result none = {{{{0}}, {{0}}, {members}}};\n"
+        write_files(tmp_path, c_driver(config, "unit") | {"user.c": user})
+        assert subprocess.run(["gcc", *STRICT, "-c", "user.c"], cwd=tmp_path, check=False).returncode == 0
 
 
 @pytest.mark.parametrize("name", ["stdint", "features", "StdIO", "__atomic"])

@@ -2,86 +2,29 @@
 
 import ctypes
 import random
-import subprocess
 from collections import deque
-from ctypes import CFUNCTYPE, byref, c_uint8, c_uint16, c_uint32, c_void_p
-from functools import cache
-from pathlib import Path
+from ctypes import byref, c_uint8, c_uint16, c_uint32
 
 import pytest
 
-from boards import EXACT, STRICT, WIDE, write_files
+from boards import EXACT, GUESSING, MARGIN, WIDE
+from c_calls import RELEASED, Driver, expected
 from mvscn import Config
 from mvscn.model.emulator import Emulator
-from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.identity import identity_pages
-from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode, join, split
+from mvscn.wire.protocol import Command, Layout, Opcode, join
 from mvscn_cosim import tools
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
 from mvscn_cosim.deliver.c_driver import c_driver
+from mvscn_cosim.deliver.families import facts_of
 from support import need
 
-READER, WRITER = CFUNCTYPE(c_uint32, c_void_p, c_uint32), CFUNCTYPE(None, c_void_p, c_uint32, c_uint32)
-NAMES = {**dict(enumerate(STATUSES)), -1: "timeout", -2: "wrong_core", -3: "bad_argument"}
 every_core = pytest.mark.parametrize("config", [Config(), WIDE, EXACT], ids=["default", "wide", "exact"])
 every_driver = pytest.mark.parametrize(
     ("config", "released"),
-    [(Config(), False), (WIDE, False), (EXACT, False), (EXACT, True)],
-    ids=["default", "wide", "exact", "released"],
+    [(Config(), False), (WIDE, False), (EXACT, False), (EXACT, True), (GUESSING, False), (MARGIN, False)],
+    ids=["default", "wide", "exact", "released", "IV", "margin"],
 )
-RELEASED = Path(__file__).with_name("c") / "released" / "exact"
-
-
-class Driver:
-    """Calls `unit_NAME` on one device, and gives its status by name."""
-
-    def __init__(self, config, library, header):
-        self.config, self.library, self.writes = config, library, 0
-        self.most = int(header.partition("UNIT_MAX_PENDING ")[2].partition("u")[0])
-        self.bits = config.clusters * config.symbol_bits
-        self.words = -(-self.bits // 32)
-        self.device = (c_uint32 * 16)()  # its first field is the timeout
-        self.answer = (c_uint32 * (2 * self.words + 2))()
-
-    def __call__(self, name, *arguments):
-        return NAMES[getattr(self.library, f"unit_{name}")(self.device, *arguments)]
-
-    def match_start(self, *arguments):
-        return NAMES[self.library.unit_match_start(*arguments)]  # it takes no device
-
-    def connect(self, bus):
-        def write(_, offset, value):
-            self.writes += 1
-            bus.write(offset, value)
-
-        self.callbacks = READER(lambda _, offset: bus.read(offset)), WRITER(write)
-        assert self("init_callbacks", *self.callbacks, None) == "ok"
-
-    def key(self, number):
-        return (c_uint32 * self.words)(*split(number, 32, self.words)[::-1])
-
-    def answered(self, status):
-        """The status, and the answer's key, unsure bits, value and count."""
-        fields = (join(reversed(self.answer[low : low + self.words]), 32) for low in (0, self.words))
-        return status, *fields, self.answer[-2], self.answer[-1] & 255
-
-
-@pytest.fixture(scope="module")
-def build(tmp_path_factory):
-    need(tools.compiler)
-
-    @cache
-    def compiled(config, released):
-        folder = tmp_path_factory.mktemp("c")
-        files = {file.name: file.read_text() for file in RELEASED.iterdir()} if released else c_driver(config, "unit")
-        write_files(folder, files)
-        sources = ["-DUNIT_NO_MAIN", "unit.c", "unit_example.c"]
-        subprocess.run(
-            ["gcc", "-std=c99", *STRICT, "-shared", "-fPIC", *sources, "-o", "unit.so"], cwd=folder, check=True
-        )
-        return ctypes.CDLL(str(folder / "unit.so")), files["unit.h"]
-
-    return lambda config, released=False: Driver(config, *compiled(config, released))
 
 
 @pytest.fixture
@@ -90,10 +33,10 @@ def released():
 
 
 @pytest.fixture
-def driver(build, config, released):
+def driver(config, released):
     """On a fresh core, behind a 64-bit adapter that stalls. An SLVERR inside a callback fails the test."""
     need(tools.verilator)
-    bus, driver = VerilatedBus(config, stall=0.2, wide=True), build(config, released)
+    bus, driver = VerilatedBus(config, stall=0.2, wide=True), Driver(config, released)
     driver.connect(bus)
     yield driver
     assert bus.read(0x20) == 1  # READY alone: nothing is owed, and nothing was refused
@@ -121,19 +64,9 @@ def commands(config, seed, count):
         )
 
 
-def expected(model, command):
-    config, layout = model.config, model.layout
-    message, extra = with_checks(config, command.message, command.extra)
-    word = layout.pack_command(command._replace(message=message, extra=extra))
-    response = layout.unpack_response(model.answer(word).tdata)
-    key, unsure = without_checks(config, response.data), without_checks(config, response.unsure)
-    status = "found" if STATUSES[response.status] == "ambiguous" and not unsure else STATUSES[response.status]
-    return status, key, unsure, response.value, response.iterations
-
-
 @every_driver
 def test_calls_on_keys_give_the_models_answers(driver, config):
-    model, value, seen = Emulator(config), c_uint32(), set()
+    model, value, seen, guessed = Emulator(config), c_uint32(), set(), False
     for command in commands(config, 0, 600):
         command = command._replace(argument=command.argument * config.exact)
         key, wanted = driver.key(command.message), expected(model, command)
@@ -150,7 +83,9 @@ def test_calls_on_keys_give_the_models_answers(driver, config):
             rest = [command.value] * (command.opcode == Opcode.STORE)
             assert driver(f"{command.opcode.name.lower()}_key", key, *rest) == wanted[0]
         seen.add(wanted[0])
-    assert seen >= {"ok", "found", "ambiguous", "not_found", "full" if config.exact else "overflow"}
+        guessed |= wanted[0] == "found" and wanted[2] != 0
+    assert seen >= set(facts_of(config).statuses.values()) - {"invalid", "underflow"}
+    assert guessed == (config.arch == "IV")
 
 
 @every_driver
@@ -170,7 +105,7 @@ def test_as_many_commands_as_promised_may_be_in_flight(driver, config):
         owed.append(expected(model, command))
         assert driver.library.unit_pending(driver.device) == len(owed)
         if len(owed) == driver.most:
-            for _ in range(rng.choice([1, 1, 3, driver.most])):
+            for _ in range(min(rng.choice([1, 1, 3, driver.most]), driver.most)):
                 collect()
     while owed:
         collect()
@@ -242,9 +177,9 @@ def test_the_exact_core_updates_rebuilds_and_lists(driver, config):
     assert (join(result.symbols, 5), any(result.unsure), result.value, result.wrong) == (last, False, held[last], 1)
 
 
-def test_a_base_address_gets_the_same_accesses(build):
+def test_a_base_address_gets_the_same_accesses():
     """Plain memory stands in for the core, so it can show only the last write to each register."""
-    driver, window = build(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
+    driver, window = Driver(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
     window[0x20 // 4] = 1
     assert driver("init", window) == "ok"
     driver.device[0] = 3
@@ -259,9 +194,9 @@ def test_a_base_address_gets_the_same_accesses(build):
     assert window[0x24 // 4] == 2
 
 
-def test_a_call_while_a_command_is_pending_is_refused_at_a_base_address_too(build):
+def test_a_call_while_a_command_is_pending_is_refused_at_a_base_address_too():
     """The core looks idle, as it does when it was reset behind the driver's back."""
-    driver, window = build(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
+    driver, window = Driver(EXACT), (c_uint32 * 1024)(*identity_pages(EXACT))
     window[0x20 // 4] = 1
     assert driver("init", window) == driver("submit", Opcode.CONTAINS, driver.key(7), None, 0) == "ok"
     driver.device[0], before = 3, window[:]
@@ -270,8 +205,8 @@ def test_a_call_while_a_command_is_pending_is_refused_at_a_base_address_too(buil
     assert window[:] == before
 
 
-def test_the_limits_of_the_released_driver_still_hold(build):
-    assert build(EXACT).most == build(EXACT, released=True).most
+def test_the_limits_of_the_released_driver_still_hold():
+    assert Driver(EXACT).most == Driver(EXACT, released=True).most
     headers = c_driver(EXACT, "unit")["unit.h"], (RELEASED / "unit.h").read_text()
     today, released = (int(header.partition("UNIT_DEFAULT_TIMEOUT ")[2].partition("u")[0]) for header in headers)
     assert today >= released
@@ -313,3 +248,21 @@ def test_match_sends_nothing_on_a_bad_argument(driver):
     assert driver.match_start(search, driver.key(1), driver.key(1 << driver.bits)) == "bad_argument"
     assert driver("match_next", search, None) == "bad_argument"
     assert driver("match_next", search, driver.answer) == "not_found" and driver.writes == 0
+
+
+@pytest.mark.parametrize("config", [MARGIN])
+def test_match_ignores_the_margin(driver):
+    assert [driver("store_key", driver.key(key), key % 4) for key in (6, 7, 0x3C0)] == ["ok"] * 3
+    assert driver.answered(driver("retrieve_key", driver.key(6), None, driver.answer)) == ("close", 6, 0, 2, 0)
+    assert list(matches(driver, 6, 0)) == [(6, 2)] and list(matches(driver, 0, 15)) == [(6, 2), (7, 3)]
+
+
+@pytest.mark.parametrize("config", [EXACT])
+def test_replace_gives_the_old_value_and_stores_no_key(driver):
+    key, old = driver.key(5 << 32), c_uint32(99)
+    assert (driver("replace_key", key, 1, byref(old)), old.value) == ("not_found", 0)
+    assert driver("store_key", key, 300) == "ok" and driver("replace_key", key, 512, None) == "bad_argument"
+    assert (driver("replace_key", key, 511, byref(old)), old.value) == ("found", 300)
+    assert driver("submit", Opcode.REPLACE, key, None, 7) == "ok"
+    assert driver.answered(driver("collect", driver.answer)) == ("found", 0, 0, 511, 0)
+    assert (driver("contains_key", key, byref(old)), old.value) == ("found", 7)

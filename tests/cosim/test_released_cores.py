@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 from boards import EXACT
+from c_calls import Driver
 from mvscn import Config, CoreError, Memory, RegisterTransport
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
+from mvscn_cosim.deliver.c_driver import c_driver
 from mvscn_cosim.traffic import traffic
 from support import DATA, need
 
@@ -121,3 +123,15 @@ def test_a_search_after_a_reset_finds_nothing():
         assert memory.match("1 ? ?").messages == ((1, 2, 3),)
         bus.reset()
         assert memory.match("1 ? ?").status == memory.retrieve("1 ? ?").status == "not_found"
+
+
+def test_the_c_driver_says_when_a_core_is_too_old_to_replace():
+    config = RELEASED["a8d391a_exact"]
+    assert "#define UNIT_OLDER_CORE UNIT_INVALID" in c_driver(config, "unit")["unit.h"]
+    with board("a8d391a_exact") as bus:
+        driver = Driver(config)
+        driver.connect(bus)
+        assert (
+            driver("store_key", driver.key(9), 5) == "ok" and driver("replace_key", driver.key(9), 6, None) == "invalid"
+        )
+        assert driver.answered(driver("retrieve_key", driver.key(9), None, driver.answer)) == ("found", 9, 0, 5, 0)
