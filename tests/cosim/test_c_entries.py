@@ -1,21 +1,25 @@
 """The C driver of a core with masks, on the Verilated design."""
 
 import random
+import subprocess
 from contextlib import closing
 from ctypes import c_uint32
 
 import pytest
 
-from boards import MASKS
+from boards import MASKS, STRICT, write_files
 from c_calls import Driver, expected
 from mvscn.entry import Entry
+from mvscn.formats.codecs import Numbers
 from mvscn.formats.settings import select
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import Command, Opcode
 from mvscn_cosim import tools
-from mvscn_cosim.backends.verilated_bus import VerilatedBus
+from mvscn_cosim.backends.builds import cached_verilog
+from mvscn_cosim.backends.verilated_bus import VerilatedBus, bus_library
 from mvscn_cosim.deliver.c_driver import c_driver
-from support import need
+from mvscn_cosim.deliver.key_table import KeyTable
+from support import ROOT, need
 
 BITS = MASKS.message_bits
 VARIED = 1 << 34 | 1 << 32 | 1 << 31 | 1 << 17 | 3  # few bits, in both words, so that entries overlap
@@ -72,6 +76,19 @@ def test_the_default_priority_leaves_out_the_padding():
     codec = select({"codec": "ip", "width": 4, "arch": "exact", "masks": True, "nodes": 64})
     assert codec.config.message_bits == 36
     assert "UNIT_FULL_PRIORITY 32u" in c_driver(codec.config, "unit", codec=codec)["unit.h"]
+
+
+def test_the_example_sends_a_table_of_entries_and_finds_one(tmp_path):
+    need(tools.verilator, tools.compiler)
+    table = KeyTable(Numbers(MASKS), [Entry(1 << 34, 2**33 - 1, 2, 300), Entry(1 << 34 | 4, 3, 5, 7)])
+    main = "int main(void) { unit_device d; bus_open(); unit_init_callbacks(&d, bus_read, bus_write, 0);"
+    main += " return unit_example(&d); }"
+    sources = "".join(f'#include "{file}"\n' for file in ("unit_example.c", ROOT / "tests/cosim/c/bus.c"))
+    write_files(tmp_path, c_driver(MASKS, "unit", table) | {"main.c": sources + main + "\n"})
+    design = bus_library(cached_verilog(MASKS, "axi-lite"))
+    command = ["gcc", "-std=c99", *STRICT, "-O0", "-DUNIT_NO_MAIN", "main.c", "unit.c", "unit_keys.c", design]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert subprocess.run([tmp_path / "a.out"], check=False).returncode == 0
 
 
 def test_match_lists_every_entry_that_agrees_by_key_and_then_mask(driver):

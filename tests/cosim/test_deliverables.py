@@ -12,7 +12,7 @@ from pyslang import DiagnosticEngine
 from pyslang.ast import Compilation
 from pyslang.syntax import SyntaxTree
 
-from benches import fusesoc, run_icarus
+from benches import convert, fusesoc, run_icarus
 from boards import write_files
 from mvscn import Config
 from mvscn.model.emulator import Emulator
@@ -111,8 +111,7 @@ def test_the_headers_command_makes_the_same_bytes_again(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("bus", BUSES)
-@pytest.mark.parametrize("core", ["II", "IV", "exact"])
+@pytest.mark.parametrize(("core", "bus"), [*BENCHES, ("exact", "axi-lite")])
 def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, bus):
     files = folder_of(core, bus)
     modules = {module.name: module for module in modules_of(files["unit.v"] + files["unit_rams.v"])}
@@ -182,7 +181,7 @@ def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, st
     assert {opcode for opcode, _ in drawn} > set(family.commands) == model.layout.family.opcodes
 
 
-@pytest.mark.parametrize("bus", BUSES)
+@pytest.mark.parametrize("bus", BUSES[:2])  # the bench of the plain ports shares the stream's checks
 @pytest.mark.parametrize(
     ("core", "right", "wrong", "cause"),
     [
@@ -196,6 +195,11 @@ def test_the_data_sheet_and_the_test_bench_have_every_opcode_and_status(core, st
 def test_the_test_bench_fails_on_a_mismatch_or_a_hang(tmp_path, bus, core, right, wrong, cause):
     done = run_testbench(tmp_path, planted(folder_of(core, bus), right, wrong))
     assert done.returncode != 0 and "FAIL" in done.stdout and cause in done.stdout and "PASS" not in done.stdout
+
+
+def test_the_bench_of_the_plain_ports_fails_on_a_miswired_port(tmp_path):
+    files = planted(folder_of("masks", "ports"), r"(assign rsp_priority = [^;]*);", r"\1 ^ 1;")
+    assert "FAIL" in run_testbench(tmp_path, files).stdout
 
 
 @pytest.mark.parametrize(
@@ -217,9 +221,9 @@ def test_slang_refuses_a_bench_that_uses_what_it_has_not_yet_declared():
     assert "used before its declaration" in slang_errors(files["unit.v"], files["unit_rams.v"], bench)
 
 
-@pytest.mark.parametrize("options", ["--rams internal", "--bus axi-lite --arch exact --block 2 --rams external"])
+@pytest.mark.parametrize("options", ["--rams internal", "--bus axi-lite --arch IV --rams external"])
 def test_fusesoc_lints_and_simulates_the_folder_alone(tmp_path, options):
-    mvscn("convert", "--clusters", 3, "--nodes", 4, *options.split(), "--name", "on", "-o", tmp_path / "out")
+    convert(f"--clusters 3 --nodes 4 {options} --name on -o out", cwd=tmp_path)
     assert "PASS" in fusesoc(tmp_path / "out", "on", tmp_path)
 
 

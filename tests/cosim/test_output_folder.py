@@ -11,17 +11,14 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from benches import run_icarus
+from benches import convert, run_icarus
 from mvscn_cosim import tools
 from mvscn_cosim.commands import main
 from support import need
 
 OPTIONS = "--codec hex --column tag --value-column spot --arch exact --nodes 16 --block 4 --fold 128"
 KEYS = [f"{number * 0x9E5 % 0x1000:03x}" for number in range(1, 200)]
-
-pytestmark = pytest.mark.usefixtures("cached_conversions")
 
 
 @pytest.fixture(autouse=True)
@@ -31,12 +28,6 @@ def tables(tmp_path, monkeypatch):
     old = "tag,spot\n" + "".join(f"{key},{row}\n" for row, key in enumerate(sorted(KEYS)))
     Path("old.csv").write_text(old)
     Path("new.csv").write_text(old.replace(",1\n", ",200\n"))
-
-
-def convert(arguments, status=0):
-    done = CliRunner().invoke(main, ["convert", *shlex.split(arguments)], catch_exceptions=False)
-    assert done.exit_code == status, done.stderr
-    return done
 
 
 def files_in(folder):
@@ -142,7 +133,7 @@ def test_a_file_that_the_command_reads_is_neither_removed_nor_replaced():
     ],
     ids=["unit", "alphabet", "table", "numbers"],
 )
-def test_the_data_sheets_command_makes_the_same_files_again(arguments, shown, monkeypatch):
+def test_the_data_sheets_command_makes_the_same_files_again(arguments, shown):
     Path("-w.csv").write_text("name,Schlüssel\na,ACGTA\nb,TTGCA\nc,GGGAC\n", encoding="utf-8")
     Path("n.txt").write_text("1 2 3\n3 0 1\n")
     convert(f"{arguments} -o first")

@@ -13,9 +13,12 @@ from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.commands import main
+from mvscn_cosim.deliver.ram_costs import block_ram_counts
 from mvscn_cosim.reports.synthesis import synthesize
 from mvscn_cosim.traffic import traffic
 from mvscn_hw import to_verilog
+from mvscn_hw.limits import Memories
+from mvscn_hw.verilog.text import RAM_ATTRIBUTES
 from support import mvscn, need
 
 
@@ -78,8 +81,10 @@ def test_synth_routes_behind_port_registers_and_keeps_its_logs(tmp_path):
 def test_a_path_from_port_to_port_is_timed_at_the_speed_grade(tmp_path):
     need(tools.yosys, tools.nextpnr)
     adder = "module sum(input aclk, input [95:0] a, b, output [95:0] total); assign total = a + b; endmodule"
-    slow, fast = (synthesize(adder, "sum", tmp_path, speed=speed) for speed in (6, 8))
-    assert slow.ffs == 0 and slow.fmax_mhz < 0.9 * fast.fmax_mhz < 300
+    area = synthesize(adder, "sum", tmp_path, speed=6)
+    path = (tmp_path / "critical_path.txt").read_text()
+    clock_to_out = float(re.search(r"clk-to-q +(\S+) +\S+ Source [ab]_register", path)[1])
+    assert area.ffs == 0 and area.fmax_mhz < 250 and clock_to_out > 0.5  # it is 0.4 ns at grade 8
 
 
 @pytest.mark.parametrize(("blocks", "device"), [(16, "HX1K"), (24, "UP5K"), (32, "HX8K"), (40, None)])
@@ -114,6 +119,40 @@ def test_xilinx_figures_are_labelled_an_estimate(tmp_path):
     done = mvscn("synth", "--clusters", 2, "--nodes", 4, "--family", "xc7", "--json", "-", cwd=tmp_path)
     area = json.loads(done.stdout)
     assert area["estimate"] and area["luts"] > 0 and area["ffs"] > 0 and "an estimate" in done.stderr
+
+
+def test_the_data_sheet_counts_the_amd_block_rams_that_yosys_takes(tmp_path):
+    need(tools.yosys)
+    shapes = [
+        (64, 256),
+        (96, 24),
+        (96, 32),
+        (112, 24),
+        (128, 37),
+        (128, 256),
+        (160, 18),
+        (256, 4),
+        (1536, 35),
+        (4097, 10),
+    ]
+    verilog = "".join(
+        f"""module ram_{depth}_{width}(input clk, write, read, input [{(depth - 1).bit_length() - 1}:0] to, from,
+                input [{width - 1}:0] data, output reg [{width - 1}:0] word);
+            (* {RAM_ATTRIBUTES["common"][depth >= 256]} *) reg [{width - 1}:0] words [0:{depth - 1}];
+            always @(posedge clk) begin if (write) words[to] <= data; if (read) word <= words[from]; end
+        endmodule\n"""
+        for depth, width in shapes
+    )
+    (tmp_path / "rams.v").write_text(verilog)
+    script = (
+        "read_verilog rams.v; proc; opt; memory -nomap; synth_xilinx -run map_memory:map_ffram; tee -o s stat -json"
+    )
+    tools.yosys().run("-q", "-p", script, cwd=tmp_path)
+    modules = json.loads((tmp_path / "s").read_text())["modules"]
+    for depth, width in shapes:
+        cells = modules[f"\\ram_{depth}_{width}"]["num_cells_by_type"]
+        counted = block_ram_counts([Memories("keys", 1, depth, width)]).amd
+        assert counted == cells.get("RAMB18E1", 0) + 2 * cells.get("RAMB36E1", 0), (depth, width)
 
 
 def test_a_design_that_does_not_fit_is_said_so(tmp_path, monkeypatch):

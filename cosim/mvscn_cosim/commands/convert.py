@@ -55,7 +55,7 @@ bus_option = click.option(
     type=click.Choice(ATTRIBUTES, case_sensitive=False),
     default=ATTRIBUTES[0],
     show_default=True,
-    help="The memories' attributes: common suits Yosys, Vivado and Quartus, and lattice Diamond and Radiant.",
+    help="The memories' attributes: common is for Yosys, Vivado and Quartus; lattice is for Diamond and Radiant.",
 )
 @click.option("--load", metavar="IMAGE", help="Start with the keys of an image that `run --save` wrote.")
 @key_options
@@ -63,11 +63,13 @@ bus_option = click.option(
 def convert(
     source: str | None, output: str, name: str, bus: str, rams: str, attributes: str, load: str | None, **values: Any
 ) -> None:
-    """Write NAME.v, its data sheet, a self-checking test bench and a FuseSoC core; for axi-lite, a C driver too.
+    """Write NAME.v, its data sheet, a self-checking test bench and a FuseSoC file; for axi-lite, a C driver too.
 
-    Given KEYS, a list or a table of them, the exact core holds these keys at power-up. They also set its capacity,
-    value bits, shape and block, where no option does. --probes, or --erase and --corrupt, say which probes that choice
-    should be quick for.
+    KEYS is a file with a list or a table of keys. The exact core then holds them at power-up, and its capacity, value
+    bits, shape and block are chosen to suit them, unless options give those. To have the shape chosen for your probes,
+    give --probes, or describe them with --erase and --corrupt.
+
+    All the files are written, or none. An earlier core of that name in DIR is replaced.
 
     \b
     Examples:
@@ -109,12 +111,11 @@ def _from_file(source: str, values: dict[str, Any]) -> KeyTable:
             f"{source_name(source)} has {len(pool):,} keys, more than the capacity of {settings['capacity']:,}; "
             "leave out --capacity"
         )
-    for field, bits in (("value", keys.value_bits), ("priority", keys.priority_bits)):
-        if bits > settings.get(f"{field}_bits", bits):
-            raise InputError(
-                f"{source_name(source)} has a {field} of {bits} bits, wider than {field}-bits "
-                f"{settings[f'{field}_bits']}; leave out --{field}-bits"
-            )
+    if keys.value_bits > settings.get("value_bits", keys.value_bits):
+        raise InputError(
+            f"{source_name(source)} has a value of {keys.value_bits} bits, wider than value-bits "
+            f"{settings['value_bits']}; leave out --value-bits"
+        )
     recipe = Recipe(queries=0, **given(values, ("erase", "corrupt")))
     load = Load(keys.codec, settings, pool, keys.probes, keys.value_bits, recipe, entries=keys.masked or None)
     arguments = [_file_argument(source), *reading_flags(values)]
