@@ -229,7 +229,7 @@ static volatile int interrupt_status = ASSOC_TIMEOUT;
 
 void isr(void)
 {
-    if (assoc_collectable(&device))
+    while (assoc_collectable(&device))
         interrupt_status = assoc_collect(&device, 0); /* releasing the response lowers `irq` */
 }
 
@@ -239,8 +239,8 @@ static int interrupt_works(void)
     *REGISTER(INTERRUPT) = ASSOC_INTERRUPT_ENABLE;
     assoc_ev_enable_write(1);
     irq_setmask(1u << ASSOC_INTERRUPT);
+    irq_setie(1);
     assoc_submit(&device, ASSOC_OP_RETRIEVE, steps[STEPS - 1].key, steps[STEPS - 1].erased, 0);
-    irq_setie(1); /* only now, as the handler and this function share the device */
     for (polls = 0; polls < 10000 && interrupt_status == ASSOC_TIMEOUT; polls++)
         ;
     irq_setie(0);

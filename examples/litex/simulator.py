@@ -92,7 +92,7 @@ def _run(folder: Path) -> None:
 
 
 @click.command()
-@click.option("--arch", default="exact", show_default=True, help="Or I, II or III, at the default shape.")
+@click.option("--arch", default="exact", show_default=True, help="Or I, II, III or IV, at the default shape.")
 @output_option
 def main(arch: str, output: str) -> None:
     """Simulate the SoC. Its firmware checks its answers against the model's, and prints the CPU cycles of its calls."""

@@ -6,9 +6,11 @@ import re
 import shlex
 import subprocess
 import sys
+from ipaddress import ip_network
 
 import pytest
 
+from benches import run_icarus
 from mvscn import Config
 from mvscn.workloads.reader import read_workload
 from mvscn_cosim import tools
@@ -56,9 +58,47 @@ def test_contents_move_as_the_page_says(tmp_path):
 
 def test_the_integration_guide_builds_and_has_the_register_map(tmp_path):
     assert "PASS" in follow("integration.md", tmp_path)
-    (tmp_path / "recall.c").write_text(blocks("integration.md", "c")[0])
+    (tmp_path / "recall.c").write_text("".join(blocks("integration.md", "c")))
     subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "-Itags", "-c", "recall.c"], cwd=tmp_path, check=True)
     assert register_table(Config()) in PAGES["integration.md"].read_text()
+
+
+LOOKUPS = """
+module bench;
+    reg clk = 0, reset = 1, ask = 0;
+    reg [31:0] address = 0;
+    wire ready, answered, found;
+    wire [7:0] port;
+    lookup dut (clk, reset, ask, address, ready, answered, found, port);
+    always #1 clk = !clk;
+    always @(posedge clk) if (!reset && answered) $display("%0d %0d", found, port);
+    task route(input [31:0] next);
+        begin
+            {ask, address} <= {1'b1, next};
+            @(posedge clk) while (!ready) @(posedge clk);
+        end
+    endtask
+    initial begin
+        #4 reset = 0;
+        ROUTES
+        ask <= 0;
+        #400 $finish;
+    end
+endmodule
+"""
+
+
+def test_the_plain_ports_example_gives_the_longest_prefixs_port(tmp_path):
+    follow("ports.md", tmp_path)
+    rows = list(csv.DictReader((EXAMPLES / "routes.csv").read_text().splitlines()))
+    ports = {ip_network(row["prefix"]): row["port"] for row in rows}
+    addresses = [network[-1] for network in list(ports)[:: len(ports) // 12]]
+    longest = [max((net for net in ports if address in net), key=lambda net: net.prefixlen) for address in addresses]
+    routes = " ".join(f"route({int(address)});" for address in addresses)
+    folder = tmp_path / "routes"
+    (folder / "routes_tb.v").write_text(blocks("ports.md", "verilog")[0] + LOOKUPS.replace("ROUTES", routes))
+    printed = re.findall(r"^\d \d+$", run_icarus(folder).stdout, re.MULTILINE)
+    assert printed == [f"1 {ports[network]}" for network in longest] and len(set(printed)) > 2
 
 
 def test_the_documented_hash_is_the_drivers():
