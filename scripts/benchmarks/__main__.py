@@ -12,7 +12,7 @@ from mvscn.formats.files import make_directory
 
 # In the order of a whole run: `luts` and `rates` read what `routes` and `comparison` have left.
 NAMES = """speed arrays decoder scale recall keys paper faults waveforms area
-    exact tables routes luts comparison rates"""
+    exact tables masks routes luts comparison rates"""
 SECTIONS = {name: import_module(f"benchmarks.{name}") for name in NAMES.split()}
 PARAMETERS = {name: signature(module.main).parameters for name, module in SECTIONS.items()}
 

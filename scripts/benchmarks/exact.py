@@ -1,18 +1,21 @@
-"""The exact core's cycles on 4,096 keys: erasures, latency, and updates among the retrievals (1 minute)."""
+"""The exact core's cycles on 4,096 keys: erasures, latency, updates among the retrievals, and replace (1 minute)."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
 from statistics import fmean
 
-from benchmarks.comparison.loads import erased_probes, random_keys, small_core, words
+from benchmarks.comparison.loads import PROBES, erased_probes, random_keys, small_core, words
 from benchmarks.comparison.runs import Bench, bench, network_errors, retrievals
 from mvscn.formats.codecs import Codec
+from mvscn.formats.settings import select
+from mvscn.sizing import Load, choose_core
 from mvscn.sizing.counting import CycleCounter
 from mvscn.wire.protocol import Command, Opcode
 from mvscn_cosim.reports.tables import markdown
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.timing import worst_latencies
+from mvscn_hw.geometry import geometry_of
 
 SYMBOLS, DIGITS, BITS = "of 8 symbols", "of 14 hex digits", "of 56 bits"
 PIECE_BITS = {SYMBOLS: None, DIGITS: 4, BITS: 1}
@@ -24,7 +27,7 @@ Row = Sequence[object]
 
 
 def erasures(core: Bench, codec: Codec, name: str, keys: list[int], kinds: Sequence[tuple[int, str]]) -> Iterator[Row]:
-    """Give the simulated cycles beside those that `mvscn size` would count."""
+    """Give the simulated cycles, and those that `mvscn size` would count."""
     core.refill(keys)
     for count, piece in kinds:
         probes = erased_probes(codec, keys, count, PIECE_BITS[piece])
@@ -68,6 +71,23 @@ def churn(core: Bench, codec: Codec, every_word: list[int]) -> Iterator[Row]:
         yield "Words, after updates", codec.config.block, f"{count} {piece}", f"{cycles:.2f}", ""
 
 
+def ageing() -> Iterator[Row]:
+    """A switch replaces the age of each frame's source, and retrieves its destination. `workload` chooses the shape."""
+    rng = Random(4)
+    keys = sorted(rng.getrandbits(48) for _ in range(2000))
+    load = Load(select({"codec": "hex", "width": 12}), {"arch": "exact"}, keys, value_bits=8)
+    config = choose_core(load, geometry_of, print).config
+    with bench(config) as core:
+        core.refill(keys)
+        for name, same in (("another key", False), ("the same key", True)):
+            commands = []
+            for source in rng.choices(keys, k=PROBES):
+                destination = source if same else rng.choice(keys)
+                commands.append(Command(Opcode.REPLACE, source, value=rng.getrandbits(8)))
+                commands.append(Command(Opcode.RETRIEVE, destination))
+            yield f"A replace, and a retrieval of {name}", f"{2 * core.streamed(commands):.2f}"
+
+
 def main(_folder: Path) -> None:
     rows: list[Row] = []
     for codec in (usual := small_core(), small_core(block=4)):
@@ -82,6 +102,7 @@ def main(_folder: Path) -> None:
             rows += churn(core, codec, every_word)
     print(markdown(("Keys", "B", "Erased", "Cycles", "By count"), rows), end="\n\n")
     print(markdown(("Random keys, B = 16", "Cycles"), others), end="\n\n")
+    print(markdown(("2,000 random keys of 48 bits", "Cycles"), list(ageing())), end="\n\n")
     kinds = {"Random": random_keys(usual), "Words": some_words}
     errors = []
     for name, keys in kinds.items():

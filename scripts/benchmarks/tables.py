@@ -1,4 +1,4 @@
-"""The exact core's cycles on published tables, beside multi-index hashing (needs --data; 3 minutes)."""
+"""The exact core's cycles on published tables, against multi-index hashing (needs --data; 3 minutes)."""
 
 from pathlib import Path
 
@@ -20,11 +20,13 @@ TABLES = (
     ("Large tags", 3),
     ("Cells", 1),
 )
-HEADER = ("Table", "Keys", "W", "c", "l", "B", "Block RAMs", "RAM a bit", "Cycles", "By count")
+WITH_MARGIN = ("Spots", "Beads")  # at W = 1 and M = 2
+HEADER = ("Table", "Keys", "W", "M", "c", "l", "B", "Block RAMs", "RAM a bit", "Cycles", "By count")
 
 
 def row(table: Table, simulated: bool = True) -> list[object]:
-    config, codec = table.config, table.codec
+    config = table.config
+    codec = table.codec
     area = area_of(geometry_of(config))
     counted = CycleCounter(table.keys, table.probes).cycles(config.block_shape).mean
     hashing = count_hashing(table.keys, table.probes, codec)
@@ -32,6 +34,7 @@ def row(table: Table, simulated: bool = True) -> list[object]:
         table.name,
         f"{len(table.keys):,}",
         config.wrong,
+        config.margin,
         config.clusters,
         config.nodes,
         config.block,
@@ -46,5 +49,6 @@ def row(table: Table, simulated: bool = True) -> list[object]:
 
 def main(_folder: Path, data: Path) -> None:
     rows = [row(published(name, data, wrong)) for name, wrong in TABLES]
+    rows += [row(published(name, data, 1, margin=2)) for name in WITH_MARGIN]
     rows.append(row(uniform_table(), simulated=False))
     print(markdown((*HEADER, "Hashing", "Its RAM a bit"), rows))

@@ -22,11 +22,14 @@ PROBES = 10_000
 DICTIONARY = Path("/usr/share/dict/american-english")
 RANDOM_KEYS, WORDS = "Random keys", "Words"
 PUBLISHED = ("Spots", "Beads", "Guides", "Small tags", "Large tags", "Cells")
+CLOSE = {("Spots", 2): 0, ("Beads", 2): 441}  # by table and margin, at W = 1
 SOURCES = """\
 barcodes.csv, reads.txt, beads.txt.gz, bead_reads.fq.gz  github.com/mckellardw/slide_snake
 guides.tsv, guide_reads.fq.gz                            github.com/davidliwei/mageck2-demo
 tag41h12.txt, tag52h13.txt.gz                            github.com/AprilRobotics/apriltag
-cells.txt.gz                                             github.com/Teichlab/scg_lib_structs"""
+cells.txt.gz                                             github.com/Teichlab/scg_lib_structs
+routes4.tsv.gz, routes6.tsv.gz                           github.com/hadiasghari/pyasn
+acl_rules.tsv.gz, acl_packets.txt.gz, and fw_ likewise   github.com/lyxocs/CutSplit"""
 
 
 class Table(NamedTuple):
@@ -38,6 +41,7 @@ class Table(NamedTuple):
     probes: Sequence[Probe]
     answers: tuple[int, ...] | None = None  # by brute force: found with none wrong, with one; ambiguous; not found
     values: Mapping[int, int] | None = None  # each key's row in its file, if the core keeps values
+    close: int = 0  # by brute force: how many of those that are found answer `close`
 
     @property
     def config(self) -> Config:
@@ -102,9 +106,10 @@ def _source(name: str, data: Path) -> Source:
     return Source("hex", lines({"Small tags": "tag41h12.txt", "Large tags": "tag52h13.txt.gz"}[name]))
 
 
-def published(name: str, data: Path, core: Codec | int) -> Table:
+def published(name: str, data: Path, core: Codec | int, margin: int = 1) -> Table:
     """Return a table of `PUBLISHED` in `core`. For a number, that is the core that `workload` chooses at this W."""
-    return _table(name, _source(name, data), core)
+    table = _table(name, _source(name, data), core, margin)
+    return table._replace(close=CLOSE[name, margin]) if margin > 1 else table
 
 
 def uniform_table(keys: int = 500_000, bases: int = 24) -> Table:
@@ -113,13 +118,14 @@ def uniform_table(keys: int = 500_000, bases: int = 24) -> Table:
     return _table("Random", Source("dna", ["".join(rng.choices("ACGT", k=bases)) for _ in range(keys)]), 1)
 
 
-def _table(name: str, source: Source, core: Codec | int) -> Table:
+def _table(name: str, source: Source, core: Codec | int, margin: int = 1) -> Table:
     like = select({"codec": source.codec, "width": len(source.keys[0])})
     rows = {like.message(text): row for row, text in enumerate(source.keys)}
     keys, answers = sorted(rows), source.answers
     probes = None if source.reads is None else [like.parse(read) for read in source.reads]
     if isinstance(core, int):
-        settings = {"arch": EXACT, "wrong": core, "unit": "character" if source.codec == "dna" else "bit"}
+        unit = "character" if source.codec == "dna" else "bit"
+        settings = {"arch": EXACT, "wrong": core, "unit": unit, "margin": margin}
         core = choose_core(Load(like, settings, keys, probes), geometry_of, print)
     if (capacity := core.config.block_shape.capacity) < len(keys):
         keys, answers = sorted(Random(0).sample(keys, capacity)), None

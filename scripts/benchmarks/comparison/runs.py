@@ -52,11 +52,14 @@ class Bench:
         return [reply.tdata for reply in self._replies]
 
     def answers(self) -> tuple[int, ...]:
-        """Count the last stream's answers: found with none wrong, found with some wrong, ambiguous, not found."""
+        """Count the last stream's answers: one match with none wrong, one with some wrong, ambiguous, not found."""
         responses = map(self._layout.unpack_response, self.words())
-        kinds = Counter((STATUSES[each.status], each.iterations > 0) for each in responses)
-        ambiguous = kinds["ambiguous", False] + kinds["ambiguous", True]
-        return kinds["found", False], kinds["found", True], ambiguous, kinds["not_found", False]
+        lone = Counter(each.iterations > 0 for each in responses if STATUSES[each.status] in ("found", "close"))
+        return lone[False], lone[True], self.count("ambiguous"), self.count("not_found")
+
+    def count(self, status: str) -> int:
+        """Count the last stream's responses that have this status."""
+        return sum(STATUSES[self._layout.unpack_response(word).status] == status for word in self.words())
 
 
 @contextmanager
@@ -107,6 +110,8 @@ def streamed_cycles(table: Table) -> float:
         cycles = core.streamed(retrievals(table.probes))
         if table.answers not in (None, core.answers()):
             raise AssertionError(f"{table.name}: the answers count {core.answers()}, and brute force {table.answers}")
+        if core.count("close") != table.close:
+            raise AssertionError(f"{table.name}: {core.count('close')} are close, and by brute force {table.close}")
     return cycles
 
 
