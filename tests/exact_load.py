@@ -6,6 +6,10 @@ from mvscn import Config
 from mvscn.wire.protocol import STATUSES, Command, Layout, Opcode
 
 LARGE = Config(arch="exact", nodes=128, capacity=4096)
+# Several test files use these, and so share their builds.
+FOLDED = Config(arch="exact", clusters=6, nodes=16, capacity=250, value_bits=7, wrong=2, unit=1, block=8, fold=16)
+MASKED = Config(arch="exact", clusters=5, nodes=8, capacity=100, value_bits=5, masks=True, block=8, fold=32)
+WITH_MARGIN = Config(arch="exact", clusters=6, nodes=8, capacity=100, value_bits=5, wrong=1, margin=3, block=4, fold=32)
 
 
 class Load:

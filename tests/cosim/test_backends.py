@@ -22,6 +22,7 @@ from mvscn_cosim.backends.builds import build_library, cached_verilog
 from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.traffic import traffic
+from shapes import agrees_across_resets
 from support import ROOT, VECTORS, configs, mvscn, need
 
 SMALL = Config(clusters=3, nodes=4)
@@ -43,15 +44,6 @@ def test_reference_vectors_give_their_expected_results(vector, backend):
         assert [
             json.loads(json.dumps({key: getattr(result, key) for key in keys})) for result, keys in results
         ] == expected
-
-
-def agrees_across_resets(config, backend, stall, seed, count):
-    with closing(simulate(config, backend, stall=stall, seed=seed)) as checker:
-        for round_number in range(3):
-            words = traffic(config, seed + round_number, count)
-            assert len(list(checker.exchange(words))) == count
-            assert len(list(checker.core.exchange(words, cycles=1 + seed * (round_number + 1) % 50))) < count
-            checker.reset()
 
 
 @pytest.mark.parametrize(("backend", "count"), [("myhdl", 40), ("icarus", 150), ("verilator", 5000)])

@@ -3,20 +3,18 @@
 import random
 import shutil
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 
-from exact_load import LARGE, Load
+from exact_load import FOLDED, LARGE, MASKED, WITH_MARGIN, Load
 from mvscn import Config, CoreError
 from mvscn.wire.protocol import Command, Opcode
 from mvscn_cosim import simulate, tools
-from mvscn_cosim.traffic import traffic
-from support import EXAMPLES, ROOT, exact_configs, need
+from shapes import EXACT_EXTREMES, EXACT_IMPOSSIBLE, EXACT_SHAPES, agrees_across_resets, pairs_missed
+from support import EXAMPLES, ROOT, need
 
-FOLDED = Config(arch="exact", clusters=6, nodes=16, capacity=250, value_bits=7, wrong=2, unit=1, block=8, fold=16)
-TINY = Config(arch="exact", clusters=3, nodes=4, capacity=12, value_bits=3, wrong=1, block=2, fold=256)
+TINY = Config(arch="exact", clusters=3, nodes=4, capacity=12, value_bits=3, block=2, fold=256)
 
 
 @pytest.fixture(autouse=True)
@@ -24,27 +22,25 @@ def simulators():
     need(tools.verilator, tools.compiler, tools.iverilog)
 
 
-def agrees_across_resets(config, backend, stall, seed, count):
-    with closing(simulate(config, backend, stall=stall, seed=seed)) as checker:
-        for round_number in range(3):
-            words = traffic(config, seed + round_number, count)
-            assert len(list(checker.exchange(words))) == count
-            list(checker.core.exchange(words, cycles=1 + seed * (round_number + 1) % 97))
-            checker.reset()
+def test_every_pair_of_the_options_extremes_meets_in_a_shape():
+    assert pairs_missed(EXACT_SHAPES, EXACT_EXTREMES, EXACT_IMPOSSIBLE) == []
+    assert {"nodes=64", "wrong=most_wrong"} in pairs_missed(EXACT_SHAPES[:5], EXACT_EXTREMES, EXACT_IMPOSSIBLE)
 
 
-@settings(max_examples=2)
-@given(config=exact_configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
-@example(config=FOLDED, stall=0, seed=11)  # the very run in which the faults below are planted
-@example(config=Config(arch="exact", clusters=2, nodes=2, capacity=1, in_flight=1), stall=0, seed=12)
-@example(config=Config(arch="exact", clusters=13, nodes=8, capacity=61, wrong=7, value_bits=32), stall=0.1, seed=13)
-def test_random_traffic_equals_the_list_under_stalls_and_resets(config, stall, seed):
-    agrees_across_resets(config, "verilator", stall, seed, 4000)
+@pytest.mark.parametrize("number", range(len(EXACT_SHAPES)))
+def test_random_traffic_equals_the_list_at_the_extremes(number):
+    agrees_across_resets(EXACT_SHAPES[number], "verilator", (0, 0.2, 0.7)[number % 3], 12 + number, 2000)
+
+
+@pytest.mark.parametrize("config", [FOLDED, MASKED, WITH_MARGIN], ids=["folded", "masks", "margin"])
+def test_random_traffic_equals_the_list_over_several_turns_and_rows(config):
+    agrees_across_resets(config, "verilator", 0, 11, 4000)  # the very run in which the faults below are planted
 
 
 @pytest.mark.parametrize(("backend", "count"), [("myhdl", 25), ("icarus", 100)])
-def test_the_other_simulators_agree_too(backend, count):
-    agrees_across_resets(TINY, backend, 0.2, 40, count)
+@pytest.mark.parametrize("options", [{"wrong": 1, "margin": 2}, {"masks": True}], ids=["margin", "masks"])
+def test_the_other_simulators_agree_too(options, backend, count):
+    agrees_across_resets(replace(TINY, **options), backend, 0.2, 40, count)
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,12 @@ from mvscn.wire.protocol import STATUSES, Opcode
 from mvscn_hw import stream_ports
 from mvscn_hw.exact.compare import comparison
 from mvscn_hw.exact.key_table import key_table
+from mvscn_hw.exact.margin import margin_check
 from mvscn_hw.exact.merge import merge
 from mvscn_hw.exact.responder import responder
-from mvscn_hw.exact.signals import Change, KeyRow, Matches, Result, RowRead, Sweep
-from mvscn_hw.exact.value_table import value_table
+from mvscn_hw.exact.signals import Change, Command, KeyRow, Matches, Result, RowRead, Sweep
+from mvscn_hw.exact.value_table import value_queue, value_table
+from mvscn_hw.parts.flow import QUEUE_DEPTH
 from mvscn_hw.parts.wiring import bit, vector
 
 SMALL = geometry(clusters=3, nodes=4, capacity=16, block=4, wrong=1, value_bits=4)
@@ -158,3 +160,71 @@ def test_the_responder_keeps_each_status_in_order_while_the_port_stalls():
 
     clocked(lambda aclk, reset: responder(aclk, reset, result, vector(4), room, bit(), refund, m_axis, SMALL), script)
     assert statuses == [case[-1] for case in cases]
+
+
+@pytest.mark.parametrize(("wrong", "margin", "keys"), [(0, 2, 1), (1, 3, 4), (3, 4, 2)])
+def test_the_margin_check_notices_a_second_key_in_any_row_of_the_job(wrong, margin, keys):
+    core = geometry(nodes=4, capacity=8, block=keys, wrong=wrong, margin=margin)
+    within, first, close, rng = [vector(keys) for _ in range(core.planes)], bit(), bit(), Random(margin)
+    jobs = [[rng.randrange(core.planes + 2 * keys) for _ in range(3 * keys)] for _ in range(60)]
+    seen = []
+
+    def script():
+        for distances in [*jobs, jobs[0]]:
+            for number in range(3):
+                first.next = number == 0
+                for most, plane in enumerate(within):
+                    plane.next = as_bits(distance <= most for distance in distances[number * keys :][:keys])
+                yield
+                seen.append(bool(close))
+
+    clocked(lambda aclk, _: margin_check(aclk, within, first, close, core), script)
+    nearest = [sorted(distances)[:2] for distances in jobs]
+    judged = {
+        (best + margin > second, said)
+        for (best, second), said in zip(nearest, seen[4::3], strict=True)
+        if best <= wrong
+    }
+    assert judged == {(True, True), (False, False)}
+
+
+def test_a_replace_gives_the_old_value_and_the_next_result_has_the_new_one():
+    result, new_value, value, values = Result(SMALL), vector(4), vector(4), []
+    results = [(Opcode.REPLACE, 1, 6), (Opcode.REPLACE, 1, 9), (Opcode.REPLACE, 0, 3), (Opcode.CONTAINS, 1, 2)] * 2
+
+    def script():
+        for opcode, found, new_value.next in results:
+            put(result, valid=True, opcode=opcode, found=found, slot=5)
+            yield
+            values.append(int(value))
+            result.valid.next = False
+            yield
+
+    clocked(lambda aclk, reset: value_table(aclk, reset, result, Change(SMALL), new_value, value, SMALL, None), script)
+    assert values[1:] == [0, 6, 0, 9, 9, 6, 0]
+
+
+def test_the_value_queue_keeps_the_order_and_stops_the_sequencer_in_time():
+    job, result, may_dispatch, may_link, new_value = Command(SMALL), Result(SMALL), bit(), bit(), vector(4)
+    allowed, popped = [True, True], []
+
+    def script():
+        sent = 0
+        for _ in range(QUEUE_DEPTH + 4):  # the sequencer obeys two cycles late
+            put(job, valid=allowed[-2], legal=True, opcode=(Opcode.STORE, Opcode.REPLACE)[sent % 2], value=sent % 16)
+            sent += allowed[-2]
+            allowed.append(bool(may_dispatch))
+            yield
+            assert may_link == (sent <= 1)
+        assert QUEUE_DEPTH - 2 <= sent < QUEUE_DEPTH
+        for opcode, legal in [(Opcode.CONTAINS, 1), (Opcode.STORE, 0), *[(Opcode.REPLACE, 1), (Opcode.STORE, 1)] * 7]:
+            put(result, valid=True, opcode=opcode, legal=legal)
+            popped.append(int(new_value))
+            yield
+        assert may_dispatch and may_link
+
+    def build(aclk, aresetn):
+        return value_queue(aclk, aresetn, job, result, bit(True), bit(True), may_dispatch, may_link, new_value)
+
+    clocked(build, script)
+    assert popped == [0, 0, *range(14)]

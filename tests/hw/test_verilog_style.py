@@ -15,7 +15,8 @@ CORES = {
     "III": (Config(clusters=3, nodes=4, arch="III", erased_vote=True, sticky=True), "axi-lite"),
     "compact IV": (Config(clusters=3, nodes=8, arch="IV", fold=2), "axi-lite"),
     "compact III": (Config(clusters=3, nodes=4, arch="III", compact=True), "stream"),
-    "exact": (Config(arch="exact", clusters=4, nodes=8, capacity=40, wrong=1, value_bits=5), "stream"),
+    "exact": (Config(arch="exact", clusters=4, nodes=8, capacity=40, wrong=1, value_bits=5, margin=2), "stream"),
+    "masks": (Config(arch="exact", clusters=3, nodes=8, capacity=400, block=2, masks=True), "stream"),
 }
 each_core = pytest.mark.parametrize("core", CORES)
 
@@ -85,12 +86,12 @@ def test_wide_constants_are_in_hex(core):
     assert re.findall(r".*(?:'d\d\d|[=&|^] \d{4}).*", "".join(map(code, modules(core)))) == []
 
 
-@pytest.mark.parametrize("core", ["I", "III"])
+@each_core
 def test_a_comment_explains_each_packed_table(core):
     assert [f"{each.name}.{name}" for each in modules(core) for name in unexplained_tables(each)] == []
 
 
-@pytest.mark.parametrize("core", ["I", "III"])
+@each_core
 def test_each_state_has_a_branch_under_its_name(core):
     assert [f"{each.name}.{name}" for each in modules(core) for name in states_without_a_branch(each)] == []
 

@@ -8,6 +8,7 @@ from mvscn_hw.exact.signals import Change, LinkRead, LinkWrite, TableRead
 from mvscn_hw.exact.slots import slot_place
 from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module
+from mvscn_hw.parts.records import refusal
 from mvscn_hw.parts.sets import split_lowest
 from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, constant, delay, gather, index_bits, like, named, vector
 from mvscn_hw.parts.words import concatenate, resize
@@ -44,7 +45,6 @@ def block_visit(
     last_cycle = geometry.node_cycles - 1
     all_places = constant(2**shape.row_keys - 1, shape.row_keys)
     cycle = vector(index_bits(geometry.node_cycles))
-    row_in_block = cycle if row_bits else constant(0, 1)
     block_number = like(visit.row)
     own_row = like(visit.row)
     own_place = like(visit.places)
@@ -78,7 +78,7 @@ def block_visit(
         named(
             own=slot_place(change.slot, own_row, own_place),
             number=resize(change.slot, block_number, shape.block.bit_length() - 1),
-            row=concatenate(block_number, row_in_block, row_bits, visit.row),
+            row=concatenate(block_number, cycle, row_bits, visit.row),
         ),
     )
 
@@ -93,7 +93,7 @@ def node_editor(
     written at once, and a memory with one port will do.
     """
     if geometry.edit_cycles % 2 == 0 or geometry.node_cycles % 2:
-        raise ValueError("with these stages, a link bank would be read and written at once")
+        raise refusal("with these stages, a link bank would be read and written at once")
     asked = Question(geometry)
     due = Question(geometry)
     every_cluster = gather([answered.node] * geometry.clusters)

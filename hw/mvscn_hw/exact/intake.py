@@ -57,6 +57,8 @@ def decoder(aclk: Sig, word: Any, command: Command, erased: Sig, geometry: Exact
     A `read_slot` names its slot by a row and a way, which is the argument: see `table_shape` in `mvscn.wire.protocol`.
     """
     wrong = geometry.config.wrong
+    allows_wrong = wrong > 0
+    has_values = geometry.config.value_bits > 0
     capacity = geometry.shape.capacity
     ways = geometry.layout.ways
     limit_bits = geometry.limit_bits
@@ -64,15 +66,6 @@ def decoder(aclk: Sig, word: Any, command: Command, erased: Sig, geometry: Exact
     way = vector(ways.bit_length())
     slot = vector(len(way) + len(word.row))
     table_slot = like(command.slot)
-    looks_up = bit()  # it names one key, and changes no link
-
-    @always_comb
-    def without_values() -> None:
-        looks_up.next = word.opcode == CONTAINS
-
-    @always_comb
-    def with_values() -> None:
-        looks_up.next = word.opcode == CONTAINS or word.opcode == REPLACE
 
     @always(aclk.posedge)
     def decode() -> None:
@@ -85,7 +78,7 @@ def decoder(aclk: Sig, word: Any, command: Command, erased: Sig, geometry: Exact
         if word.opcode == STORE or word.opcode == DELETE or word.opcode == DISCARD:
             searches = True
             changes = True
-        elif looks_up:
+        elif word.opcode == CONTAINS or (has_values and word.opcode == REPLACE):
             searches = True
         elif word.opcode == RETRIEVE:
             legal = word.argument <= wrong + 1
@@ -93,7 +86,7 @@ def decoder(aclk: Sig, word: Any, command: Command, erased: Sig, geometry: Exact
             erased.next = word.mask
             if word.argument == 0:
                 command.limit.next = wrong
-            elif legal:
+            elif allows_wrong:
                 command.limit.next = word.argument[limit_bits:] - 1
         elif word.opcode == CLEAR:
             changes = True
@@ -113,7 +106,6 @@ def decoder(aclk: Sig, word: Any, command: Command, erased: Sig, geometry: Exact
         command.slot.next = table_slot
 
     return (
-        with_values if geometry.config.value_bits else without_values,
         decode,
         named(
             way=resize(word.argument, way),

@@ -10,7 +10,7 @@ from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import Record
 from mvscn_hw.parts.wiring import Block, Sig, bit, constant, index_bits, like, named, vector
-from mvscn_hw.parts.words import and_words, any_in_groups, concatenate
+from mvscn_hw.parts.words import and_words, any_in_groups, concatenate, resize
 
 
 class Best(Record):
@@ -207,7 +207,6 @@ def ranking(
         uncovered=and_words(uncovered_by_entry, uncovered_now),
         hold=pipeline.carry(aclk, uncovered_now, uncovered, "fit", "fit"),
         number=pipeline.carry(aclk, row.number, number, "compare", "rank"),
-        slot=concatenate(number, in_row.place, place_bits, in_table.place),
         first=pipeline.carry(aclk, beat.first, first, "row_address", "rank"),
         job=best_of_job(aclk, first, in_table, result),
         wrong=pipeline.carry(aclk, beat.limit, result.wrong, "row_address", "merge_rows"),  # W is 0
@@ -216,4 +215,7 @@ def ranking(
     )
     if place_bits:
         parts += named(row=tournament(aclk, entries, in_row))
+        parts += named(slot=concatenate(number, in_row.place, place_bits, in_table.place))
+    else:
+        parts += named(slot=resize(number, in_table.place))
     return describe, parts

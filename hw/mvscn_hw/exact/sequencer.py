@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from myhdl import Constant, always, always_comb, block, intbv, modbv
+from myhdl import always, always_comb, block, intbv, modbv
 
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Command, LinkRead, Plan, Step, Turn
@@ -49,12 +49,15 @@ def turn_counter(
 
     next_is_final  out  the turn that would begin at this edge is its command's last
     """
-    lanes = geometry.shape.lanes
-    last_but_one = geometry.shape.turns - 2
+    several = geometry.shape.turns > 1
+    lanes = geometry.shape.lanes if several else 0
+    last_but_one = max(geometry.shape.turns - 2, 0)
 
     @always_comb
     def look_ahead() -> None:
-        if load:
+        if not several:
+            next_is_final.next = True
+        elif load:
             next_is_final.next = not searches
         else:
             next_is_final.next = number == last_but_one
@@ -65,25 +68,12 @@ def turn_counter(
             number.next = 0
             turn.base.next = 0
             turn.final.next = next_is_final
-        elif turn.valid:
+        elif several and turn.valid:
             number.next = number + 1
             turn.base.next = turn.base + lanes
             turn.final.next = next_is_final
 
     return look_ahead, count
-
-
-@block
-def only_turn(aclk: Sig, number: Sig, turn: Turn) -> Block:
-    """Stands in for the turn counter where one read covers all blocks."""
-
-    @always(aclk.posedge)
-    def hold() -> None:
-        number.next = 0
-        turn.base.next = 0
-        turn.final.next = True
-
-    return hold
 
 
 @block
@@ -171,6 +161,7 @@ def sequencer(
     Stages: command_queue, dispatch.
     """
     geometry.pipeline.require(command_queue=1, dispatch=1)
+    has_margin = geometry.config.margin > 1
     upcoming = Command(geometry)
     upcoming_plan = Plan(geometry)
     held_plan = Plan(geometry)
@@ -186,8 +177,7 @@ def sequencer(
     )
     dispatched = bit()
     begins_turn = bit()
-    one_turn = geometry.shape.turns == 1
-    next_is_final = Constant(True) if one_turn else bit()
+    next_is_final = bit()
     turn_place = bit()
     job_place = bit()
     blocked = bit()
@@ -216,21 +206,16 @@ def sequencer(
             blocked.next = True
 
     @always_comb
-    def without_margin() -> None:
-        step.exact.next = job.limit == 0
+    def describe() -> None:
+        if has_margin:
+            step.exact.next = job.opcode != RETRIEVE  # even with no wrong unit allowed, the near keys must be seen
+        else:
+            step.exact.next = job.limit == 0
 
-    @always_comb
-    def with_margin() -> None:
-        step.exact.next = job.opcode != RETRIEVE  # even with no wrong unit allowed, the near keys must be seen
-
-    if one_turn:
-        turns = only_turn(aclk, read.turn, turn)
-    else:
-        turns = turn_counter(aclk, pace.load, upcoming.searches, read.turn, turn, next_is_final, geometry)
     return (
         keep_pace,
         dispatch,
-        with_margin if geometry.config.margin > 1 else without_margin,
+        describe,
         named(
             queue=fifo(aclk, aresetn, command.valid, arriving, dispatched, oldest, upcoming.valid, QUEUE_DEPTH),
             held=scatter(held_bits, record(command=job, plan=held_plan)),
@@ -238,7 +223,7 @@ def sequencer(
             turns=credits(aclk, aresetn, begins_turn, turn_refunds, turn_place, QUEUE_DEPTH),
             jobs=credits(aclk, aresetn, dispatched, [job_refund], job_place, geometry.job_depth),
             nodes=node_counter(aclk, pace.load, upcoming.key, job.mask, read.key, geometry.config.symbol_bits),
-            turn=turns,
+            turn=turn_counter(aclk, pace.load, upcoming.searches, read.turn, turn, next_is_final, geometry),
             stepper=stepper(aclk, pace, upcoming_plan, held_plan, turn.final, next_is_final, read.banks, step),
         ),
     )

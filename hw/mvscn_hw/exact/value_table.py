@@ -9,12 +9,11 @@ from mvscn_hw.front.codes import REPLACE, STORE
 from mvscn_hw.parts.flow import QUEUE_DEPTH, ring_buffer
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module, power_up
-from mvscn_hw.parts.queues import occupancy
 from mvscn_hw.parts.ram import ram
 from mvscn_hw.parts.wiring import Block, Sig, bit, index_bits, like, named, vector
 from mvscn_hw.parts.words import resize
 
-LATE_JOBS = 2  # that the sequencer may still dispatch once the value queue has told it to stop
+NEARLY_FULL = QUEUE_DEPTH * 3 // 4  # the sequencer may dispatch two more jobs once the value queue has told it to stop
 
 
 @module
@@ -36,8 +35,7 @@ def value_queue(
                        so must be able to drop the store too
     new_value     out  the oldest value in the queue
     """
-    nearly_full = QUEUE_DEPTH - LATE_JOBS - 1
-    level = vector(QUEUE_DEPTH)
+    count = vector(index_bits(QUEUE_DEPTH))
     push = bit()
     pop = bit()
 
@@ -45,13 +43,22 @@ def value_queue(
     def pace() -> None:
         push.next = job.valid and job.legal and (job.opcode == STORE or job.opcode == REPLACE)
         pop.next = result.valid and result.legal and (result.opcode == STORE or result.opcode == REPLACE)
-        may_dispatch.next = idle and not level[nearly_full]
-        may_link.next = absent and not level[1]
+        may_dispatch.next = idle and count < NEARLY_FULL
+        may_link.next = absent and count <= 1
 
-    return pace, named(
-        queue=ring_buffer(aclk, aresetn, push, job.value, pop, new_value, QUEUE_DEPTH),
-        level=occupancy(aclk, aresetn, push, pop, level),
-    )
+    @always(aclk.posedge)
+    def keep_count() -> None:
+        if __debug__:
+            assert not (aresetn and push and not pop and count == QUEUE_DEPTH - 1), "the value queue overflows"
+            assert not (aresetn and pop and count == 0), "a job's value is not in the queue"
+        if not aresetn:
+            count.next = 0
+        elif push and not pop:
+            count.next = count + 1
+        elif pop and not push:
+            count.next = count - 1
+
+    return pace, keep_count, named(queue=ring_buffer(aclk, aresetn, push, job.value, pop, new_value, QUEUE_DEPTH))
 
 
 @module
