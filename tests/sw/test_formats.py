@@ -94,12 +94,14 @@ def test_a_memory_file_gives_what_the_memory_holds_by_address(read, text, option
         ('{"nmarkers": 2, "markersize": 2, "marker_1": "0110", "marker_0": "1110"}', "bits", "1110 0110"),
         ('barcodes:\n  - ACGT\n  - "TTGA" # second\n', "dna", "ACGT TTGA"),
         (";old comment\n>a first\nACGT\nAC\n\n>b\nACGTTT\n", "dna", "ACGTAC ACGTTT"),
+        ('```json\n// exported\n{"keys": ["1a", "2b"]}\n```\n', "hex", "1a 2b"),
+        ("1.234000e+03\n7\n", "decimal", "1234 7"),
         # These only look like a format.
         ("[2001:db8::1]\n[2001:db8::2]\n", "ip", "2001:db8::1 2001:db8::2"),
         ("S1234567890\nS1234567891\n", "text", "s1234567890 s1234567891"),
         ("content\nbegin\nend\n", "letters", "content begin end"),
         ("'0012ab\n'd12345\nffffff\n", "hex", "0012ab d12345 ffffff"),
-        ('="0012"\n"=""00ab"""\n', "hex", "0012 00ab"),
+        (' ="0012" \n"=""00ab"""\n', "hex", "0012 00ab"),
     ],
 )
 def test_keys_are_read_in_order_and_without_a_warning(read, text, codec, keys):
@@ -277,6 +279,11 @@ def test_every_row_of_a_table_gives_a_key_or_is_counted_in_a_warning(read, kinds
     counted = sum(map(int, re.findall(r"(?:Skipped|:) ([0-9]+)(?:,| invalid)", warnings)))
     assert len(found) == kinds.count("key")
     assert len(found) + counted == len(kinds) - kinds.count("blank")
+
+
+def test_a_row_of_totals_is_not_stored_silently(read):
+    _, warning = read("name,id\nAnn,5\nBob,7\nTotal,12\n", "decimal", column="id")
+    assert "keys:4: '12' looks like a header, a total or a ruler" in warning
 
 
 @pytest.mark.parametrize("codec", ["numbers", "hex", "bits", "decimal", "ip"])

@@ -12,6 +12,7 @@ from mvscn.formats.tables import Row, Table, likeliest_tables, rows_of
 
 _NUMBERS = re.compile(r"([1-9][0-9]{0,2})(?:-([1-9][0-9]{0,2}))?")
 _SECTION = re.compile(r"\[[A-Za-z][\w .-]*\]")
+_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 _SPANNED = "rows that lie inside a quoted cell which spans rows"
 
 
@@ -156,7 +157,8 @@ def table_parts(sample: Sequence[Line], lines: Iterable[Line], columns: Columns,
         cells = row.cells + [""] * (last + 1 - len(row.cells))
         parts = [key_text_of(row.line, cells[place], bare(cells[value[0]]) if value else None) for place in key]
         entry = parts[0]._replace(priority=bare(cells[priority[0]])) if priority else parts[0]
-        if row.ruler or (layout.header and row.cells == layout.header.cells):
+        is_total = 0 not in key and _TOTAL.fullmatch(cells[0])
+        if is_total or row.ruler or (layout.header and row.cells == layout.header.cells):
             entry = entry._replace(like_a_header=True)
         if len(parts) > 1:
             texts = tuple(part.text for part in parts)

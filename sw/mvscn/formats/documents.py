@@ -10,7 +10,7 @@ from typing import Any
 from mvscn.errors import quoted
 from mvscn.formats.codecs import Codec
 from mvscn.formats.key_text import LeftOut, Parts
-from mvscn.formats.lines import bare, line_finder, lines_of
+from mvscn.formats.lines import bare, blanked, line_finder, lines_of
 from mvscn.formats.refusals import ReadError
 from mvscn.formats.source_arrays import Element, Item, element_parts
 
@@ -22,6 +22,7 @@ _YAML_LINE = re.compile(r"(?:(?P<dash>-)|(?P<name>[\w.-]+):)(?:\s+(?P<scalar>[^\
 
 
 def read_json(text: str, kind: type[Codec]) -> Parts:
+    text = blanked(text, r"^[ \t]*//.*")
     line_at = line_finder(text)
     scalars = re.finditer(r'"(?:\\.|[^"\\])*"(\s*:)?|[^\s{}\[\],"]+', text)
     lines = (line_at(scalar.start()) for scalar in scalars if not scalar[1])

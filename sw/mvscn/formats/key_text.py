@@ -19,7 +19,7 @@ class KeyText(NamedTuple):
     hashed: bool = False  # a # followed it with no blank between, as in C#
     priority: str | None = None
     address: int | None = None  # in a memory file
-    like_a_header: bool = False  # it repeats the header or looks like a ruler, and is one unless the codec reads it
+    like_a_header: bool = False  # it looks like the header, a ruler or a total, and is one unless the codec reads it
 
 
 class LeftOut(NamedTuple):

@@ -38,6 +38,7 @@ _MARKS = (
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))  # marks of joined files, zero-width spaces, DOS's end mark
 _QUOTED_CELL = re.compile(r"""(?<![^\s,;])(?:"([^"]*)"|'([^']*)'|“([^”]*)”)(?![^\s,;])""")
 COMMENT = re.compile(r"#(?!N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")  # a spreadsheet's error cell is no comment
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # around text that was copied from Markdown
 _SEPARATOR_HINT = re.compile(r"sep=[^\w]?", re.IGNORECASE)  # a spreadsheet's first line
 
 
@@ -102,7 +103,8 @@ def read_text(path: StrPath, most_piped: int) -> str:
     first = chunks[0].partition("\n")[0] if chunks else ""
     if _SEPARATOR_HINT.fullmatch(bare(first[:20])):
         chunks[0] = chunks[0].removeprefix(first)
-    return "".join(chunks)
+    text = "".join(chunks)
+    return _FENCE.sub("", text) if text.startswith("```") else text
 
 
 def lines_of(text: str) -> Iterator[Line]:

@@ -86,7 +86,7 @@ FORMATS = (
     ),
     Format("XML or HTML", _mark(r"\A\s*<(?:\?xml|!doctype|html|table|opencv_storage)\b"), _refusal(_SAVE)),
     Format("rich text", _mark(r"\A\{\\rtf"), _refusal(_SAVE)),
-    Format("JSON", _mark(r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:'), documents.read_json),
+    Format("JSON", _mark(r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:', r"^[ \t]*//.*"), documents.read_json),
     Format(
         "YAML",
         _mark(rf"{_FIRST}(?:%YAML|nmarkers:|---\s+(?:- |[\w.-]+:\s)|(?:[\w.-]+:(?: .*)?\n\s*){{0,20}}- \S)"),

@@ -19,13 +19,13 @@ from mvscn.formats.refusals import ReadError
 MAX_DEPTH = 2**32  # an address must fit a value
 MAX_FILLED = 5_000_000  # words that ranges and runs may stand for
 
-READMEM_COMMENTS = r"//.*|/\*[\s\S]*?\*/|#.*"
+READMEM_COMMENTS = r"//.*|#.*|/\*[\s\S]*?\*/|(?P<kept>/\*[\s\S]*)"  # one that never ends stays, to be refused
 MIF_COMMENTS = r"--.*|%[^%]*%"
 _COE_COMMENTS = r"^[ \t]*;.*\w.*|(?<=;)[^\n=]*$|#.*"
 _LETTERS = {"2": "b", "8": "o", "10": "d", "16": "h", "bin": "b", "oct": "o", "dec": "d", "uns": "d", "hex": "h"}
 _DIGITS = {"b": r"[01?]+", "o": r"[0-7]+", "d": r"-?[0-9]+", "h": r"[0-9a-f?]+"}
 _OWN_RADIX = re.compile(r"[0-9]*'[bodh]\w+|0x[0-9a-f_]+", re.IGNORECASE)
-_SETTING = re.compile(r"(\w+)\s*=\s*([^;=]*?)\s*;")
+_SETTING = re.compile(r"\b(\w+)\s*=\s*([^;=\s]*)\s*;")
 _ROW_ITEM = re.compile(
     r"@(?P<at>\S*)|^\s*(?P<label>\w+):(?!\S*:)|(?P<run>[0-9]{1,10})\*(?P<repeated>\S+)|(?P<word>\S+)"
 )

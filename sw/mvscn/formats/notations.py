@@ -136,6 +136,10 @@ def _bases(codec: Spelled, text: str) -> Reading:
 def _decimal(text: str) -> Reading:
     if text == "?":
         return Reading(text, 1)
+    if _is_exact(text):
+        text = str(Fraction(text))
+    elif "e+" in text.lower() and FRACTION.fullmatch(text.lower()):
+        raise InputError(f"{quoted(text)} may have been rounded: {_SPREADSHEET}")
     if re.match(r"-[1-9]", text):
         magnitude = Decimal.number(_DECIMAL_ENDING.sub("", text[1:]))
         return Reading(str(-magnitude), (magnitude - 1).bit_length() + 1)

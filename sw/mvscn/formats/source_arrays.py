@@ -12,7 +12,7 @@ from mvscn.formats.notations import RADIXES, written_bits
 from mvscn.formats.refusals import ReadError
 
 _STRING = r""""(?:\\.|[^"\\\n])*"|(?<!\w)'[^'\n{]*'(?!\w)"""
-COMMENTS = rf"(?P<kept>{_STRING})|//.*|/\*[\s\S]*?\*/|#.*"
+COMMENTS = rf"(?P<kept>{_STRING})|//.*|/\*[\s\S]*?(?:\*/|\Z)|#.*"
 _ATTRIBUTE = r"\(\((?:[^()\n]|\([^()\n]*\))*\)\)"
 _DECLARATION = rf"^[ \t]*[A-Za-z_](?:[\w \t:*&.]|\[[^\]\n]*\]|<[^<>\n]*>|{_ATTRIBUTE})*"
 _BEFORE_BRACKET = r"(?:[&']|vec!|new\s+\w+(?:\[\w*\])+\s*)?"  # in Rust, SystemVerilog and Java

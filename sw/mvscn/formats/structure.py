@@ -24,8 +24,8 @@ _SEMICOLON_COMMENT = re.compile(r"\A(?:\s|#.*\n)*;+(?: |\w+ )[^;\n]*$", re.MULTI
 _PRIORITY = re.compile(r"(.*)\s@\s*([0-9]\w*)")
 
 # Two guards keep a spreadsheet from making a number of a cell: ="0012", which may be quoted again, and '0012.
-_FORMULA_GUARD = re.compile(r'(?<![^\n,;\t])(?:=(?="[^"\n]*"(?![^\n,;\t]))|(")=""([^"\n]*)""(?="))')
-_APOSTROPHE_GUARD = re.compile(r"""(?<![^\n,;\t"])'(?=([^'",;\t\n]+)(?![^\n,;\t"]))""")
+_FORMULA_GUARD = re.compile(r'(?<![^\n,;\t]) *(?:=(?="[^"\n]*" *(?![^\n,;\t]))|(") *=""([^"\n]*)""(?= *"))')
+_APOSTROPHE_GUARD = re.compile(r"""(?<![^\n,;\t"]) *'(?=([^'",;\t\n]+)(?![^\n,;\t"]))""")
 
 
 def ignore(_: str) -> None:
