@@ -1,5 +1,6 @@
-"""Simulation speed of each back end, and time and memory of long workloads."""
+"""Simulation speed of each back end, time and memory of long workloads, and the cost of a co-simulation."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from random import Random
@@ -58,6 +59,20 @@ def long_runs(folder: Path) -> str:
     return markdown(("Run", "Seconds", "MB"), rows)
 
 
+def overhead(folder: Path) -> str:
+    """Set a whole run against the time that it spends simulating. With l = 64, few of the probes are repeats."""
+    workload, results, rows = folder / "workload.txt", folder / "run.json", []
+    run = ("run", workload, "--backend", "verilator", "--json", results)
+    for options in ((), ("--compact",), ("--nodes", 64)):
+        for queries in (1, 200_000):  # the first builds the core
+            mvscn("workload", *options, "--queries", queries, output=workload)
+            seconds = mvscn(*run).seconds
+        simulating = json.loads(results.read_text())["summary"]["seconds"]
+        name = " ".join(map(str, options)) or "the defaults"
+        rows.append((name, f"{seconds:.1f}", f"{simulating:.1f}", f"{seconds / simulating:.1f}"))
+    return markdown(("200,000 retrievals", "Seconds", "Of those, simulating", "Ratio"), rows)
+
+
 def main(folder: Path) -> None:
-    for table in (back_ends, long_runs):
+    for table in (back_ends, overhead, long_runs):
         print(table(folder), end="\n\n", flush=True)

@@ -108,7 +108,7 @@ def test_a_close_answer_has_its_key_and_is_an_error(tmp_path):
 
 def test_entries_come_with_their_masks_and_priorities(tmp_path):
     stores = "network arch=exact masks=true codec=ip value-bits=4\nstore 10.0.0.0/8 = 1\nstore 10.1.0.0/16 = 2 @ 3\n"
-    text, data, rows = answers(tmp_path, f"{stores}retrieve 10.1.2.3 => 10.0.0.0/8\ncontains 10.0.0.0/8\nlist")
+    text, data, rows = answers(tmp_path, f"{stores}retrieve 10.1.2.3 => 10.0.0.0/8\nreplace 10.0.0.0/8 = 5\nlist")
     assert "-> found 10.0.0.0/8 = 1 @ 8\n" in text and data["summary"]["mer"] == 0
     assert rows == ["probe,status,message,value,wrong,priority", "10.1.2.3,found,10.0.0.0/8,1,0,8"]
     found, replaced, listed = data["results"][2:]

@@ -1,6 +1,5 @@
 """Holds every response of a core against the model's."""
 
-import time
 from collections.abc import Iterator, Sequence
 
 from mvscn.config import Config
@@ -13,16 +12,12 @@ from mvscn_cosim.backends.slots import SlotAudit
 
 
 class Checker:
-    """A `Transport` that passes `core`'s replies on, and raises `CoreError` at the first that differs in any bit.
-
-    `seconds` is the time spent in `core`, without the model's.
-    """
+    """A `Transport` that passes `core`'s replies on, and raises `CoreError` at the first that differs in any bit."""
 
     def __init__(self, config: Config, core: Transport) -> None:
         self.config = config
         self.core = core
         self.model = Emulator(config)
-        self.seconds = 0.0
         has_slots = Opcode.READ_SLOT in self.model.layout.family.opcodes
         self._slots = SlotAudit(self.model.layout, self.model.keys) if has_slots else None
 
@@ -31,19 +26,15 @@ class Checker:
 
     def stream(self, commands: Sequence[int]) -> Iterator[Reply]:
         """As `exchange`, but each reply is given as it comes, and so are all before a fault. Read them all."""
-        began = time.perf_counter()
         replies = self.core.stream(commands) if isinstance(self.core, Simulator) else iter(self.core.exchange(commands))
-        self.seconds += time.perf_counter() - began
         for command, expected in zip(commands, self.model.stream(commands), strict=True):
-            began = time.perf_counter()
             try:
                 reply = next(replies)
             except CoreError as error:
                 raise CoreError(f"{error}; the model answers {_describe(self.model.layout, expected)}") from None
-            self.seconds += time.perf_counter() - began
             if self._slots:
                 expected = self._slots.expected(command, expected, reply)
-            if reply.tdata != expected.tdata or reply.tuser not in (None, expected.tuser):
+            if reply.tdata != expected.tdata or (reply.tuser != expected.tuser and reply.tuser is not None):
                 wanted, got = (_describe(self.model.layout, each) for each in (expected, reply))
                 raise CoreError(f"the hardware differs from the model: expected {wanted}, got {got}")
             yield reply

@@ -6,6 +6,7 @@ m_axis_tdata, m_axis_tlast and any m_axis_tuser. Then it gives the edge. It ends
 """
 
 import subprocess
+import time
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -42,6 +43,7 @@ class PipedSimulator(Simulator):
 
     def _edge(self, inputs: str) -> list[str]:
         assert self._child.stdin and self._child.stdout
+        began = time.perf_counter()
         with suppress(BrokenPipeError):
             self._child.stdin.write(inputs)
             self._child.stdin.flush()
@@ -49,6 +51,7 @@ class PipedSimulator(Simulator):
         remark = "no message"
         for line in self._child.stdout:
             if line.startswith("="):
+                self.seconds += time.perf_counter() - began
                 return line[1:].split()
             remark = line.strip() or remark
         raise ToolError(f"the simulator stopped: {remark}")

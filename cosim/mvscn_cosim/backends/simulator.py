@@ -55,7 +55,10 @@ class Pacing:
 
 
 class Simulator(ABC):
-    """A core under a clock, as a `Transport`. It starts just out of reset; `tlast` marks the end of a batch."""
+    """A core under a clock, as a `Transport`. It starts just out of reset; `tlast` marks the end of a batch.
+
+    `seconds` is the time that it has spent simulating.
+    """
 
     def __init__(self, config: Config, pacing: Pacing, vcd: StrPath | None = None, verilog: str | None = None) -> None:
         """`verilog` takes the place of the core's, on the back ends that run Verilog."""
@@ -64,6 +67,7 @@ class Simulator(ABC):
         self.geometry = geometry_of(config)
         self.pacing = pacing
         self.vcd = vcd
+        self.seconds = 0.0
         if vcd is not None:
             check_writable(vcd)
         with in_temporary_folder():

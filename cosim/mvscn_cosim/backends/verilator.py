@@ -2,8 +2,11 @@
 
 import ctypes
 import os
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_void_p
+from functools import partial
 from importlib.resources import files
 from itertools import repeat
 
@@ -16,8 +19,13 @@ from mvscn_cosim import tools
 from mvscn_cosim.backends.builds import build_library
 from mvscn_cosim.backends.simulator import TRACE, Simulator
 
+_LONG_BATCH = 512
+_Outcome = tuple[list[Reply], int]  # and the code of the fault that followed them, or 0
+
 
 class VerilatorSimulator(Simulator):
+    _running: Future[_Outcome] | None = None
+
     def _start(self) -> None:
         tools.require(tools.verilator, tools.compiler)
         harness = (files(__package__) / "cycle_loop.cpp").read_text(encoding="utf-8")
@@ -37,18 +45,41 @@ class VerilatorSimulator(Simulator):
         self.reset()
 
     def reset(self) -> None:
+        self._wait()
         self._library.reset(self._bench)
 
     def _stop(self) -> None:
+        self._wait()
         self._library.close_bench(self._bench)
 
+    def _wait(self) -> None:
+        if self._running:
+            self._running.exception()  # which waits until the batch is done
+
     def _drive(self, commands: Sequence[int], timeout: int, cycles: int | None) -> Iterator[Reply]:
+        """A long batch runs in a thread of its own, so that the model can work out its answers meanwhile."""
+        self._wait()
+        if len(commands) < _LONG_BATCH:
+            return self._replies(partial(self._simulate, commands, timeout, cycles), timeout)
+        worker = ThreadPoolExecutor(1)
+        self._running = worker.submit(self._simulate, commands, timeout, cycles)
+        worker.shutdown(wait=False)
+        return self._replies(self._running.result, timeout)
+
+    def _replies(self, outcome: Callable[[], _Outcome], timeout: int) -> Iterator[Reply]:
+        replies, fault = outcome()
+        yield from replies
+        if fault:
+            raise self.fault(fault, timeout)
+
+    def _simulate(self, commands: Sequence[int], timeout: int, cycles: int | None) -> _Outcome:
+        began = time.thread_time()
         words, user_bytes = as_rows(commands, self.geometry.layout.data_bits // 8), self._library.user_bytes()
         data, user = np.zeros_like(words), np.zeros((len(words), user_bytes), np.uint8)
         edges, done, budget = np.zeros((len(words), 3), np.int64), c_int64(), -1 if cycles is None else cycles
         outputs = data.ctypes, user.ctypes, edges.ctypes, ctypes.byref(done)
         fault = self._library.drive(self._bench, words.ctypes, len(words), timeout, budget, *outputs)
         tuser = as_words(user) if user_bytes else repeat(None)
-        yield from map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist())
-        if fault:
-            raise self.fault(fault, timeout)
+        replies = list(map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist()))
+        self.seconds += time.thread_time() - began
+        return replies, fault

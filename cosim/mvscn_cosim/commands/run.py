@@ -3,9 +3,9 @@
 import gc
 import shlex
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from itertools import islice
+from itertools import islice, repeat, tee
 from typing import IO, Any, NamedTuple
 
 import click
@@ -20,11 +20,10 @@ from mvscn.wire.protocol import family_of
 from mvscn.wire.transport import Transport
 from mvscn.workloads.generator import Recipe, generate
 from mvscn.workloads.ledger import Ledger
-from mvscn.workloads.operations import Operations, Result
+from mvscn.workloads.operations import Operation, Operations, Result
 from mvscn.workloads.reader import Workload, read_workload
 from mvscn.workloads.statements import format_statement, written_probe
 from mvscn_cosim.backends import BACKENDS, simulate
-from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.simulator import Simulator
 from mvscn_cosim.backends.wave_layout import layout_path
 from mvscn_cosim.commands import slow_runs
@@ -151,13 +150,13 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
         if outputs.csv is not None:
             tables[outputs.csv] = CsvResults(_scratch(stack), codec.config)
         count = len(workload.operations)
-        results = progress(engine.run(workload.operations), count, "Running")
+        sent, answered = tee(workload.operations)
+        results = progress(engine.run(sent), count, "Running")
         if backend == "myhdl" and not long:
             results = slow_runs.watched(results, count)
-        if probes is not None:
-            results = _recorded(workload, results, probes.read(), list(tables.values()))
+        answers = zip(answered, results, probes.read() if probes else repeat("", count), strict=True)
         began = _seconds(transport)
-        listed = _execute(workload, results, report, Ledger(known=image is None))
+        listed = _execute(workload, answers, report, list(tables.values()), Ledger(known=image is None))
         report.seconds = _seconds(transport) - began
 
         with together():
@@ -166,7 +165,7 @@ def run(source: str | None, backend: str, load: str | None, everything: bool, **
             if outputs.save is not None:
                 _save(engine, report, outputs.save)
             for path, table in tables.items():
-                with replacing(path) as stream:
+                with replacing(path, binary=True) as stream:
                     table.write(stream)
             if outputs.plot is not None:
                 report.write_plot(outputs.plot)
@@ -244,7 +243,8 @@ def _export(listed: Result, codec: Codec, path: str) -> None:
 
 def _seconds(transport: Transport) -> float:
     """A stopwatch on the simulation: the hardware's, without the model that checks it."""
-    return transport.seconds if isinstance(transport, Checker) else time.perf_counter()
+    core = getattr(transport, "core", None)
+    return core.seconds if isinstance(core, Simulator) else time.perf_counter()
 
 
 def _workload(
@@ -266,31 +266,28 @@ def _workload(
     return Workload("<experiment>", codec, operations)
 
 
-def _recorded(
-    workload: Workload, results: Iterator[Result], probes: IO[str], files: list[ResultsFile]
-) -> Iterator[Result]:
-    """Pass the results on, and add each to `files` with its probe."""
-    for operation, result, probe in zip(workload.operations, results, probes, strict=True):
-        for file in files:
-            file.add(operation.line, result, probe[:-1])
-        yield result
-
-
-def _execute(workload: Workload, results: Iterator[Result], report: RunReport, ledger: Ledger) -> Result | None:
-    """Gather the results in `report`. Return that of the last `list` or `match`."""
-    operations = workload.operations
+def _execute(
+    workload: Workload,
+    answers: Iterable[tuple[Operation, Result, str]],
+    report: RunReport,
+    files: list[ResultsFile],
+    ledger: Ledger,
+) -> Result | None:
+    """Gather each result, with the line of its probe, in `report` and `files`. Return the last `list` or `match`."""
     strays = []
     listed = None
     damageable = "underflow" in family_of(workload.codec.config).warnings
     try:
-        for operation, result in zip(operations, results, strict=True):
+        for operation, result, probe in answers:
             report.add(operation, result)
+            for file in files:
+                file.add(operation.line, result, probe[:-1])
             if damageable and operation.kind != "retrieve" and ledger.is_stray_delete(operation, result):
                 strays.append(operation.line)
             if result.messages is not None:
                 listed = result
     except CoreError as error:
-        failed = next(islice(operations, report.operations, None))
+        failed = next(islice(workload.operations, report.operations, None))
         raise CoreError(f"{workload.name}:{failed.line}: {failed.kind}: {error}") from None
     for line in strays[:WARNINGS_SHOWN]:
         warn(f"{workload.name}:{line}: deleting a message that was never stored, or is gone, damages others")

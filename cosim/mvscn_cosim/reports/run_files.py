@@ -46,6 +46,11 @@ class Scratch:
         self.stream = open(self._file.fileno(), encoding="utf-8", newline="\n", closefd=False)  # noqa: SIM115
         return self.stream
 
+    def copy_to(self, target: IO[bytes]) -> None:
+        self.stream.close()
+        self._file.seek(0)
+        shutil.copyfileobj(self._file, target, 2**18)
+
     def close(self) -> None:
         with self._file, suppress(MvscnError):  # after a failed write, closing tries that write again
             self.stream.close()
@@ -68,8 +73,8 @@ class CsvResults:
                 row.append(cell(getattr(result, name)))
             self._writer.writerow(row)
 
-    def write(self, stream: IO[str]) -> None:
-        shutil.copyfileobj(self._scratch.read(), stream)
+    def write(self, stream: IO[bytes]) -> None:
+        self._scratch.copy_to(stream)
 
 
 def _as_text(text: str) -> str:
@@ -86,6 +91,8 @@ class JsonResults:
         self._report = report
         self._values = family_of(report.codec.config).has_values  # and priorities, and counts of wrong units
         self._comma = ""
+        config = {**settings_of(report.codec), "width": report.codec.width}
+        self._write(f'{{"config": {json.dumps(config)},\n "backend": "{report.backend}",\n "results": [')
 
     def add(self, line: int, result: Result, probe: str) -> None:
         """The entry is spelled out here, as `json.dumps` would take a third of a run."""
@@ -110,12 +117,9 @@ class JsonResults:
         )
         self._comma = ","
 
-    def write(self, stream: IO[str]) -> None:
-        report = self._report
-        config = {**settings_of(report.codec), "width": report.codec.width}
-        stream.write(f'{{"config": {json.dumps(config)},\n "backend": "{report.backend}",\n "results": [')
-        shutil.copyfileobj(self._scratch.read(), stream)
-        stream.write(f'],\n "summary": {json.dumps(report.summary())}}}\n')
+    def write(self, stream: IO[bytes]) -> None:
+        self._write(f'],\n "summary": {json.dumps(self._report.summary())}}}\n')
+        self._scratch.copy_to(stream)
 
 
 ResultsFile = CsvResults | JsonResults

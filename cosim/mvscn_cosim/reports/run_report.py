@@ -47,7 +47,7 @@ class RunReport:
         self.statuses: Counter[str] = Counter()  # of all operations but the retrievals
         # By status, by whether it was guessed, and by whether it was right; that is None without an expected message.
         self._retrievals: defaultdict[tuple[str, bool | None, bool | None], int] = defaultdict(int)
-        self.latencies: defaultdict[str, Counter[int]] = defaultdict(Counter)
+        self._latencies: defaultdict[str, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
         self._answers: list[tuple[str, str, str]] = []
         self._start: int | None = None
         self._ends = array("q")
@@ -66,7 +66,7 @@ class RunReport:
         if result.extra_cycles:
             self.extra_cycles += result.extra_cycles
         if result.latency is not None:
-            self.latencies[kind][result.latency] += 1
+            self._latencies[kind][result.latency] += 1
         if result.end is not None:
             if self._start is None:
                 self._start = result.start
@@ -88,6 +88,11 @@ class RunReport:
             if wanted.items() <= {"status": status, "guessed": guessed, "right": right}.items():
                 total += count
         return total
+
+    @property
+    def latencies(self) -> dict[str, Counter[int]]:
+        """For each kind of operation, how often each latency occurred."""
+        return {kind: Counter(counts) for kind, counts in self._latencies.items()}
 
     @property
     def errors(self) -> int:

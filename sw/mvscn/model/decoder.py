@@ -1,6 +1,6 @@
 """The batched form of `decoders.py`: many probes at once, each with its own weights and its own iteration limit."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from mvscn.model.decoders import DECODERS, Nodes, Numbers, highest
 from mvscn.wire.protocol import STATUSES
 
 _FOUND, _AMBIGUOUS, _NOT_FOUND = map(STATUSES.index, ("found", "ambiguous", "not_found"))
-_CHUNK_CELLS = 2**20  # probes × clusters × all nodes that are decoded together, so that their votes stay in cache
+_CHUNK_CELLS = 2**18  # probes × clusters × all nodes that are decoded together, so that their votes stay in cache
+_LEAST_ITERATED = 16  # probes that are iterated together, however large the network
 _MISSING_LINK = 2**14  # more than any two likelihoods of IV's choice differ by
 
 
@@ -58,7 +59,8 @@ def decode(
     while len(running):
         iteration += 1
         iterations[running] = iteration
-        running = np.concatenate([iterate(running[at : at + chunk], iteration) for at in range(0, len(running), chunk)])
+        parts = np.array_split(running, -(-len(running) // max(chunk, _LEAST_ITERATED)))
+        running = np.concatenate([iterate(part, iteration) for part in parts])
 
     counts = count_active(active)
     filled = counts.all(axis=1)
@@ -88,6 +90,8 @@ def _votes(config: Config, rows: NDArray[np.uint8], first_rows: Numbers, voters:
     decoder = DECODERS[config.arch]
     probes, clusters, nodes = voters.shape
     places = np.flatnonzero(voters)
+    if not len(places):
+        return np.zeros(voters.shape, np.int16), np.zeros(probes, np.int16)
     owners = places // config.total_nodes
     addresses = (first_rows - np.arange(probes) * config.total_nodes)[owners] + places
     counts = np.bincount(places // nodes, minlength=probes * clusters)
@@ -97,16 +101,17 @@ def _votes(config: Config, rows: NDArray[np.uint8], first_rows: Numbers, voters:
     largest = (255 if decoder.reads_weights else 1) * (1 if decoder.one_vote_a_cluster else rounds) * clusters
     combine = np.maximum if decoder.one_vote_a_cluster else np.add
 
-    def cast(by: Numbers) -> NDArray[np.uint8]:
-        weights = rows.take(addresses[by], axis=0)
-        return weights if decoder.reads_weights else (weights > 0).view(np.uint8)
+    def cast(by: Numbers, lane: np.dtype[Any]) -> Numbers:
+        weights = rows.take(addresses.take(by), axis=0)
+        return (weights if decoder.reads_weights else np.not_equal(weights, 0).view(np.uint8)).astype(lane, copy=False)
 
-    by_cluster = np.zeros((probes * clusters, config.total_nodes), np.min_scalar_type(largest))
-    groups = np.flatnonzero(counts)
-    by_cluster[groups] = cast(firsts[groups])
+    # A cluster without a voter takes any row, and is then cleared.
+    by_cluster = cast(np.minimum(firsts, len(places) - 1), np.min_scalar_type(largest))
+    by_cluster[np.flatnonzero(counts == 0)] = 0
+    groups = np.flatnonzero(counts > 1)
     for place in range(1, rounds):
         groups = groups[counts[groups] > place]
-        by_cluster[groups] = combine(by_cluster[groups], cast(firsts[groups] + place))
+        by_cluster[groups] = combine(by_cluster.take(groups, axis=0), cast(firsts[groups] + place, by_cluster.dtype))
     votes = np.einsum("pcn->pn", by_cluster.reshape(probes, clusters, -1))
     fits_short = 2 * largest + config.gamma_halves < 2**15
     return votes.astype(np.int16 if fits_short else np.int32).reshape(voters.shape), most_voters

@@ -1,6 +1,8 @@
 """Retrieval commands for I to IV, put aside so that many are unpacked, decoded and packed together."""
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +14,11 @@ from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout, Opcode
 from mvscn.wire.rows import as_rows, as_words
 from mvscn.wire.transport import Reply
 
-_MOST_NODES = 2**18  # probes × nodes that are decoded together
+_MOST_NODES = 2**17  # probes × nodes that are decoded together
 _MOST_COPIED = 2**23  # bytes of past weights that are kept
 _FEWEST_COPIES = 16  # a network so large that fewer fit is quicker to decode on than to copy
+
+_reply = partial(tuple.__new__, Reply)  # twice as quick as `Reply(...)`
 
 
 class Retrievals:
@@ -70,9 +74,11 @@ class Retrievals:
         responses[:, CODE // 8], responses[:, ARGUMENT // 8] = decoded.statuses, decoded.iterations
         responses[:, ECHO // 8], responses[:, TAG // 8] = Opcode.RETRIEVE, commands[:, TAG // 8]
         tuser = np.packbits(decoded.active.reshape(count, -1), axis=1, bitorder="little")
+        unclocked = (repeat(None),) * 3
+        replies = map(_reply, zip(as_words(responses), as_words(tuser), *unclocked, strict=False))
         runs = zip(decoded.row_reads.tolist(), decoded.iterations.tolist(), strict=True)
         row_reads = [reads[:iterations] for reads, iterations in runs]
-        self._answers += zip(map(Reply, as_words(responses), as_words(tuser)), row_reads, strict=True)
+        self._answers += zip(replies, row_reads, strict=True)
         self._words, self._seen, self._past = [], [], []
 
 

@@ -4,6 +4,7 @@ import marshal
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, make_dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -31,6 +32,9 @@ class Operation(NamedTuple):
     other_erased: int = 0  # the mask of `other`
 
 
+operation_of = partial(tuple.__new__, Operation)  # from a tuple of all its fields; twice as quick as `Operation(...)`
+
+
 class Operations:
     """Any number of operations in about 30 bytes each, where a list takes 250."""
 
@@ -46,7 +50,9 @@ class Operations:
         return self.kinds.total()
 
     def __iter__(self) -> Iterator[Operation]:
-        return chain.from_iterable(map(Operation, *marshal.loads(packed)) for packed in self._packed)
+        return chain.from_iterable(
+            map(operation_of, zip(*marshal.loads(packed), strict=True)) for packed in self._packed
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -10,13 +10,15 @@ from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings, notable, parse_setting, spell_setting
 from mvscn.wire.protocol import family_of
-from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation
+from mvscn.workloads.operations import BARE, KINDS, WITH_PROBE, Operation, operation_of
 
 _KEYWORD = re.compile(r"([^\s,;]*)[\s,;]*(.*)", re.DOTALL)
 _NUMBER = re.compile(r"[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}")
 _BLANKS = " \t,;"
 _AT = re.compile(r"\s@")  # without a blank before it, @ may be a character of a key
 _KINDS = {kind: kind for kind in KINDS}  # one string object for a million statements
+_REMEMBERED = 16384  # texts that are parsed only once, as a long workload repeats itself
+_LINE = Operation._fields.index("line")
 _NEEDS_MASKS = "only a core with masks keeps priorities; they need --arch exact and --masks"
 
 
@@ -119,7 +121,7 @@ def _entry(codec: Codec, text: str) -> tuple[int, int]:
         raise
 
 
-_expected = lru_cache(16384)(_entry)  # retrievals expect the same few messages again and again
+_expected = lru_cache(_REMEMBERED)(_entry)  # retrievals expect the same few messages again and again
 
 
 def parse_statement(text: str, codec: Codec, line: int = 0) -> Operation:
@@ -180,6 +182,7 @@ def _misplaced(part: str, kind: str) -> InputError:
     return InputError(f"{part} belongs to {owners}; expected none after {kind}")
 
 
+@lru_cache(_REMEMBERED)
 def written_probe(text: str) -> str:
     """Return the probe of a statement as it is written, or nothing if it has none."""
     keyword, rest = split_keyword(text)
@@ -188,9 +191,16 @@ def written_probe(text: str) -> str:
 
 def parse_statements(lines: Iterable[tuple[int, str]], codec: Codec, where: str) -> Iterator[Operation]:
     """Parse numbered lines. An error begins with `where` and the number."""
+
+    @lru_cache(_REMEMBERED)
+    def around_line(text: str) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+        fields = parse_statement(text, codec)
+        return fields[:_LINE], fields[_LINE + 1 :]
+
     for line, text in lines:
         try:
-            yield parse_statement(text, codec, line)
+            before, after = around_line(text)
+            yield operation_of((*before, line, *after))
         except InputError as error:
             raise InputError(f"{where}{line}: {error}") from None
 
