@@ -62,7 +62,7 @@ def test_the_longest_prefix_has_the_highest_priority(read):
     assert read("10.0.0.0/8 = 1\n10.0.0.0/16 = 2\n10.0.0.0\n0.0.0.0/0 = 7 @ 40\n", "ip") == (entries, "")
 
 
-def test_the_last_of_a_repeated_entry_counts(read):
+def test_the_last_of_a_repeated_entry_is_kept(read):
     entries, warnings = read(RULES, columns=Columns("rule", "action", priority="rank"))
     assert entries == [("10??", 3, 5), ("1???", 2, 9), ("0000", 4, 0)]
     assert "keys:4: '10xx' is also on line 2; 1 repeated key lost another value or priority, as the last" in warnings
@@ -71,7 +71,7 @@ def test_the_last_of_a_repeated_entry_counts(read):
 def test_under_first_match_the_first_row_wins(read):
     entries, warnings = read(RULES, columns=Columns("rule", "action"), first_match=True)
     assert entries == [("10??", 1, 3), ("1???", 2, 2), ("0000", 4, 0)]
-    assert "as the first counts" in warnings
+    assert "as the first is kept" in warnings
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What `workload`, `size` and `convert` share: the options for a user's keys and probes, and reading them."""
+"""The options that describe a user's files of keys and probes, and reading those files for a command."""
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
@@ -37,10 +37,6 @@ class Keys(NamedTuple):
     def value_bits(self) -> int:
         return max(self.payloads.values() or (entry.value for entry in self.masked), default=0).bit_length()
 
-    @property
-    def priority_bits(self) -> int:
-        return max((entry.priority for entry in self.masked), default=0).bit_length()
-
 
 def _list_option(flag: str, metavar: str, text: str) -> Callable[[F], F]:
     """An option that takes a list with commas. Given twice, it is refused: click would drop the first."""
@@ -66,9 +62,9 @@ def column_options(command: F) -> F:
 def key_file_options(command: F) -> F:
     """Add the options that describe a file of keys."""
     for option in (
-        click.option("--first-match", is_flag=True, help="Masks: of the entries that match, the file's first wins."),
-        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of each entry's priority."),
-        click.option("--value-row", is_flag=True, help="Exact: a key's value is its row among the keys, from 0."),
+        click.option("--first-match", is_flag=True, help="Masks: the first row that fits a probe wins."),
+        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of priorities; the highest wins."),
+        click.option("--value-row", is_flag=True, help="Exact: a key's value is its row from 0, or its address."),
         click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
     ):
         command = option(command)
@@ -92,7 +88,7 @@ def reading_flags(values: dict[str, Any]) -> list[str]:
 
 
 def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
-    """Read what either set of options names. For the exact core, which holds a key once, repeats are dropped."""
+    """Read the keys, and any probes. The exact core holds a key once, so for it repeated keys are dropped."""
     _check_options(source, settings, values)
     warnings: list[str] = []  # they wait, so that a refusal is the only line
     with _without_garbage_collection():
@@ -151,7 +147,7 @@ def _keys(source: str | None, settings: Settings, values: dict[str, Any], any_sh
 
 def _probes(keys: Keys, settings: Settings, values: dict[str, Any], warn: Warn) -> list[tuple[int, int]]:
     if unused := " and ".join(f"--{name}" for name in ("queries", "erase") if values.get(name)):
-        warn(f"--probes takes the place of made-up probes, so nothing comes of {unused}")
+        warn(f"--probes takes the place of made-up probes, so {unused} has no effect")
     return read_probes(
         values["probes"],
         keys.codec,

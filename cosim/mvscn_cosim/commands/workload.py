@@ -25,9 +25,11 @@ from mvscn_hw.geometry import geometry_of
 @key_options
 @options(*RECIPE, *CODING, *DECODING, *HARDWARE)
 def workload(source: str | None, **values: Any) -> None:
-    """Write a workload to standard output: store, delete a share, add a share, then retrieve live messages.
+    """Write a workload to standard output, for `mvscn run`.
 
-    MESSAGES is a file of them, or - for standard input. Without it the messages are random. The file sets the shape
+    It stores messages, deletes a share of them, adds a share of new ones, and then retrieves some that are still held.
+
+    MESSAGES is a file of messages, or - for standard input. Without it the messages are random. The file sets the shape
     of the network, unless an option does. With --arch exact it also sets the capacity and the value bits.
 
     With --masks the file may hold prefixes and other masked keys. Each made-up probe then lies in a random entry.
@@ -59,7 +61,7 @@ def workload(source: str | None, **values: Any) -> None:
 def _exact_core(keys: Keys, settings: Settings, recipe: Recipe) -> Codec:
     if recipe.density is not None or (recipe.messages is None and keys.pool is None):
         usual = keys.codec if isinstance(keys.codec, Numbers) else select(spelling_of(keys.codec))
-        settings = {"nodes": usual.config.nodes, **settings}  # the count of keys follows from them
+        settings = {"nodes": usual.config.nodes, **settings}  # a density gives the number of keys only with the nodes
     load = Load(keys.codec, settings, keys.pool, keys.probes, keys.value_bits, recipe, entries=keys.masked or None)
     codec = choose_core(load, geometry_of, warn)
     if load.held > settings.get("capacity", load.held):

@@ -38,27 +38,27 @@ _SEVERAL_LENGTHS = "for keys of several lengths, give {}"
 
 
 class Adviser:
-    """Looks for a way out, should the `attempt` to read `entries` fail. It may yet fail on their values."""
+    """Finds advice for an `attempt` to read `entries`. Make it before values are read, which may add more faults."""
 
     def __init__(self, source: Source, columns: Columns | None, entries: Sequence[KeyText], attempt: Decoding) -> None:
         self.source = source
         self.columns = columns
         self.attempt = attempt
         self._entries = entries
-        self._failed = copy(attempt)  # on the keys alone
+        self._failed = copy(attempt)  # the attempt as it was before any value was read
         self._failed.faults = list(attempt.faults)
         self._faulty = [entry for entry, _ in attempt.faults]
         self._mostly = len(self._faulty) > len(attempt.keys)
 
     @cached_property
     def _trial(self) -> list[KeyText]:
-        """The first entries, the first that failed, and the longest."""
+        """The entries that options are tried on: the first ones, the first that failed, and the longest."""
         longest = max(self._entries, key=lambda entry: len(entry.text))
         chosen = dict.fromkeys([*self._entries[:SAMPLE], *self._faulty[:SAMPLE], longest])
         return sorted(chosen, key=lambda entry: entry.line)
 
     def for_keys(self, exact: bool) -> Advice | None:
-        """A few odd lines may call for a longer alphabet or a width, but only most lines for another codec."""
+        """If a few lines fail, try a longer alphabet or a width. Try another codec only if most lines fail."""
         if not self._faulty:
             return self._for_values()
         if advice := self._masks(exact):
@@ -111,7 +111,7 @@ class Adviser:
         return Advice(f"{{}} skips such lines, and would lose {lost} of {len(self._entries):,}", {"skip_invalid": True})
 
     def _for_values(self) -> Advice | None:
-        """A column of names cannot give the values, but their rows can stand for them."""
+        """If the column of values holds names, advise the rows' numbers as values."""
         faults = [error for _, error in self.attempt.faults[len(self._faulty) :] if not isinstance(error, WidthError)]
         named = any(error.cause.startswith("the value") for error in faults)
         if not named or not self.columns or self.attempt.has_only_strays:
@@ -210,7 +210,7 @@ class Adviser:
         return None
 
     def _widenings(self) -> Iterator[tuple[str, Changes]]:
-        """Yield changes with which more is a key, each with its wording."""
+        """Yield changes of options that would let more lines be keys, each with its wording."""
         failed = self._failed
         kind = failed.kind
         settings = failed.settings
@@ -269,7 +269,10 @@ def _reads_most(tried: Decoding, any_width: bool = False) -> bool:
 
 
 def _cut(probes: Sequence[str], codec: Codec, keys: Container[int]) -> Advice:
-    """Name the characters in which many probes have different keys: all may share an adapter that is a key too."""
+    """Advise the place at which the probes hold the most different keys.
+
+    Counting hits would not do, as all reads may share an adapter that is a key too.
+    """
     found: defaultdict[int, set[int]] = defaultdict(set)
     for probe in probes:
         for start in range(min(len(probe) - codec.width + 1, 300)):

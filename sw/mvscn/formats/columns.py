@@ -44,7 +44,7 @@ def _is_name(column: str) -> bool:
 
 
 def _places(column: str, headings: Sequence[str]) -> list[int]:
-    """Return the indices that an option stands for, or none if a name is not among the headings just once."""
+    """Return the indices of the columns that an option gives. A missing or repeated name gives none."""
     if numbers := _NUMBERS.fullmatch(column):
         return list(range(int(numbers[1]) - 1, int(numbers[2] or numbers[1])))
     same = [place for place, cell in enumerate(headings) if cell == column]
@@ -86,7 +86,10 @@ class Layout(NamedTuple):
 
 
 def _layout_of(lines: Sequence[Line], names: Sequence[str]) -> Layout:
-    """Names can settle the separator only where the likeliest leaves their line whole, or is blanks."""
+    """Take the likeliest separator that gives a header with the names.
+
+    A less likely one is taken only if the likeliest does not split the header's line, or is blanks.
+    """
     tables = likeliest_tables(lines)
     split = {row.line for row in tables[0].rows_and_comments if len(row.cells) > 1 and not tables[0].blank_separated}
     for table in tables if names else ():
@@ -130,7 +133,7 @@ def _checked_places(layout: Layout, sample: Sequence[Line], flag: str, column: s
 
 
 def table_parts(sample: Sequence[Line], lines: Iterable[Line], columns: Columns, warn: Callable[[str], None]) -> Parts:
-    """Yield the key of each row, with its value and priority. Each warning continues the file's name."""
+    """Yield the key of each row, with its value and priority. The caller puts the file's name before a warning."""
     names = list(filter(_is_name, columns.given.values()))
     layout = find_layout(sample, names)
     if not layout.table.rows:
@@ -230,7 +233,7 @@ def _underlines(layout: Layout, ruler: Row) -> bool:
 
 
 def _looks_like_data(table: Table, row: Row) -> bool:
-    """Judge a comment, or a row outside the table. Only separators tell a row from prose, unless it is one word."""
+    """Whether a comment, or a row outside the table, may hold a key. Text with only blanks in it is prose."""
     if (table.blank_separated or table.count == 1) and re.match(r"#(\s|$)|.*\s", row.cells[0]):
         return False
     return table.may_be_data(row._replace(cells=[row.cells[0].lstrip("# "), *row.cells[1:]]))

@@ -15,8 +15,8 @@ from mvscn.formats.settings import Settings, select
 T = TypeVar("T")
 U = TypeVar("U")
 
-WIDEST_NODES = 1024  # with which the widest keys can be read
-MOST_FAULTS = 1000  # after which reading stops, unless such lines are skipped
+WIDEST_NODES = 1024  # clusters of this size hold the widest keys
+MOST_FAULTS = 1000  # reading stops after so many bad lines, unless they are skipped
 
 
 class Decoding:
@@ -41,7 +41,7 @@ class Decoding:
             self._read_all(entries)
 
     def _read_plain(self, entries: Sequence[KeyText]) -> bool:
-        """For speed alone: a large file is mostly one of bare digits or bases, all of one length."""
+        """A shortcut for the usual large file: bare digits or bases, all of one length. Say if it applied."""
         texts = [entry.text for entry in entries if not entry.fault and not entry.cells]
         if not issubclass(self.kind, Hex | Bits | Dna) or len(texts) < len(entries) or len(set(map(len, texts))) != 1:
             return False
@@ -106,7 +106,10 @@ class Decoding:
         return reading
 
     def _in_one_form(self, found: list[tuple[KeyText, Reading]]) -> list[tuple[KeyText, Reading]]:
-        """Only their places tell the groups 1-23 from 12-3, and only a suffix AC-1 from AC-2. So they may not vary."""
+        """Refuse keys whose groups or suffix differ from the usual ones.
+
+        Separators and suffixes are dropped, so 1-23 and 12-3 would be one key, and so would AC-1 and AC-2.
+        """
         if all(reading.doubt for _, reading in found):
             self.faults += [(entry, ReadError(reading.doubt, line=entry.line)) for entry, reading in found]
             return []
@@ -130,9 +133,9 @@ class Decoding:
         return self.each(found, check)
 
     def _codec_for(self, readings: list[Reading]) -> Codec:
-        """Return the codec of the settings, with what they leave open of the shape taken from the keys."""
+        """Return the codec of the settings. The keys decide any part of the shape that the settings leave open."""
         widths = Counter(reading.width for reading in readings)
-        shape = {name: value for name, value in self.settings.items() if name != "masks"}  # it needs the exact core
+        shape = {name: value for name, value in self.settings.items() if name != "masks"}  # the core is chosen later
         any_length = self.kind.padded or self.kind is Decimal
         longest = any_length or (not self.skip and all(each.number and each.prefixed for each in readings))
         usual = max(widths) if longest else widths.most_common(1)[0][0]
@@ -147,7 +150,7 @@ class Decoding:
         return select(shape)
 
     def _parse(self, entry: KeyText, reading: Reading) -> tuple[int, int]:
-        """A number may have lost or gained leading zeros, if the width is given or the keys have settled it."""
+        """Return a key and its mask. Where the width is known, a number's leading zeros are added or dropped."""
         assert self.codec
         text = reading.text
         remark = reading.remark

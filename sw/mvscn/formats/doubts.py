@@ -18,7 +18,7 @@ def _in_all(count: int, what: str) -> str:
 
 
 def remarks(decoding: Decoding, is_list: bool) -> Iterator[str]:
-    """Yield how lines were read, where that is not plain."""
+    """Yield a warning for each way of reading a line that the user may not expect."""
     hint = MAY_BE_COLUMNS.replace("--", "--probe-") if decoding.probing else MAY_BE_COLUMNS
     for remark, entries in decoding.remarks.items():
         text = remark.replace(MAY_BE_COLUMNS, hint if is_list else "")
@@ -35,7 +35,7 @@ def stray_keys(codec: Codec, decoding: Decoding, columns: Columns | None) -> Ite
         like_a_header = codec.units(first) == tuple(range(codec.width))
         leading = [codec.units(key)[0] for _, (key, _) in decoding.keys[:SAMPLE]]
         if not columns and len(leading) > 2 and leading in ([*range(len(leading))], [*range(1, len(leading) + 1)]):
-            yield f"{top.line}: the first column counts the rows, yet is in the keys; --column 2-{codec.width} drops it"
+            yield f"{top.line}: the first column numbers the rows, yet is in the keys; --column 2-{codec.width} drops it"
     else:
         coded = all(any(map(str.isdigit, entry.text)) for entry, _ in others)
         capitals = not top.text.isupper() and all(entry.text.isupper() for entry, _ in others)
@@ -55,7 +55,7 @@ def repeats(
     if respelled := [(entries[old], entries[new]) for old, new in again if entries[old].text != entries[new].text]:
         earlier, later = respelled[0]
         same = f"{later.line}: {quoted(later.text)} is the same key as {quoted(earlier.text)} above"
-        case = "; case counts only in a text whose alphabet has both cases" if codec.padded else ""
+        case = "; case matters only in a text whose alphabet has both cases" if codec.padded else ""
         yield f"{same}{_in_all(len(respelled), 'such lines')}{case}"
     if lost := [(old, new) for old, new in again if (values[old] != values[new] if values else from_table)]:
         count = len(dict(lost))
@@ -63,5 +63,5 @@ def repeats(
         example = f"{entries[new].line}: {quoted(entries[new].text)} is also on line {entries[old].line}"
         keys = f"{count:,} repeated key{'s' * (count > 1)}"
         what = "value or priority" if decoding.settings["masks"] and not first_match else "value"
-        fate = f"lost another {what}, as the {'first' if first_match else 'last'} counts" if values else "stored once"
+        fate = f"lost another {what}, as the {'first' if first_match else 'last'} is kept" if values else "stored once"
         yield f"{example}; {keys} {fate}"

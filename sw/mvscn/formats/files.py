@@ -25,7 +25,7 @@ StrPath = str | os.PathLike[str]
 GZIP = b"\x1f\x8b"
 MAX_UNPACKED = 2**28  # bytes of a gzipped input
 MAX_PIPED = 2**29  # bytes from a pipe, which may never end
-MAX_UNBROKEN = 2**26  # bytes of text from either, without the end of a line
+MAX_UNBROKEN = 2**26  # bytes of one line, gzipped or from a pipe
 _CHUNK = 2**20
 
 

@@ -23,7 +23,7 @@ class Format(NamedTuple):
     mark: Callable[[str], object]  # looks at the head of a file
     read: Reader
     may_be_table: bool = False  # a table can have the same mark, so --column overrules it
-    may_be_list: bool = False  # and so can a list of keys that are no numbers, so their codec overrules it
+    may_be_list: bool = False  # so can a list of words, so a codec for words overrules it
 
 
 def _mark(pattern: str, comments: str = "") -> Callable[[str], object]:
@@ -98,6 +98,7 @@ FORMATS = (
         "Verilog or VHDL",
         _mark(r"^[ \t]*(?:module\s+\w+\s*[#(;]|\w+\[\w+\]\s*<?=.*;|library\s+ieee|constant\s+\w+\s*:)"),
         _refusal("save the words as a $readmemh file, or the keys one a line"),
+        may_be_table=True,
     ),
     _READMEM,
     _LIKE_READMEM,

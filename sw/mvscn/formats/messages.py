@@ -68,7 +68,7 @@ def read_entries(
 ) -> tuple[Codec, list[Entry]]:
     """Read keys that may have masks and priorities, and return each entry once, in the file's order.
 
-    Of a repeated entry the last row counts, but under `first_match` the first.
+    Of a repeated entry the last row is kept, but under `first_match` the first.
     """
     settings = {**settings, "arch": EXACT, "masks": True}
     rows = _read_rows(path, settings, skip_invalid, columns, warn, True, value_row, first_match)
@@ -82,8 +82,8 @@ def read_entries(
 class _Rows(NamedTuple):
     codec: Codec
     keys: list[tuple[int, int]]  # each with its mask
-    values: list[int]  # for each key, or for none
-    priorities: list[int]  # likewise
+    values: list[int]  # one for each key; empty if the file gives none
+    priorities: list[int]  # one for each key; empty without masks
 
 
 def _read_rows(
@@ -114,7 +114,8 @@ def _read_rows(
     if valued or masks:
         _check_numbers(decoding, bits["value"] if valued else None, bits["priority"])
 
-    spare = 0 if decoding.kind is Hex else 3  # lines of a title and a header; but in prose, short words pass for hex
+    # A title and a header may outnumber the keys of a small file. Not under hex, as short words of prose pass for hex.
+    spare = 0 if decoding.kind is Hex else 3
     doubtful = len(decoding.faults) > max(len(decoding.keys), spare) and not {"width", "clusters"} & set(settings)
     codec = _settle(adviser, lambda: adviser.for_keys(exact), doubtful, warn)
     read = [entry for entry, _ in decoding.keys]
@@ -169,7 +170,7 @@ def _without_values(entries: list[KeyText], why: str) -> list[KeyText]:
 
 
 def _settle(adviser: Adviser, advise: Callable[[], Advice | None], doubtful: bool, warn: Warn) -> Codec:
-    """Refuse the file for its first fault, or say what was skipped. If it is `doubtful`, too much would be."""
+    """Refuse the file for its first fault, or say what was skipped. A `doubtful` file has too many to skip."""
     decoding = adviser.attempt
     source = adviser.source
     name = source.name

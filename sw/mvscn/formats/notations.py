@@ -45,7 +45,7 @@ class Reading(NamedTuple):
     width: int
     largest: int = 0  # numbers: the largest symbol
     number: bool = False  # one run of digits, which may have lost its leading zeros
-    prefixed: bool = False  # and it says that it is a number, as 0x does
+    prefixed: bool = False  # it has a prefix such as 0x
     groups: tuple[int, ...] = ()  # the lengths of its groups of characters
     suffix: str = ""  # what follows the key, and is dropped if it follows every key
     remark: str = ""  # what a user should know of how it was read
@@ -189,7 +189,7 @@ def _as_in_c(text: str, letter: str, bits: int) -> tuple[str, str]:
 
 
 def _side_by_side(text: str, groups: list[str], usual: int) -> Reading:
-    """Join groups that blanks part. Those of one width are a key's; `usual` digits a group need no remark."""
+    """Join groups of one width into a key. Groups of over `usual` digits may be columns, and get a remark."""
     if len(set(map(len, groups))) > 1:
         raise InputError(f"{quoted(text)} has parts of several widths, so they may be columns; expected one key a line")
     word = "".join(groups)
@@ -210,7 +210,7 @@ def _bits(codec: Spelled, text: str) -> Reading:
 
 
 def _hex(text: str) -> Reading:
-    if usual := _PLAIN_BYTES.fullmatch(text.lower()):  # for speed alone
+    if usual := _PLAIN_BYTES.fullmatch(text.lower()):  # a shortcut for the usual MAC address
         word = usual[0].replace(usual[1], "")
         return Reading(word, len(word), groups=(2,) * (len(word) // 2))
     if prefix := _HEX_PREFIX.fullmatch(text):
@@ -224,7 +224,7 @@ def _hex(text: str) -> Reading:
 
 
 def _hex_prefix(whole: Reading, bits: int) -> Reading:
-    """Read a block of addresses as the IEEE writes it: 00:1B:C5:00:00:00/36."""
+    """Read a range of addresses as the IEEE writes it: 00:1B:C5:00:00:00/36."""
     if bits % 4 or bits > 4 * whole.width:
         raise InputError(f"/{bits} is no prefix of whole hex digits; expected a multiple of 4, up to {4 * whole.width}")
     return whole._replace(text=whole.text[: bits // 4].ljust(whole.width, "?"))
@@ -239,7 +239,7 @@ def _hex_in_groups(text: str, body: str, braced: bool) -> Reading:
         raise InputError(f"{quoted(stray[0])} in {quoted(text)} is no hex digit; expected 0-9, a-f or ?")
     groups = [group for part in parts for group in re.split(r"[:.-]", _PREFIX.sub("", part).removesuffix(":"))]
     if not all(groups):
-        raise InputError(f"{quoted(text)} has a separator without digits beside it; expected hex digits in groups")
+        raise InputError(f"{quoted(text)} has a separator without digits on both sides; expected hex digits in groups")
 
     all_prefixed = all(group.startswith("0x") for part in parts for group in re.split(r"[:.-]", part))
     byte_sized = max(map(len, groups)) <= 2
@@ -264,7 +264,7 @@ def _hex_in_groups(text: str, body: str, braced: bool) -> Reading:
 
 
 def _mistaken_for_hex(text: str, body: str) -> str:
-    """Refuse a decimal fraction or an IP address. If it may as well be hex digits in groups, return the doubt."""
+    """Refuse a decimal fraction or an IP address. If the text could also be hex, only return that refusal."""
     lengths = {len(group) for group in re.split(r"[:.]", body)}
     if FRACTION.fullmatch(body) and ("," not in body or "e" in body or body.endswith(",0")):
         cause = _SPREADSHEET

@@ -25,7 +25,7 @@ NEEDS_MASKS = Advice("expected a whole message, unless the core is exact and has
 
 @dataclass(eq=False)
 class ReadError(InputError):
-    """Whoever meets the fault gives its cause. Whoever knows the file adds the place, and may know better advice."""
+    """Text cannot be read. A codec gives the cause; the file's reader adds the place, and may replace the advice."""
 
     cause: str
     advice: Advice | None = None

@@ -1,4 +1,4 @@
-"""A table's separator and header, decided from its first lines. What its keys are has no say in that."""
+"""A table's separator and header, decided from its first lines. The codec plays no part in that."""
 
 import csv
 import re
@@ -16,7 +16,7 @@ NONE = "\x1f"  # occurs in no text, so that there is a single column
 SEPARATORS = ("\t", ";", ",", "|", BLANKS, ALIGNED, NONE)  # of equally likely ones, the first wins
 _RULE = re.compile(r"[\s|+:]*[-=]{2}[-=\s|+:]*")
 
-# What a column may hold that its heading does not. A cell counts for the first that fits its column.
+# What a column may hold that its heading does not. A column is of the first kind that fits it.
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,:]*|0[xX][0-9a-fA-F]+")
 _BASES = re.compile(r"[ACGTUN+]{4,}(-[0-9]+)?", re.IGNORECASE)
 _HEX = re.compile(r"(0x)?[0-9a-f:.-]{2,}", re.IGNORECASE)
@@ -87,7 +87,7 @@ class Table:
         self.count = next((count for count, _ in self._counts.most_common() if count > 1), 1)
 
     def likelihood(self) -> tuple[float, int]:
-        """Rank a separator by the share of rows that it splits alike. One that also occurs in prose counts less."""
+        """Rank a separator by the share of rows that it splits alike. One that also occurs in prose ranks lower."""
         if self.separator == NONE or self.count == 1 or 2 * self._counts[1] > len(self.rows):
             return 0, self.separator == NONE
         share = self._counts[self.count] / len(self.rows)
@@ -98,7 +98,7 @@ class Table:
             return (0 if (share < 0.9 and 4 * padded > len(self.rows)) or self._mixes_blanks() else share), 2**16
         cells = [cell for row in self.rows for cell in row.cells]
         if self.separator == "," and sum(bool(re.search(r"[;|\t]", cell)) for cell in cells) >= len(self.rows) * share:
-            return 0.9 * share, 0  # commas beside another separator are likelier to be prose or decimal
+            return 0.9 * share, 0  # with another separator there, commas are likelier to be prose or decimal
         return share, self.count
 
     def _mixes_blanks(self) -> bool:
@@ -110,7 +110,7 @@ class Table:
 
     @cached_property
     def _contents(self) -> dict[int, re.Pattern[str]]:
-        """What nearly all cells of a column are, by its place. The upper half may be a preamble, and has no say."""
+        """The kind of nearly all cells in each column. Only the lower half is used: the upper may be a preamble."""
         rows = [row for row in self.rows if row.filled > 1 or self.count == 1]
         rows = rows[(len(rows) + 1) // 2 :] or rows
         contents = {}
@@ -123,7 +123,7 @@ class Table:
         return contents
 
     def _data_cells(self, row: Row) -> list[bool]:
-        """Say for each telling column whether the row's cell is like the others. Headings have digits too."""
+        """For each column of a known kind, say if the row's cell is of it. Codes come last: headings have digits too."""
         strict = {place: kind for place, kind in self._contents.items() if kind is not _CODE} or self._contents
         return [place < len(row.cells) and bool(kind.fullmatch(row.cells[place])) for place, kind in strict.items()]
 

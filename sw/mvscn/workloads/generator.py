@@ -109,7 +109,7 @@ def random_message(codec: Codec, rng: random.Random) -> int:
 
 
 def random_messages(codec: Codec, count: int, rng: random.Random) -> list[int]:
-    """For the exact core, which holds a key once, they are all different."""
+    """Return random messages. For the exact core, which holds a key once, they are all different."""
     if not _keeps_keys(codec):
         return [random_message(codec, rng) for _ in range(count)]
     if count > (possible := len(codec.alphabet) ** codec.width):

@@ -86,7 +86,7 @@ class Codec(ABC):
         return value
 
     def entry(self, given: Given) -> tuple[int, int]:
-        """Return the key and the mask of an entry, which is written as a probe is. Only `masks` allows a mask."""
+        """Return the key and the mask of an entry, which is written as a probe is. A mask needs `config.masks`."""
         if not self.config.masks:
             return self.message(given), 0
         key, mask = self.probe(given)
@@ -101,7 +101,7 @@ class Codec(ABC):
 class Characters(Codec):
     """A string of bits, `unit_bits` a character, padded with zeros at the top to fill the clusters."""
 
-    takes_bytes: ClassVar[bool] = False  # as symbols; where bytes look like text, they would be misread
+    takes_bytes: ClassVar[bool] = False  # bytes are taken as symbols; a codec of words would misread them
     usual_width: ClassVar[int | None] = None  # where neither a width nor the clusters are given
 
     def __init__(self, config: Config, width: int | None = None, alphabet: str | None = None) -> None:
@@ -119,7 +119,7 @@ class Characters(Codec):
 
     @classmethod
     def character_bits(cls, alphabet: str | None = None) -> int:
-        """Return `unit_bits` before there is a network."""
+        """Return `unit_bits` without making a codec."""
         return cls.unit_bits
 
     def probe(self, given: Given) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from mvscn.formats.refusals import Advice, WidthError
 
 
 class Decimal(Characters):
-    """`70000`, sent in binary: the width counts bits. `?` erases all of them."""
+    """`70000`, sent in binary: the width is in bits. `?` erases all of them."""
 
     name = "decimal"
     unit_name = "bits"

@@ -94,7 +94,7 @@ class Numbers(Codec):
 
     @cached_property
     def _plain(self) -> list[dict[str, int]]:
-        """For each cluster, what a plain number or `?` adds to a value that has its mask below it."""
+        """For each cluster, each plain cell as one number: its value in the upper bits, and its mask in the lower."""
         bits = self.unit_bits
         total = self.width * self.unit_bits
         return [
