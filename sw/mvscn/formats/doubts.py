@@ -35,7 +35,7 @@ def stray_keys(codec: Codec, decoding: Decoding, columns: Columns | None) -> Ite
         like_a_header = codec.units(first) == tuple(range(codec.width))
         leading = [codec.units(key)[0] for _, (key, _) in decoding.keys[:SAMPLE]]
         if not columns and len(leading) > 2 and leading in ([*range(len(leading))], [*range(1, len(leading) + 1)]):
-            yield f"{top.line}: the first column numbers the rows, yet is in the keys; --column 2-{codec.width} drops it"
+            yield f"{top.line}: the keys include a column of row numbers; --column 2-{codec.width} drops it"
     else:
         coded = all(any(map(str.isdigit, entry.text)) for entry, _ in others)
         capitals = not top.text.isupper() and all(entry.text.isupper() for entry, _ in others)

@@ -123,7 +123,7 @@ class Table:
         return contents
 
     def _data_cells(self, row: Row) -> list[bool]:
-        """For each column of a known kind, say if the row's cell is of it. Codes come last: headings have digits too."""
+        """Say which cells are of their column's kind. Codes are a last resort, as headings have digits too."""
         strict = {place: kind for place, kind in self._contents.items() if kind is not _CODE} or self._contents
         return [place < len(row.cells) and bool(kind.fullmatch(row.cells[place])) for place, kind in strict.items()]
 
