@@ -11,8 +11,8 @@ from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.wiring import Block
 
 SHALLOW_ROWS = 2  # a pass with more rows is *deep*
-_UPPER_PLANES = 3  # that winner-take-all looks at in a cycle, while most lanes are still in
-_LOWER_PLANES = 2
+_USUAL_PLANES = 2  # that winner-take-all looks at in a cycle
+_MOST_PLANES = 3  # twice the logic, so only where it saves a cycle
 
 
 def _stages(planes: int, most: int) -> tuple[int, ...]:
@@ -72,9 +72,11 @@ class CompactGeometry:
         # Winner-take-all looks at a few planes in each cycle. It skips those that two rows of votes cannot reach.
         shallow_score = int(config.gamma) + SHALLOW_ROWS * self.most_votes
         upper_bits = self.score_bits - max(shallow_score, self.threshold).bit_length()
-        self.upper_stages = _stages(min(upper_bits, SHALLOW_ROWS * _UPPER_PLANES), _UPPER_PLANES)
+        upper_planes = _USUAL_PLANES if upper_bits <= SHALLOW_ROWS * _USUAL_PLANES else _MOST_PLANES
+        self.upper_stages = _stages(min(upper_bits, SHALLOW_ROWS * upper_planes), upper_planes)
         lower_bits = self.score_bits - sum(self.upper_stages) + self.tie_bits
-        self.winner_stages = _stages(lower_bits, _LOWER_PLANES)
+        first = min(lower_bits, _USUAL_PLANES if self.upper_stages else _MOST_PLANES)
+        self.winner_stages = (first, *_stages(lower_bits - first, _USUAL_PLANES))
 
         # A folded core has deep memories that lie far apart, so it takes more registers on the way to and from them.
         more = int(self.folded)

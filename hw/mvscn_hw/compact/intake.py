@@ -1,6 +1,6 @@
 """The command port of the compact core."""
 
-from myhdl import always, always_comb
+from myhdl import always, always_comb, block, intbv
 
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG
@@ -11,6 +11,20 @@ from mvscn_hw.front.ports import Stream
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.wiring import Block, Sig, bit, constant, named, unused
+
+
+@block
+def below(number: Sig, limit: int, holds: Sig) -> Block:
+    """Say whether a number is below a constant. Only its low bits need a comparator."""
+    bits = min(limit.bit_length(), len(number))
+
+    @always_comb
+    def compare() -> None:
+        low = intbv(0)[bits + 1 :]
+        low[bits:] = number[bits:]
+        holds.next = number >> bits == 0 and low < limit
+
+    return compare
 
 
 @module
@@ -31,10 +45,11 @@ def intake(
     message_high = message_low + len(command.message)
     extra_low = geometry.layout.second_field
     extra_high = extra_low + len(command.extra)
-    last_weight_page = geometry.layout.pages - 1
     all_erased = constant(2 ** len(command.extra) - 1, len(command.extra))
     unreserved = bit()  # the reserved byte on the port is 0
     wipes = bit()
+    names_weights = bit()  # the argument is the number of a page of weights
+    names_identity = bit()
     well_formed = bit()  # the held command had no reserved bit set
 
     @always_comb
@@ -68,13 +83,22 @@ def intake(
 
     @always(aclk.posedge)
     def decode() -> None:
-        names_weights = bool(well_formed and command.argument <= last_weight_page)
         action.stores.next = well_formed and command.opcode == codes.STORE
         action.deletes.next = well_formed and command.opcode == codes.DELETE
         action.discards.next = well_formed and command.opcode == codes.DISCARD
         action.contains.next = well_formed and command.opcode == codes.CONTAINS
-        action.reads_page.next = names_weights and command.opcode == codes.READ_WEIGHTS
-        action.writes_page.next = names_weights and command.opcode == codes.WRITE_WEIGHTS
-        action.identifies.next = well_formed and command.opcode == codes.IDENTIFY and command.argument < PAGES
+        action.reads_page.next = well_formed and names_weights and command.opcode == codes.READ_WEIGHTS
+        action.writes_page.next = well_formed and names_weights and command.opcode == codes.WRITE_WEIGHTS
+        action.identifies.next = well_formed and command.opcode == codes.IDENTIFY and names_identity
 
-    return admit, notice_clear, hold, decode, named(padding=unused(s_axis.tdata))
+    return (
+        admit,
+        notice_clear,
+        hold,
+        decode,
+        named(
+            weight_page=below(command.argument, geometry.layout.pages, names_weights),
+            identity_page=below(command.argument, PAGES, names_identity),
+            padding=unused(s_axis.tdata),
+        ),
+    )

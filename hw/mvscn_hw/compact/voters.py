@@ -48,28 +48,32 @@ def pace(beat: Beat, ends: Sig, choice: Choice, steps: Steps) -> Block:
 @module
 def set_walk(aclk: Sig, steps: In[Steps], nodes: In[Sig], voter: Out[Voter]) -> Block:
     """Walk through `nodes`, which has a bit for each node of the cluster."""
-    remaining = like(nodes)
+    remaining = like(nodes)  # after the present voter
+    source = like(nodes)
     lowest = like(nodes)
     others = like(nodes)
+    number = like(voter.node)
+
+    @always_comb
+    def pick() -> None:
+        if steps.restarts:
+            source.next = nodes
+        else:
+            source.next = remaining
 
     @always(aclk.posedge)
     def step() -> None:
         if steps.moves:
-            if steps.restarts:
-                remaining.next = nodes
-            else:
-                remaining.next = others
-
-    @always_comb
-    def report() -> None:
-        voter.valid.next = remaining != 0
+            voter.valid.next = source != 0
+            voter.node.next = number
+            remaining.next = others
 
     parts = named(
-        split=split_lowest(remaining, lowest, others),
+        split=split_lowest(source, lowest, others),
         lowest=unused(lowest),
-        number=lowest_number(remaining, voter.node),
+        number=lowest_number(source, number),
     )
-    return step, report, parts
+    return pick, step, parts
 
 
 @block
