@@ -65,6 +65,21 @@ def test_the_scanner_reads_each_active_node_once_and_no_other():
     clocked(lambda aclk, aresetn: scanner(aclk, aresetn, job, lookup, beat, geometry), script)
 
 
+@pytest.mark.parametrize(
+    ("state", "many", "single", "cause"), [(0b0111, 1, True, "contradicts"), (0b0101, 1, False, "expects more nodes")]
+)
+def test_the_scanner_stops_at_a_job_that_breaks_its_invariants(state, many, single, cause):
+    geometry = Geometry(Config(clusters=2, nodes=2))
+    job = Offer(geometry)
+
+    def script():
+        job.valid.next, job.state.next, job.many.next, job.single.next = True, state, many, single
+        yield from range(2)
+
+    with pytest.raises(AssertionError, match=cause):
+        clocked(lambda aclk, aresetn: scanner(aclk, aresetn, job, Lookup(geometry), Beat(geometry), geometry), script)
+
+
 @pytest.mark.parametrize(("stages", "threshold"), [((2,), 1), ((3, 2), 1), ((3, 2, 2), 90)])
 def test_all_with_the_best_score_win_if_it_reaches_the_threshold(stages, threshold):
     bits = sum(stages)

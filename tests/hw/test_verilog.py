@@ -6,8 +6,6 @@ from collections import defaultdict
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mvscn import Config, InputError
 from mvscn.errors import ToolError
@@ -15,7 +13,7 @@ from mvscn_cosim import tools
 from mvscn_hw import to_verilog
 from mvscn_hw.verilog.conversion import BUSES, child_python, convert_design, verilog_files
 from mvscn_hw.verilog.text import hex_file, modules_of
-from support import configs, exact_configs, need
+from support import need
 
 ODD_SHAPES = [
     Config(clusters=2, nodes=2, max_weight=1, arch=1, gamma=0, in_flight=1),
@@ -40,13 +38,23 @@ def lint(folder, verilog, name, *waived):
 def test_lint_finds_nothing(tmp_path, config):
     verilog = to_verilog(config, "unit")
     assert "%Warning" not in lint(tmp_path, verilog, "unit")
-    assert config.exact or not re.search(r"(?m)^module \w+_\d+ ", verilog)  # each block is one module
+    assert config.exact or not re.search(r"(?m)^module \w+_\d+ ", verilog)  # equal circuits are one module
 
 
-@settings(max_examples=6)
-@given(config=configs(nodes=(2, 4, 8, 32, 64)) | exact_configs(), bus=st.sampled_from(["axi-lite", "stream", "ports"]))
-def test_lint_finds_nothing_in_random_shapes_on_any_bus(tmp_path_factory, config, bus):
-    assert "%Warning" not in lint(tmp_path_factory.mktemp("lint"), to_verilog(config, "unit", bus), "unit")
+@pytest.mark.parametrize(
+    ("options", "bus"),
+    [
+        ({"clusters": 3, "nodes": 4, "erased_vote": True, "sticky": True}, "axi-lite"),
+        ({"clusters": 2, "nodes": 2, "arch": "I", "compact": True, "max_weight": 5, "gamma": 2.5}, "ports"),
+        ({"clusters": 3, "nodes": 4, "arch": "III", "compact": True, "erased_vote": True}, "stream"),
+        ({"clusters": 5, "nodes": 16, "arch": "IV", "fold": 4}, "axi-lite"),
+        ({"clusters": 3, "nodes": 4, "arch": "exact", "masks": True, "value_bits": 1, "block": 1}, "ports"),
+        ({"clusters": 5, "nodes": 2, "arch": "exact", "capacity": 17, "margin": 2, "fold": 512}, "axi-lite"),
+    ],
+    ids=["II", "compact-I", "compact-III", "IV", "masks", "margin"],
+)
+def test_lint_finds_nothing_in_any_kind_of_core_or_bus(tmp_path, options, bus):
+    assert "%Warning" not in lint(tmp_path, to_verilog(Config(**options), "unit", bus), "unit")
 
 
 @pytest.mark.parametrize("name", ["write", "clk", "OPCODE_STORE"])

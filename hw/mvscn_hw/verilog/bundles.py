@@ -1,7 +1,7 @@
 """The signals inside an argument: a signal, or lists, tuples, dicts and plain objects that hold some."""
 
 import copy
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from myhdl import Signal, SignalType
@@ -45,11 +45,11 @@ def backward_members(value: object) -> Iterator[Sig]:
             yield from backward_members(item)
 
 
-def shape_of(value: Any) -> Hashable:
+def shape_of(value: Any) -> object:
     """Return a key that is equal for two arguments only if their twins are alike, for as long as both live."""
     numbers = {id(signal): number for number, (_, signal) in enumerate(members("", value))}
 
-    def describe(item: Any) -> Hashable:
+    def describe(item: Any) -> object:
         if isinstance(item, SignalType):
             return numbers[id(item)], type(item.val), len(item), int(item)
         if isinstance(item, int | str):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, intbv
 
-from mvscn.model.decoders import DECODERS
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.interfaces import Beat, Rows
 from mvscn_hw.paper.retrieval.winners import winner_take_all
@@ -24,7 +23,7 @@ class ScoreWidths:
 
     def __init__(self, geometry: Geometry) -> None:
         config = geometry.config
-        largest_link = config.max_weight if DECODERS[config.arch].reads_weights else 1
+        largest_link = min(config.max_weight, 2**config.link_bits - 1)
         largest_vote = (geometry.clusters - 1) * largest_link
         largest_score = int(config.gamma) + config.nodes * largest_vote
         self.vote_bits = largest_vote.bit_length()
