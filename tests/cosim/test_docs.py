@@ -20,6 +20,24 @@ from mvscn_cosim.deliver.datasheet import register_table
 from support import EXAMPLES, ROOT, TOOL_PATH, need
 
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+AROUND_THE_PORTS = """
+module user;
+    reg clk = 0, reset_n = 0;
+    wire read_valid = reset_n;
+    wire read_ready, answer_valid;
+    wire [23:0] bases = 24'b00_11_10_01_11_11_11_11_01_10_11_11, unknown = 24'hc00000;  // NTGCTTTTCGTT
+    wire [7:0] status;
+    wire [9:0] well;
+    INSTANCE
+    always #1 clk = !clk;
+    initial #20 reset_n = 1;
+    initial #2000 $finish;
+    always @(posedge clk) if (reset_n && answer_valid) begin
+        $display("status %0d, well %0d", status, well);
+        $finish;
+    end
+endmodule
+"""
 
 
 def blocks(page, language):
@@ -45,6 +63,17 @@ def test_a_user_gets_from_a_table_to_a_loaded_core_and_its_answers(tmp_path):
     )
     wells, found = {row["barcode"]: row["well"] for row in table}, [row for row in answers if row["message"]]
     assert len(found) == 4856 and all(row["value"] == wells[row["message"]] for row in found)
+    (tmp_path / "plain" / "user.v").write_text(
+        AROUND_THE_PORTS.replace("INSTANCE", blocks("your-keys.md", "verilog")[0])
+    )
+    simulation = ["bash", "-c", "iverilog -o sim user.v wells.v && vvp sim"]
+    done = subprocess.run(simulation, cwd=tmp_path / "plain", env={"PATH": TOOL_PATH}, capture_output=True, check=True)
+    assert f"status 1, well {wells['CTGCTTTTCGTG']}\n" in done.stdout.decode() and not done.stderr
+
+
+def test_the_common_jobs_give_the_answers_shown(tmp_path):
+    output = follow("jobs.md", tmp_path)
+    assert all(shown in output for shown in blocks("jobs.md", "text")) and (tmp_path / "router/mvscn_core.v").exists()
 
 
 def test_the_paper_core_that_size_recommends_meets_the_target(tmp_path):

@@ -95,6 +95,31 @@ def test_size_asks_for_larger_counters_under_churn():
     assert "--max-weight 1 " in calm and "--max-weight 3 " in churned
 
 
+def advice_on(arguments, keys):
+    """Return the lines of the advice by their headings."""
+    return dict(re.findall(r"(?m)^(\S+(?: RAMs)?) {2,}(.*)", command(f"size - {arguments}", keys).stdout))
+
+
+def test_size_takes_iv_only_where_the_papers_decoders_miss_the_target():
+    load = "--codec hex --erase 3 --nodes 16 --checks 0 --no-resolve --target 0.02"
+    few, many = (advice_on(load, random_keys(count)) for count in (20, 80))
+    assert "arch=III" in few["Workloads"] and "Decoder" not in few
+    assert "arch=IV" in many["Workloads"] and "guesses" in many["Decoder"] and "Compact" not in many
+    assert "No configuration" in command(f"size - {load} --no-compact", random_keys(80)).stdout
+
+
+def test_the_compact_line_has_the_figures_of_size_compact():
+    load = "--codec hex --erase 2 --nodes 32 --checks 0 --arch II --target 0.05"
+    parallel, compact = (advice_on(f"{load} {kind}", random_keys(60)) for kind in ("", "--compact"))
+    assert compact["MER"] == parallel["MER"] and "--compact" in compact["Core"] and "--fold 2" in compact["Core"]
+    luts, cycles = (compact[line].split()[1] for line in ("LUTs", "Cycles"))
+    assert parallel["Compact"] == (
+        f"add --compact --fold 2 for the same answers in {compact['Memory']}, {compact['Block RAMs']} block RAMs, "
+        f"about {luts} LUTs (ECP5-12F) and about {cycles} cycles"
+    )
+    assert int(cycles) > 2 * int(parallel["Cycles"].split()[1])
+
+
 def test_the_advice_can_be_pasted_into_a_shell():
     advice = command("size - --codec text --alphabet '$ab*' --erase 0", ["$a*", "b*"]).stdout
     arguments = shlex.split(re.search(r"mvscn convert (.*)", advice)[1])

@@ -9,9 +9,12 @@ from random import Random
 import pytest
 from click.testing import CliRunner
 
+from mvscn.entry import Entry
 from mvscn.formats.settings import select
+from mvscn.load_order import load_order
 from mvscn.sizing.area import area_of, memory_bits
 from mvscn.sizing.counting import CycleCounter, Probe
+from mvscn.sizing.load import entry_counter
 from mvscn.sizing.shapes import cores
 from mvscn.wire.protocol import Command, Layout, Opcode
 from mvscn.workloads.statements import parse_network
@@ -63,6 +66,21 @@ def test_the_count_is_within_15_percent_of_the_simulation(options):
             replies = list(core.exchange([layout.pack_command(Command(Opcode.RETRIEVE, *each[:2])) for each in probes]))
             simulated = (replies[-1].taken - replies[0].taken) / (len(probes) - 1)
             assert CycleCounter(keys, probes).cycles(config.block_shape).mean == pytest.approx(simulated, rel=0.15)
+
+
+def test_with_masks_the_count_is_within_10_percent_of_the_simulation():
+    need(tools.verilator, tools.compiler)
+    config = select(parse_network("arch=exact masks=true clusters=4 nodes=32 capacity=256 block=4")).config
+    rng, layout = Random(0), Layout(config)
+    masks = [(1 << rng.choice([0, 3, 7, 12])) - 1 for _ in range(256)]
+    entries = sorted({Entry(rng.getrandbits(20) & ~mask, mask) for mask in masks})
+    probes = [Probe(entry.key | rng.getrandbits(20) & entry.mask, 0) for entry in rng.choices(entries, k=2000)]
+    with closing(simulate(config, "verilator")) as core:
+        for slots in (load_order(entries, config), rng.sample(entries, len(entries))):
+            list(core.exchange([layout.pack_command(Command(Opcode.CLEAR)), *map(layout.pack_store, slots)]))
+            replies = list(core.exchange([layout.pack_command(Command(Opcode.RETRIEVE, each[0])) for each in probes]))
+            simulated = (replies[-1].taken - replies[0].taken) / (len(probes) - 1)
+            assert entry_counter(slots, probes).cycles(config.block_shape).mean == pytest.approx(simulated, rel=0.1)
 
 
 def test_workload_and_size_choose_about_the_quickest_core_within_four_bits_a_bit(tmp_path):

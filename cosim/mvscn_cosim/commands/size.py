@@ -1,6 +1,7 @@
 """`mvscn size`."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,14 +12,15 @@ from mvscn.errors import InputError
 from mvscn.experiments.trials import check_churn
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import Settings
+from mvscn.model.decoders import Decoding
 from mvscn.sizing import Load, choose_core, report, warn_of_near_keys
 from mvscn.sizing.area import Area, area_of
 from mvscn.sizing.choice import every_area, quickest, smallest_within
 from mvscn.sizing.ecp5 import DEVICES, smallest_device
-from mvscn.sizing.key_trials import Verdict
+from mvscn.sizing.key_trials import Verdict, some_decodings
 from mvscn.sizing.load import Sample
 from mvscn.sizing.needs import Need, check_target, confusion, with_stand_ins
-from mvscn.sizing.networks import candidates, meets, search
+from mvscn.sizing.networks import as_compact, candidates, meets, search
 from mvscn.sizing.shapes import exact_settings, warn_of_clusters
 from mvscn.sizing.wording import counted
 from mvscn.workloads.generator import Recipe, random_message
@@ -27,10 +29,9 @@ from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, Doing, give
 from mvscn_cosim.reports.tables import aligned
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.timing import worst_latencies
-from mvscn_hw.paper.geometry import Geometry
-from mvscn_hw.paper.timing import retrieve_latency
+from mvscn_hw.geometry import geometry_of, retrieval_cycles
 
-MOST_MESSAGES = 200_000  # that I, II and III are simulated with
+MOST_MESSAGES = 200_000  # that I to IV are simulated with
 _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
 _OWN_DEFAULTS = {  # where they differ from those of the other commands
     "erase": "half; with --arch exact, nothing unless --corrupt is given",
@@ -69,10 +70,12 @@ def size(
 ) -> None:
     """Recommend a core for MESSAGES, give its block RAMs and LUTs, and name the smallest ECP5 that holds it.
 
-    For I, II and III it finds by simulation the least memory that meets the target MER. For --arch exact it counts
-    cycles on your keys, and takes the core that workload would, or the best within --cycles or --brams. Options that
-    you give stay fixed. Without a file, give --messages and --width for random hex digits. It also says where a hash
-    table, a scan of a RAM or a CAM would do as well.
+    For the paper's networks and IV, it finds by simulation the least memory that meets the target error rate (MER),
+    and gives the figures of the parallel and the compact core. With --arch exact it counts cycles on your keys, and
+    takes the core that workload would choose, or the best one within --cycles or --brams.
+
+    Options that you give stay fixed. Without a file, give --messages and --width for random hex keys. The answer also
+    says where a hash table, a scan of a RAM or a CAM would do as well.
 
     \b
     Examples:
@@ -134,7 +137,7 @@ def _need(keys: Keys, settings: Settings, recipe: Recipe, target: float, churn: 
     stored, _, added = recipe.counts(codec.config.nodes)
     if stored + added > MOST_MESSAGES:
         raise InputError(
-            f"size simulates I, II and III with at most {MOST_MESSAGES:,} messages, not {stored + added:,}; "
+            f"size simulates I to IV with at most {MOST_MESSAGES:,} messages, not {stored + added:,}; "
             "give --arch exact"
         )
     if recipe.erase is None and not codec.erasable:
@@ -150,7 +153,7 @@ def _need(keys: Keys, settings: Settings, recipe: Recipe, target: float, churn: 
 
 
 def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
-    codecs = candidates(need, Geometry)
+    codecs = candidates(need, geometry_of)
     note(f"Sizing for {need.held:,} keys")
     doing("counting the probes that fit several keys")
     confused = confusion(need)
@@ -158,9 +161,13 @@ def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
         return report.beyond_any_memory(need.target, confused)
 
     def recommend(verdict: Verdict, resolving: bool) -> str:
-        geometry = Geometry(verdict.codec.config)
-        latency = retrieve_latency(geometry, [1, 1])
-        return aligned(report.network(need, verdict, resolving, resolve is None, area_of(geometry), latency), left=2)
+        decodings = some_decodings(need, verdict.codec)
+        built = _network_core(verdict.codec, decodings)
+        facts = report.network(need, verdict, resolving, resolve is None, built)
+        if not verdict.codec.config.compact and "compact" not in need.fixed:
+            with suppress(InputError):  # a compact core can have too many bits where the parallel one has not
+                facts += report.compact_twin(_network_core(as_compact(verdict.codec, need), decodings))
+        return aligned(facts + report.network_rivals(need, built), left=2)
 
     tried: list[tuple[Verdict, bool]] = []
     for resolving in (False, True) if resolve is None else (resolve,):
@@ -178,6 +185,11 @@ def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
     if best and best[0].exhaustive and best[0].estimate.mer <= need.target:  # with no room to spare, but it does
         return recommend(*best)
     return report.beyond_the_networks(need, codecs[-1].config.memory_bits, best[0] if best else None, confused)
+
+
+def _network_core(codec: Codec, decodings: list[Decoding]) -> report.NetworkCore:
+    geometry = geometry_of(codec.config)
+    return report.NetworkCore(codec, area_of(geometry), [retrieval_cycles(geometry, each) for each in decodings])
 
 
 def _load(keys: Keys, settings: Settings, recipe: Recipe, churn: float) -> Load:

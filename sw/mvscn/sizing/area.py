@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from mvscn.config import Config
+from mvscn.model.decoders import DECODERS
 from mvscn.sizing.ecp5 import LUT_RAM_LUTS, map_memory
 
 
@@ -32,17 +33,23 @@ class Circuit(Protocol):
 Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
 
 WEIGHTS = {
-    "control": 1210.0,
-    "key bit": 20.8,
-    "lane": 7.51,
-    "compared bit": 2.33,
+    "control": 1200.0,
+    "key bit": 20.7,
+    "lane": 7.5,
+    "compared bit": 2.37,
     "counted bit": 0.865,
-    "stacked memory bit": 1.0,
-    "message bit": 40.5,
-    "node": 20.3,
-    "link bit": 2.86,
-    "summed link bit": 2.35,
-    "score bit": 2.53,
+    "stacked memory bit": 1.07,
+    "message bit": 40.9,
+    "node": 20.4,
+    "link bit": 2.83,
+    "summed link bit": 2.43,
+    "score bit": 2.5,
+    "compact control": 78.4,
+    "compact message bit": 40.3,
+    "compact node": 2.16,
+    "counter bit": 0.442,
+    "compact vote bit": 4.22,
+    "choosing bit": 7.55,
 }
 
 
@@ -74,7 +81,8 @@ def parts(circuit: Circuit) -> dict[str, float]:
     choices = sum(
         each.instances * each.width * (map_memory(each.depth, each.width).stacked - 1) for each in circuit.memories
     )
-    return {"stacked memory bit": choices, **(_exact_parts if config.exact else _network_parts)(config)}
+    own_parts = _exact_parts if config.exact else _compact_parts if config.compact else _parallel_parts
+    return {"stacked memory bit": choices, **own_parts(config)}
 
 
 def _exact_parts(config: Config) -> dict[str, float]:
@@ -85,15 +93,30 @@ def _exact_parts(config: Config) -> dict[str, float]:
         "key bit": shape.key_bits,
         "lane": shape.lanes,
         "compared bit": shape.row_keys * shape.key_bits,
-        "counted bit": config.wrong * flags,
+        "counted bit": config.reach * flags,
     }
 
 
-def _network_parts(config: Config) -> dict[str, float]:
+def _compact_parts(config: Config) -> dict[str, float]:
+    decoder = DECODERS[config.arch]
+    lanes = config.nodes // config.fold
+    counters = config.total_clusters * lanes  # read in a cycle
+    return {
+        "compact control": 1,
+        "compact message bit": config.message_bits,
+        "compact node": config.total_nodes,
+        "counter bit": counters * config.weight_bits,
+        "compact vote bit": 0 if decoder.only_removes else counters * config.link_bits,
+        "choosing bit": decoder.chooses * lanes * config.weight_bits,
+    }
+
+
+def _parallel_parts(config: Config) -> dict[str, float]:
     link_bits = 2 * len(config.pairs) * config.nodes // config.fold * config.link_bits  # read in a cycle
     counts = {"message bit": config.message_bits, "node": config.total_nodes, "link bit": link_bits}
-    if config.arch != "III":
-        top_score = config.nodes * (config.total_clusters - 1) * (config.max_weight if config.arch == "I" else 1)
+    if not DECODERS[config.arch].only_removes:
+        reads_weights = DECODERS[config.arch].reads_weights
+        top_score = config.nodes * (config.total_clusters - 1) * (config.max_weight if reads_weights else 1)
         counts["summed link bit"] = link_bits
         counts["score bit"] = config.total_nodes * (top_score + int(config.gamma)).bit_length()
     return dict(counts)

@@ -1,4 +1,4 @@
-"""Measuring one network of I, II or III on a user's keys."""
+"""Measuring one network of I to IV on a user's keys."""
 
 import random
 from collections.abc import Iterator
@@ -17,10 +17,13 @@ from mvscn.experiments.networks import Networks
 from mvscn.experiments.sources import Source, Symbols
 from mvscn.experiments.trials import LEAST_NETWORKS, Experiment, run_experiment
 from mvscn.formats.codecs import Codec
+from mvscn.model.decoders import Decoding
+from mvscn.model.network import Network
 from mvscn.sizing.needs import Need
 
 GLANCE = 8  # retrievals that can already show a network to be hopeless
 SHORT_RUN = 400  # retrievals
+TIMED_PROBES = 100  # on which the cycles of a retrieval are counted
 _KEYS_A_RUN = 100_000  # the most that a run stores in all; large networks differ little, so a few are enough
 
 
@@ -97,6 +100,19 @@ class Trials:
         networks = Networks(Config(clusters=config.clusters, nodes=shape[0], checks=shape[1], max_weight=255), 1)
         networks.store(messages)
         return messages[0], networks.matrix(0)
+
+
+def some_decodings(need: Need, codec: Codec) -> list[Decoding]:
+    """Decode some probes on a network that holds the live keys, so that a core's cycles can be worked out."""
+    rng = np.random.default_rng(need.recipe.seed)
+    source = Source(codec.config, codec, need.keys)
+    messages = source.symbols(random.Random(need.recipe.seed).sample(need.keys, need.live))
+    network = Network(codec.config)
+    for message in messages.tolist():
+        network.store(message)
+    wanted = messages[rng.integers(len(messages), size=TIMED_PROBES)]
+    symbols, erased = source.damage(rng, wanted, need.recipe.erase, 0)
+    return [network.retrieve(*probe) for probe in zip(symbols.tolist(), erased.tolist(), strict=True)]
 
 
 def _batches(total: int) -> Iterator[int]:

@@ -1,4 +1,4 @@
-"""Finding, by simulation, the smallest network of I, II or III that recalls a user's keys well enough."""
+"""Finding, by simulation, the smallest network of I to IV that recalls a user's keys well enough."""
 
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -6,9 +6,11 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from mvscn.config import IV
 from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.settings import select, settings_of, spelling_of
+from mvscn.model.decoders import DECODERS
 from mvscn.sizing.area import Check
 from mvscn.sizing.key_trials import GLANCE, SHORT_RUN, Trials, Verdict
 from mvscn.sizing.needs import Need
@@ -19,8 +21,9 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "nodes": (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024),
     "checks": (0, 1, 2, 3, 4, 6, 8),
     "max_weight": (1, 3, 7, 15, 31, 63, 127, 255),
-    "arch": ("III", "II"),  # they need the same memory, and III less logic
+    "arch": ("III", "II", IV),  # of equal networks, III needs the least logic, and only IV guesses
 }
+COMPACT_LANES = 16  # the nodes that a compact core scores in a cycle, unless the user gives a fold
 
 
 def candidates(need: Need, check: Check) -> list[Codec]:
@@ -28,10 +31,14 @@ def candidates(need: Need, check: Check) -> list[Codec]:
     choices = {name: (need.fixed[name],) if name in need.fixed else values for name, values in CHOICES.items()}
     if isinstance(need.codec, Numbers):  # its symbols are the user's own, so they cannot be cut anew
         choices["nodes"] = (need.codec.config.nodes,)
+    if need.fixed.get("compact") is False and "arch" not in need.fixed:
+        choices["arch"] = tuple(arch for arch in choices["arch"] if arch != IV)
     found, complaints = [], []
     for values in product(*choices.values()):
         try:
             codec = select({**need.fixed, **dict(zip(choices, values, strict=True)), **spelling_of(need.codec)})
+            if codec.config.compact:
+                codec = as_compact(codec, need)
             check(codec.config)
             found.append(codec)
         except InputError as error:
@@ -40,7 +47,21 @@ def candidates(need: Need, check: Check) -> list[Codec]:
         raise complaints[0]
     most = max(MOST_NODES, min(codec.config.total_nodes for codec in found))
     found = [codec for codec in found if codec.config.total_nodes <= most]
-    return sorted(found, key=lambda codec: codec.config.memory_bits)
+    return sorted(found, key=lambda codec: _rank(codec, need))
+
+
+def _rank(codec: Codec, need: Need) -> int:
+    """Return a network's memory. IV is always compact, but that alone must not put it before II and III."""
+    config = codec.config
+    if config.arch != IV:
+        return config.memory_bits
+    return max(config.memory_bits, replace(config, arch="II", compact=need.fixed.get("compact", False)).memory_bits)
+
+
+def as_compact(codec: Codec, need: Need) -> Codec:
+    """Return the compact core that gives the same answers."""
+    fold = need.fixed.get("fold", max(codec.config.nodes // COMPACT_LANES, 1))
+    return select({**settings_of(codec), "compact": True, "fold": fold})
 
 
 def meets(need: Need, verdict: Verdict) -> bool:
@@ -58,7 +79,8 @@ def search(need: Need, codecs: Sequence[Codec], resolve: bool, begins: Callable[
     """
     trials, lighter = Trials(need), Trials(_lighter(need)) if need.held >= MANY_KEYS else None
     promising: dict[tuple[int, int, str], bool] = {}
-    counts_matter = resolve or need.deletes or need.fixed.get("arch") == "I"
+    if resolve and "arch" not in need.fixed:  # the host's search settles the ties that IV would guess at
+        codecs = [codec for codec in codecs if codec.config.arch != IV]
     if resolve and not need.deletes:  # a stored key always fits, so the search answers and the decoder does not matter
         codecs = [codec for codec in codecs if codec.config.arch == codecs[0].config.arch]
     weights = {codec.config.max_weight for codec in codecs}
@@ -70,6 +92,8 @@ def search(need: Need, codecs: Sequence[Codec], resolve: bool, begins: Callable[
 
     for codec in codecs:
         config, family = codec.config, (codec.config.nodes, codec.config.checks, codec.config.arch)
+        decoder = DECODERS[config.arch]
+        counts_matter = resolve or need.deletes or decoder.reads_weights or decoder.chooses
         if not promising.get(family, True) or not (counts_matter or config.max_weight == min(weights)):
             continue
         begins(codec)

@@ -4,8 +4,10 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Collection
 from functools import partial
+from statistics import fmean
+from typing import NamedTuple
 
-from mvscn.config import RANGES, Config
+from mvscn.config import IV, RANGES, Config
 from mvscn.entry import Entry
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import as_flags, settings_of
@@ -75,14 +77,42 @@ def beyond_the_networks(need: Need, most_bits: int, best: Verdict | None, confus
     return "\n".join(lines)
 
 
-def network(need: Need, verdict: Verdict, resolving: bool, hint: bool, area: Area, latency: int) -> Facts:
-    """Describe a core of I, II or III, whose quickest retrieval has this `latency`."""
+class NetworkCore(NamedTuple):
+    """One way to build a network of I to IV."""
+
+    codec: Codec
+    area: Area
+    cycles: list[int]  # of some lone retrievals
+
+
+def network(need: Need, verdict: Verdict, resolving: bool, hint: bool, built: NetworkCore) -> Facts:
+    """Describe the recommended core. `hint` says that the user left the choice of `resolving` open."""
     recall = "with the host's search: mvscn run --resolve" if resolving else "by the core alone"
     if hint:
         recall += " (the core alone misses the target)" if resolving else " (size --resolve often needs less memory)"
-    masks = [0] if need.recipe.erase == 0 else []
-    facts = [("MER", _rate(verdict)), ("Recall", recall), *core(verdict.codec, area)]
-    return facts + _rivals(verdict.codec, need.held, area, latency, masks)
+    facts = [("MER", _rate(verdict)), ("Recall", recall)]
+    if built.codec.config.arch == IV and "arch" not in need.fixed:
+        advice = "--arch II or --arch III keeps to the paper's decoders"
+        facts.append(("Decoder", f"IV, which is mvscn's own and guesses where the others say ambiguous; {advice}"))
+    how = f"an estimate, counted on {len(built.cycles)} probes"
+    facts.append(("Cycles", f"about {fmean(built.cycles):,.0f} a lone retrieval ({how})"))
+    return facts + core(built.codec, built.area)
+
+
+def compact_twin(twin: NetworkCore) -> Facts:
+    """Describe the compact core that gives the answers of the recommended parallel one."""
+    area, fold = twin.area, twin.codec.config.fold
+    device = smallest_device(area.luts, area.block_rams)
+    flags = f"--compact --fold {fold}" if fold > 1 else "--compact"
+    figures = (
+        f"{area.bits:,} bits, {counted(area.block_rams, 'block RAMs')}, about {round(area.luts, -1):,} LUTs "
+        f"({device.name if device else 'no ECP5 holds it'}) and about {fmean(twin.cycles):,.0f} cycles"
+    )
+    return [("Compact", f"add {flags} for the same answers in {figures}")]
+
+
+def network_rivals(need: Need, built: NetworkCore) -> Facts:
+    return _rivals(built.codec, need.held, built.area, min(built.cycles), [0] if need.recipe.erase == 0 else [])
 
 
 def exact_speed(codec: Codec, load: Load, sample: Sample, worst: int) -> Facts:
