@@ -100,9 +100,10 @@ def synth(
     click.echo(report, err=json_file == "-")
     if result.exceeded:
         device = "any iCE40" if family == "ice40" else "the ECP5-85F"
+        compact = "" if config.exact or config.compact else "--compact, "
         raise ToolError(
             f"the design does not fit {device}: it needs {' and '.join(result.exceeded)}; "
-            "try a larger --fold, or a smaller network"
+            f"try {compact}a larger --fold, or a smaller network"
         )
 
 

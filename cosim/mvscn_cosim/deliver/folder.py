@@ -51,8 +51,8 @@ def write_core(
                 drafts.remove(file)
     if kept:
         warn(
-            f"kept {', '.join(kept)} in {folder}: no part of this core, but perhaps of an earlier one. "
-            "convert removes only what it has a record of writing, and nobody has changed"
+            f"kept {', '.join(kept)} in {folder}, which this core does not use. "
+            "An earlier core's files are removed only if its record shows that they are unchanged"
         )
 
 

@@ -36,7 +36,7 @@
 {% endblock %}
 
 {% block calls %}
-/* Store a message with a value. Plain store and update give it the value 0. */
+/* Store a message with a value. The calls store and update give it the value 0. */
 {{name}}_status {{name}}_store_value({{name}}_device *device, const uint16_t *message, uint32_t value);
 
 /* Retrieve with at most `wrong` units wrong, in place of MAX_WRONG. */
@@ -54,8 +54,8 @@
 
 {% if replaces %}
 /* Change the value of a key that is held, which is quicker than a store. Returns FOUND, with the old value in `old_value`
- * unless that is null; or NOT_FOUND; or OLDER_CORE if the core is from an earlier release, which has no replace. Only
- * FOUND changes anything. After a submit of OP_REPLACE, collect returns the same. */
+ * unless that is null; or NOT_FOUND; or OLDER_CORE if the core is from an earlier release, which has no replace.
+ * Only FOUND changes anything. After a submit of OP_REPLACE, collect returns the same. */
 {{name}}_status {{name}}_replace_key({{name}}_device *device, const uint32_t *key, uint32_t value, uint32_t *old_value);
 #define {{NAME}}_OLDER_CORE {{NAME}}_INVALID
 

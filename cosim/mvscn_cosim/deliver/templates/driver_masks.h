@@ -22,7 +22,7 @@
 {% block calls %}
 /* On entries. An entry is a key with a mask of the bits that do not matter; a null mask is 0. Of the entries that fit a
  * probe, those with the highest priority match. The calls on keys and on messages name the entry whose mask is 0.
- * They and submit store with the default priority, and submit takes an entry's mask as `erased`. */
+ * Submit takes an entry's mask as `erased`. A store without a priority gets the default one. */
 {{name}}_status {{name}}_store_entry({{name}}_device *device, const uint32_t *key, const uint32_t *mask, uint32_t priority, uint32_t value);
 {{name}}_status {{name}}_delete_entry({{name}}_device *device, const uint32_t *key, const uint32_t *mask);
 {{name}}_status {{name}}_contains_entry({{name}}_device *device, const uint32_t *key, const uint32_t *mask,
