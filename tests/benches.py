@@ -4,24 +4,40 @@ import os
 import shlex
 import shutil
 import subprocess
-from functools import cache
+from contextlib import contextmanager
 
 import pytest
 from click.testing import CliRunner
 
 from mvscn_cosim import tools
+from mvscn_cosim.backends.cache import cached
 from mvscn_cosim.commands import main
 from mvscn_hw.verilog import conversion
 from support import TOOL_PATH, missing, need
 
-_convert_once = cache(conversion.convert_design)  # the Verilog depends on neither the core's name nor its keys
+_convert_design = conversion.convert_design
+
+
+@contextmanager
+def shared_conversions():
+    """Convert each design once for all workers of a test run. Its Verilog depends on neither its name nor its keys."""
+
+    def convert_once(*arguments, **options):
+        def build(folder):
+            (folder / "top.v").write_text(_convert_design(*arguments, **options), encoding="utf-8")
+            return folder / "top.v"
+
+        return cached(".v", [repr((arguments, options))], build).read_text(encoding="utf-8")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(conversion, "convert_design", convert_once)
+        yield patch
 
 
 def convert(arguments, status=0, cwd="."):
-    """Run the command in this process, and convert each design only once in a test run."""
-    with pytest.MonkeyPatch.context() as patch:
+    """Run the command in this process."""
+    with shared_conversions() as patch:
         patch.chdir(cwd)
-        patch.setattr(conversion, "convert_design", _convert_once)
         done = CliRunner().invoke(main, ["convert", *shlex.split(arguments)], catch_exceptions=False)
     assert done.exit_code == status, done.stderr
     return done

@@ -12,9 +12,11 @@ from pyslang import DiagnosticEngine
 from pyslang.ast import Compilation
 from pyslang.syntax import SyntaxTree
 
-from benches import convert, fusesoc, run_icarus
+from benches import convert, fusesoc, run_icarus, shared_conversions
 from boards import write_files
 from mvscn import Config
+from mvscn.entry import Entry
+from mvscn.formats.codecs import Numbers
 from mvscn.model.emulator import Emulator
 from mvscn.wire.protocol import STATUSES, Opcode
 from mvscn_cosim import tools
@@ -23,6 +25,7 @@ from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.deliver import deliverables
 from mvscn_cosim.deliver.families import facts_of
+from mvscn_cosim.deliver.key_table import KeyTable
 from mvscn_cosim.deliver.ram_costs import block_ram_counts
 from mvscn_cosim.deliver.scenarios import full_scenario
 from mvscn_cosim.traffic import traffic
@@ -43,7 +46,7 @@ CORES = {
     "exact": Config(arch="exact", clusters=4, nodes=8, value_bits=5, wrong=1, block=4),
     "exact-bare": Config(arch="exact", clusters=3, nodes=4, max_weight=1, capacity=60, block=8, fold=64),
     "margin": Config(arch="exact", clusters=4, nodes=4, capacity=8, value_bits=2, wrong=1, margin=2, block=2),
-    "masks": Config(arch="exact", clusters=3, nodes=4, capacity=8, value_bits=3, masks=True, block=4, fold=64),
+    "masks": Config(arch="exact", clusters=3, nodes=4, capacity=8, value_bits=3, masks=True, block=2),
 }
 # The registers are the same for all cores but for their widths, and Icarus is slow to run a bench through them.
 BENCHES = [*((core, "stream") for core in CORES), *((core, "axi-lite") for core in ("I-folded", "IV"))]
@@ -57,7 +60,8 @@ def icarus():
 
 @cache
 def folder_of(core, bus):
-    return deliverables(CORES[core], "unit", bus, "external")
+    with shared_conversions():
+        return deliverables(CORES[core], "unit", bus, "external")
 
 
 def run_testbench(folder, files):
@@ -130,6 +134,10 @@ def test_the_data_sheet_has_the_ports_modules_and_memories_of_the_verilog(core, 
     ):
         listed[name, int(sizes[0]), int(sizes[1])] += int(sizes[2])
     assert listed == Counter(memories("unit"))
+    has_arrays = any(
+        re.search(r"^reg .*\] \w+ \[", each.text, re.MULTILINE) for each in modules.values() if not each.memory
+    )
+    assert ("small array(s)" in files["unit.md"]) == has_arrays
 
 
 @pytest.mark.parametrize(("core", "bus"), BENCHES)
@@ -214,6 +222,12 @@ def test_a_test_bench_of_an_earlier_release_still_passes(tmp_path, core, bus):
 @pytest.mark.parametrize(("core", "bus"), [*BENCHES, ("exact", "axi-lite")])
 def test_slang_takes_the_core_and_its_test_bench(core, bus):
     assert slang_errors(*(text for name, text in folder_of(core, bus).items() if name.endswith(".v"))) == ""
+
+
+def test_slang_takes_the_bench_of_a_core_that_starts_full():
+    codec = Numbers(CORES["exact-bare"])
+    files = deliverables(codec.config, "unit", "stream", table=KeyTable(codec, [Entry(5), Entry(9)]))
+    assert "check_file" in files["unit_tb.v"] and slang_errors(files["unit.v"], files["unit_tb.v"]) == ""
 
 
 def test_slang_refuses_a_bench_that_uses_what_it_has_not_yet_declared():

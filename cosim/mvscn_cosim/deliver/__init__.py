@@ -48,9 +48,7 @@ def deliverables(
     contents = {file.removesuffix(".hex"): text for file, text in design.items() if file not in sources}
     files = {
         **design,
-        **{
-            f"{stem}.mem": text for stem, text in contents.items()
-        },  # the same again, under the ending that Vivado knows
+        **{f"{stem}.mem": text for stem, text in contents.items()},  # copies for Vivado
         f"{name}.md": datasheet(config, settings, name, bus, command, sources, table, list(contents)),
         f"{name}_tb.v": testbench(config, name, bus, list(sources), table, contents),
         **driver,

@@ -37,24 +37,36 @@ class Queues(NamedTuple):
     ice40_block_rams: int
 
 
+class _Way(NamedTuple):
+    """One way to build a memory."""
+
+    cost: int
+    stacked: int  # the cells behind each output bit
+    block_rams: int
+
+
 def _tiles(depth: int, width: int, shapes: Sequence[tuple[int, int]]) -> int:
     return min(-(-depth // words) * -(-width // bits) for words, bits in shapes)
 
 
 def _amd_block_rams(depth: int, width: int) -> int:
     """Return the RAMB18s that Yosys takes, or 0 for LUT RAM. It picks the cheapest way by the costs below."""
-    ways = []  # the cost of the cells, how many lie behind each output bit's multiplexer, and the RAMB18s
+    ways = []
     for size, cost in ((1, 129), (2, 257)):  # a RAMB18, and a RAMB36
         for words, bits in ((512, 36 * size), *((size * words, bits) for words, bits in _AMD_SHAPES)):
             stacked = -(-depth // words)
             lane = min(bits, _BYTE)  # words of different depths share a cell, each in bytes of its own
             cells = -(-stacked * -(-width // lane) * lane // bits)
-            ways.append((cells * cost, stacked, cells * size))
+            ways.append(_Way(cells * cost, stacked, cells * size))
     if depth < BLOCK_RAM_DEPTH:  # a deeper one is asked to be block RAM
         for words, bits in _AMD_LUT_RAM_SHAPES:
             stacked = -(-depth // words)
-            ways.append((stacked * (-(-width // bits) + 7 * width // bits), stacked, 0))
-    return min(ways, key=lambda way: 2 * way[0] + (way[1] - 1) * width + (way[1] if way[1] > 1 else 0))[2]
+            ways.append(_Way(stacked * (-(-width // bits) + 7 * width // bits), stacked, 0))
+
+    def cost_with_multiplexers(way: _Way) -> float:
+        return way.cost + ((way.stacked - 1) * width + (way.stacked if way.stacked > 1 else 0)) / 2
+
+    return min(ways, key=cost_with_multiplexers).block_rams
 
 
 def block_ram_counts(memories: Sequence[Memories]) -> BlockRams:

@@ -29,21 +29,18 @@ module {{name}}_tb;
     // Files from different runs of mvscn convert could give a key another key's value. A netlist needs no files.
     integer files_found = 0;
 
-    task check_file(input [8*{{contents|map(attribute="stem")|map("length")|max + 4}}-1:0] name, input integer bits, input [63:0] expected);
-        integer file, low;
+    task check_file(input [8*{{contents|map(attribute="stem")|map("length")|max + 4}}-1:0] name, input integer file, bits, input [63:0] expected);
+        integer low;
         reg [{{contents|map(attribute="bits")|max - 1}}:0] contents_word;
         reg [63:0] checksum;
-        begin
-            file = $fopen(name, "r");
-            if (file != 0) begin
-                files_found = files_found + 1;
-                checksum = {{fnv_start|sized(64)}};
-                while ($fscanf(file, "%h", contents_word) == 1)
-                    for (low = 0; low < bits; low = low + 32)
-                        checksum = (checksum ^ {32'd0, contents_word[low +: 32]}) * {{fnv_prime|sized(64)}};
-                $fclose(file);
-                if (checksum !== expected) $fatal(1, "FAIL: %0s was not written with this test bench; convert again", name);
-            end
+        if (file != 0) begin
+            files_found = files_found + 1;
+            checksum = {{fnv_start|sized(64)}};
+            while ($fscanf(file, "%h", contents_word) == 1)
+                for (low = 0; low < bits; low = low + 32)
+                    checksum = (checksum ^ {32'd0, contents_word[low +: 32]}) * {{fnv_prime|sized(64)}};
+            $fclose(file);
+            if (checksum !== expected) $fatal(1, "FAIL: %0s was not written with this test bench; convert again", name);
         end
     endtask
 
@@ -51,7 +48,7 @@ module {{name}}_tb;
 {% for ending in ("mem", "hex") %}
 {{"`ifdef MVSCN_READ_MEM" if loop.first else "`else"}}
 {% for file in contents %}
-        check_file("{{file.stem}}.{{ending}}", {{file.bits}}, {{file.checksum|sized(64)}});
+        check_file("{{file.stem}}.{{ending}}", $fopen("{{file.stem}}.{{ending}}", "r"), {{file.bits}}, {{file.checksum|sized(64)}});
 {% endfor %}
 {% endfor %}
 `endif
