@@ -286,6 +286,11 @@ def test_a_row_of_totals_is_not_stored_silently(read):
     assert "keys:4: '12' looks like a header, a total or a ruler" in warning
 
 
+def test_a_row_named_total_is_not_dropped_silently(read):
+    with pytest.raises(InputError, match="keys:3: '1x' is no whole number"):
+        read("firm,id\nAcme,5\nTotal,1x\n", "decimal", column="id")
+
+
 @pytest.mark.parametrize("codec", ["numbers", "hex", "bits", "decimal", "ip"])
 def test_a_number_of_5000_digits_gives_one_line(read, codec):
     forms = ["{}", "1 {}", "'h{}", "'d{}", "-{}", "1.1.1.1/{}", "1.{}e+01", "1a @ {}", "int k[] = {{{}}};"]

@@ -160,8 +160,9 @@ def table_parts(sample: Sequence[Line], lines: Iterable[Line], columns: Columns,
         cells = row.cells + [""] * (last + 1 - len(row.cells))
         parts = [key_text_of(row.line, cells[place], bare(cells[value[0]]) if value else None) for place in key]
         entry = parts[0]._replace(priority=bare(cells[priority[0]])) if priority else parts[0]
-        is_total = 0 not in key and _TOTAL.fullmatch(cells[0])
-        if is_total or row.ruler or (layout.header and row.cells == layout.header.cells):
+        if 0 not in key and _TOTAL.fullmatch(cells[0]):
+            entry = entry._replace(like_a_total=True)
+        if row.ruler or (layout.header and row.cells == layout.header.cells):
             entry = entry._replace(like_a_header=True)
         if len(parts) > 1:
             texts = tuple(part.text for part in parts)

@@ -23,7 +23,7 @@ def remarks(decoding: Decoding, is_list: bool) -> Iterator[str]:
     for remark, entries in decoding.remarks.items():
         text = remark.replace(MAY_BE_COLUMNS, hint if is_list else "")
         yield f"{entries[0].line}: {quoted(entries[0].text)} {text}{_in_all(len(entries), 'lines')}"
-    if kept := [entry for entry, _ in decoding.keys if entry.like_a_header]:
+    if kept := [entry for entry, _ in decoding.keys if entry.like_a_header or entry.like_a_total]:
         text = "looks like a header, a total or a ruler, but was read as a key"
         yield f"{kept[0].line}: {quoted(kept[0].text)} {text}{_in_all(len(kept), 'lines')}"
 

@@ -19,7 +19,8 @@ class KeyText(NamedTuple):
     hashed: bool = False  # a # followed it with no blank between, as in C#
     priority: str | None = None
     address: int | None = None  # in a memory file
-    like_a_header: bool = False  # it looks like the header, a ruler or a total, and is one unless the codec reads it
+    like_a_header: bool = False  # it looks like the header or a ruler, and is one unless the codec reads it
+    like_a_total: bool = False  # its row begins with the word Total
 
 
 class LeftOut(NamedTuple):
