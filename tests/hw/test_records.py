@@ -89,6 +89,7 @@ def test_signals_of_different_widths_are_refused(mover):
         (lambda: scatter(vector(5), [vector(3), vector(2)]), "make it a record"),
         (lambda: wire([bit(), vector(2)], [bit(), vector(2)]), "make it a record"),
         (lambda: place({0: vector(3), 2: bit()}, vector(5)), "bit 2 is taken already, or lies past the end"),
+        (lambda: scatter(vector(2), record(rows=[bit()], rows_0=bit())), "are both called rows_0"),
         (lambda: field(vector(5), vector(3), 3), "a field takes bits 3 to 5 of a signal that has 5"),
         (lambda: flag(bit(), bit(), vector(2), bit()), "a flag joins 2 bits to 1"),
         (lambda: ram(bit(), bit(), vector(2), vector(5), bit(), vector(2), vector(4), 4), "a RAM joins 5 bits to 4"),

@@ -63,7 +63,10 @@ def signals_of(data: Data, name: str = "") -> dict[str, Sig]:
     items = data.fields().items() if isinstance(data, Record) else enumerate(data)
     found: dict[str, Sig] = {}
     for key, item in items:
-        found |= signals_of(item, f"{name}_{key}" if name else str(key))
+        inner = signals_of(item, f"{name}_{key}" if name else str(key))
+        if twice := found.keys() & inner.keys():
+            raise refusal(f"two signals of a record are both called {min(twice)}")
+        found |= inner
     return found
 
 
