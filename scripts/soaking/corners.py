@@ -19,14 +19,19 @@ _MONITORS = {  # a module of the exact core, and a condition on its signals
     "exact: a turn dropped": ("group_picker", "turn_refunds_0"),
     "exact: a cycle in which the vote waited for the comparison": ("sequencer", "read_valid && !pace_advance"),
     "exact: a store that linked before its result": ("controller", "change_relink && begun"),
-    "exact: a delete that kept a shared link": ("controller", "change_relink && !change_stores && !(&change_clusters)"),
+    "exact: a delete that kept a shared link": ("link_editor", "change_relink && !(&change_clusters)"),
     "exact: a word of free slots that filled or opened": ("free_slots", "state == WRITE && (was_full || &word)"),
+    "exact: a cycle in which the queue of new values was full": ("value_queue", "idle && !may_dispatch"),
+    "masks: a cluster that another entry covered": ("entry_linker", "state == WAIT && answered_valid && !(&needed)"),
+    "masks: a node that another entry covered": ("entry_linker", "answered_valid && |(answered_bank & ~needed)"),
 }
 CORNERS = {  # and what shows each
     "I, II, III: a store on a saturated counter": RESPONSES,
     "I, II, III: a delete on an empty counter": RESPONSES,
     "exact: a store answered full": RESPONSES,
-    "exact: a value replaced": RESPONSES,
+    "exact: a store of a held key": RESPONSES,
+    "exact: a replace of a held key": RESPONSES,
+    "margin: a retrieval answered close": RESPONSES,
     "exact: a match with wrong units": RESPONSES,
     **dict.fromkeys(_MONITORS, SIGNALS),
     "an ambiguous retrieval": RESPONSES,
@@ -43,7 +48,9 @@ _ANSWERS: dict[tuple[int, str], str] = {  # by opcode and status
     (Opcode.STORE, "overflow"): "I, II, III: a store on a saturated counter",
     (Opcode.DELETE, "underflow"): "I, II, III: a delete on an empty counter",
     (Opcode.STORE, "full"): "exact: a store answered full",
-    (Opcode.STORE, "found"): "exact: a value replaced",
+    (Opcode.STORE, "found"): "exact: a store of a held key",
+    (Opcode.REPLACE, "found"): "exact: a replace of a held key",
+    (Opcode.RETRIEVE, "close"): "margin: a retrieval answered close",
     (Opcode.RETRIEVE, "ambiguous"): "an ambiguous retrieval",
     (Opcode.CLEAR, "ok"): "a clear",
 }
@@ -79,7 +86,10 @@ def with_monitors(verilog: str, config: Config) -> str:
     """
     if not config.exact:
         return verilog
+    built = {"link_editor": not config.masks, "entry_linker": config.masks, "value_queue": config.value_bits > 0}
     for number, (corner, (module, condition)) in enumerate(_MONITORS.items()):
+        if not built.get(module, True):
+            continue
         monitor = f"""
 integer met{number} = 0, file{number};
 always @(posedge aclk) if ({DEFAULT_NAME}.aresetn && ({condition})) met{number} <= met{number} + 1;

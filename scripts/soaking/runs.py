@@ -119,21 +119,26 @@ def _soak_from_empty(run: Run, rng: Random) -> Outcome:
 def _soak_nearly_full(run: Run, rng: Random) -> Outcome:
     """Start with a table that holds some of the traffic's keys. Storing a million would take the time of a soak."""
     config, bus = shape(run.seed, run.shape)
-    layout, key_bits = Layout(config), config.message_bits
+    layout = Layout(config)
+    key_bits = config.message_bits
     words = traffic(config, rng.getrandbits(32), run.operations)
     words = [word ^ Opcode.CLEAR ^ Opcode.CONTAINS if word & 255 == Opcode.CLEAR else word for word in words]
     words[-AFTER_CLEAR - 1 :] = [Opcode.CLEAR, *words[:AFTER_CLEAR]]
-    keys = {word >> layout.first_field & 2**key_bits - 1 for word in words[::3]}
-    while len(keys) < config.block_shape.capacity - SPARE_SLOTS:
-        keys.add(rng.getrandbits(key_bits))
-    table = {key: rng.getrandbits(config.value_bits) for key in sorted(keys)}
+    names = set()  # each a key and its mask
+    for command in map(layout.unpack_command, words[::3]):
+        mask = command.extra % 2**key_bits if config.masks else 0
+        names.add((command.message % 2**key_bits & ~mask, mask))
+    while len(names) < config.block_shape.capacity - SPARE_SLOTS:
+        names.add((rng.getrandbits(key_bits), 0))
+    priority_bits = config.block_shape.priority_bits
+    table = [Entry(*name, rng.getrandbits(priority_bits), rng.getrandbits(config.value_bits)) for name in sorted(names)]
     files = verilog_files(config, DEFAULT_NAME, bus, "internal", contents=memory_contents(config, table))
     verilog = with_monitors(files.pop(f"{DEFAULT_NAME}.v"), config)
     for name, text in files.items():
         Path(name).write_text(text, encoding="utf-8")
     with closing(Checker(config, Streams(config, Pacing(stall=0.1, seed=run.seed), verilog=verilog))) as checker:
-        for key, value in table.items():
-            checker.model.keys.store(Entry(key, value=value))
+        for entry in table:
+            checker.model.keys.store(entry)
         return _check(checker, words[: run.operations], 0)
 
 

@@ -7,12 +7,15 @@ from mvscn.config import EXACT, Config
 from mvscn.formats.settings import as_flags
 
 ARCHITECTURES = ("exact", "I", "exact", "II", "exact", "III")  # of shapes 0, 1, 2, ...
+EXACT_KINDS = ("plain", "plain", "masks", "margin")  # of the exact ones among those, in turn
 LITE_EVERY = 5  # and one in so many has AXI4-Lite registers
 LARGEST = (  # shapes -1, -2, ...: between them they reach every upper limit of the exact core
     Config(arch="exact", clusters=4, nodes=1024, capacity=1_000_000, block=256, value_bits=32, wrong=1, unit=2),
     Config(arch="exact", clusters=32, nodes=1024, capacity=2000, block=4, wrong=7, unit="bit", in_flight=16),
     Config(arch="exact", clusters=2, nodes=1024, capacity=20_000, block=1, wrong=1),
     Config(arch="exact", clusters=8, nodes=16, capacity=3000, block=256, fold=512),
+    Config(arch="exact", clusters=16, nodes=256, capacity=6000, value_bits=32, masks=True, priority_bits=20),
+    Config(arch="exact", clusters=12, nodes=16, capacity=3000, value_bits=1, wrong=4, margin=4, unit=2),
 )
 
 
@@ -49,6 +52,12 @@ def shape(seed: int, number: int) -> Shape:
             "block": pick((None, 1, 1, 2, 2, 4, 8, 32)),
             "fold": pick((1, 16, 32, 64, 256)),  # so small a core takes turns only at a large fold
         }
+        kind = EXACT_KINDS[number // 2 % len(EXACT_KINDS)]
+        if kind == "masks":
+            options |= {"masks": True, "wrong": 0, "priority_bits": pick((None, 1, 2, 20)), "block": pick((2, 8, 32))}
+        elif kind == "margin":
+            margin = pick(range(2, min(clusters, 4) + 1))
+            options |= {"margin": margin, "wrong": min(options["wrong"], clusters - margin)}
     else:
         clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6)), pick((2, 4, 4, 8, 8, 16))
         options |= {
