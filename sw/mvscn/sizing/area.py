@@ -33,23 +33,25 @@ class Circuit(Protocol):
 Check = Callable[[Config], Circuit]  # raises `InputError` for a core that cannot be built
 
 WEIGHTS = {
-    "control": 1200.0,
-    "key bit": 20.7,
-    "lane": 7.5,
-    "compared bit": 2.37,
-    "counted bit": 0.865,
-    "stacked memory bit": 1.07,
-    "message bit": 40.9,
+    "control": 1220.0,
+    "key bit": 20.8,
+    "lane": 7.43,
+    "compared bit": 2.36,
+    "counted bit": 0.877,
+    "mask bit": 17.2,
+    "priority bit": 16.5,
+    "stacked memory bit": 1.09,
+    "message bit": 41.1,
     "node": 20.4,
-    "link bit": 2.83,
-    "summed link bit": 2.43,
-    "score bit": 2.5,
-    "compact control": 78.4,
-    "compact message bit": 40.3,
-    "compact node": 2.16,
-    "counter bit": 0.442,
-    "compact vote bit": 4.22,
-    "choosing bit": 7.55,
+    "link bit": 2.81,
+    "summed link bit": 2.44,
+    "score bit": 2.49,
+    "compact control": 79.3,
+    "compact message bit": 40.1,
+    "compact node": 2.15,
+    "counter bit": 0.464,
+    "compact vote bit": 4.21,
+    "choosing bit": 7.53,
 }
 
 
@@ -94,6 +96,8 @@ def _exact_parts(config: Config) -> dict[str, float]:
         "lane": shape.lanes,
         "compared bit": shape.row_keys * shape.key_bits,
         "counted bit": config.reach * flags,
+        "mask bit": config.masks * shape.key_bits,
+        "priority bit": shape.row_keys * (config.priority_bits or 0),
     }
 
 
