@@ -27,11 +27,9 @@ from mvscn.workloads.generator import Recipe, random_message
 from mvscn_cosim.commands.keys import Keys, key_options, load_keys
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, Doing, given, note, options, signs_of_life, warn
 from mvscn_cosim.reports.tables import aligned
-from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.timing import worst_latencies
 from mvscn_hw.geometry import geometry_of, retrieval_cycles
-from mvscn_hw.paper.geometry import Geometry
 
 MOST_MESSAGES = 200_000  # that I to IV are simulated with
 _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
@@ -189,7 +187,8 @@ def _size_network(need: Need, resolve: bool | None, doing: Doing) -> str:
 
 
 def _network_core(codec: Codec, decodings: list[Decoding]) -> report.NetworkCore:
-    geometry = (CompactGeometry if codec.config.compact else Geometry)(codec.config)
+    geometry = geometry_of(codec.config)
+    assert not isinstance(geometry, ExactGeometry)
     return report.NetworkCore(codec, area_of(geometry), [retrieval_cycles(geometry, each) for each in decodings])
 
 
