@@ -33,7 +33,7 @@ from mvscn_hw.geometry import geometry_of, retrieval_cycles
 
 MOST_MESSAGES = 200_000  # that I to IV are simulated with
 _LOAD = ("messages", "delete", "add", "erase", "corrupt", "seed")
-_OWN_DEFAULTS = {  # where they differ from those of the other commands
+_OWN_DEFAULTS = {  # for --help
     "erase": "half; with --arch exact, nothing unless --corrupt is given",
     "corrupt": "--wrong; 0 if --erase is given",
     "arch": "the best of II, III and IV",
@@ -62,7 +62,7 @@ _OWN_DEFAULTS = {  # where they differ from those of the other commands
 @click.option(
     "--resolve/--no-resolve",
     default=None,
-    help="Count on the host's search, or on the core alone.  [default: the core alone, if it can]",
+    help="Rely on the host's search, or on the core alone.  [default: the core alone, if it can]",
 )
 @options(*DECODING, *HARDWARE)
 def size(
@@ -111,7 +111,7 @@ def size(
     click.echo(answer)
 
 
-for _option in size.params:
+for _option in size.params:  # the shared options come with the defaults of the other commands
     if isinstance(_option, click.Option) and _option.name in _OWN_DEFAULTS:
         _option.help = f"{(_option.help or '').partition('  [default')[0]}  [default: {_OWN_DEFAULTS[_option.name]}]"
 
@@ -252,5 +252,4 @@ def _within_budget(
     if counted_cycles.mean + counted_cycles.margin <= cycles:  # with masks, only its own order makes it quick enough
         return codec, ""
     budget = "" if brams is None else f" in {counted(brams, 'block RAMs')}"
-    miss = f"No configuration meets {cycles:g} cycles a retrieval{budget}. The fastest exact core:\n"
-    return codec, miss
+    return codec, f"No configuration meets {cycles:g} cycles a retrieval{budget}. The fastest exact core:\n"
