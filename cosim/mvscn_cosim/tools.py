@@ -19,9 +19,13 @@ class Tool(NamedTuple):
     command: Sequence[str]
     environment: Mapping[str, str] = {}
 
-    def run(self, *arguments: str, cwd: Path | None = None) -> str:
-        """Return what the tool printed, or raise `ToolError` with the line that best says why it failed."""
-        done = subprocess.run(
+    def run(self, *arguments: str, cwd: Path | None = None, watch: Callable[[str], None] = lambda line: None) -> str:
+        """Return what the tool printed, or raise `ToolError` with the line that best says why it failed.
+
+        `watch` sees each line as it is printed. If it raises an exception, the tool is stopped.
+        """
+        printed = []
+        with subprocess.Popen(
             [*self.command, *arguments],
             cwd=cwd,
             env={**os.environ, **self.environment},
@@ -30,13 +34,20 @@ class Tool(NamedTuple):
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            check=False,
-        )
-        if done.returncode:
-            lines = done.stdout.strip().splitlines() or [f"exit status {done.returncode}"]
+        ) as process:
+            try:
+                for line in process.stdout or ():
+                    printed.append(line)
+                    watch(line)
+            except BaseException:
+                process.kill()
+                raise
+        output = "".join(printed)
+        if process.returncode:
+            lines = output.strip().splitlines() or [f"exit status {process.returncode}"]
             cause = next((line for line in lines if "error" in line.lower() or "%Warning" in line), lines[-1])
             raise ToolError(f"{self.name} failed: {cause.strip()}")
-        return done.stdout
+        return output
 
 
 def require(*finders: Callable[[], Tool]) -> None:

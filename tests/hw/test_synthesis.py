@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 from contextlib import closing
 from importlib import import_module
 from importlib.util import find_spec
@@ -70,7 +71,11 @@ def test_synth_routes_behind_port_registers_and_keeps_its_logs(tmp_path):
     log = (tmp_path / "a b" / "nextpnr.log").read_text()
     assert f"{area['fmax_mhz']:.2f} MHz" in log.rpartition("Max frequency")[2]
     assert f"{area['fmax_mhz']} MHz" in done.stdout and "routing" in done.stderr
-    assert area["speed"] == 6 and "speed grade 6" in done.stdout and "a register on every port" in done.stdout
+    assert (
+        (area["speed"], area["placer"]) == (6, "static")
+        and "speed grade 6" in done.stdout
+        and "a register on every port" in done.stdout
+    )
     assert int(re.search(r"TRELLIS_FF: +(\d+)", log)[1]) > area["ffs"] + 50  # routed with them, counted without
     assert int(re.search(r"TRELLIS_COMB: +(\d+)", log)[1]) == area["luts"]
     assert "ns routing" in (tmp_path / "a b" / "critical_path.txt").read_text()
@@ -112,6 +117,27 @@ def test_an_old_nextpnr_on_path_is_noticed_before_synthesis(tmp_path, monkeypatc
     done = CliRunner().invoke(main, ["synth", "-o", str(tmp_path / "logs")])
     assert done.exit_code == 1 and "is version 0.6, and 0.7 or later is needed" in done.stderr
     assert not (tmp_path / "logs").exists()
+
+
+STUCK_PLACER = """
+import itertools, pathlib, sys
+if "--pack-only" in sys.argv:
+    pathlib.Path("pack.log").write_text("TRELLIS_COMB: 1/ 9 ")
+elif "heap" in sys.argv:
+    pathlib.Path("nextpnr.log").write_text("Max frequency for clock 'aclk': 99.5 MHz")
+elif "static" in sys.argv:
+    for iteration in itertools.count():
+        print(f"Info: iter={iteration} steplen=1.29", flush=True)
+"""
+
+
+def test_a_static_placer_that_never_ends_gives_way_to_the_heap_placer(tmp_path, monkeypatch):
+    need(tools.yosys, tools.nextpnr)
+    monkeypatch.setattr(tools, "nextpnr", lambda: tools.Tool("nextpnr", [sys.executable, "-c", STUCK_PLACER]))
+    steps = []
+    inverter = "module invert(input aclk, a, output b); assign b = !a; endmodule"
+    area = synthesize(inverter, "invert", tmp_path, announce=steps.append)
+    assert (area.placer, area.fmax_mhz) == ("heap", 99.5) and "1,500 iterations" in steps[-1]
 
 
 def test_xilinx_figures_are_labelled_an_estimate(tmp_path):

@@ -118,7 +118,8 @@ def _facts(result: Synthesis, family: str, seed: int, folder: Path) -> list[tupl
     ]
     if result.fmax_mhz:
         facts += [
-            ("Fmax", f"{result.fmax_mhz} MHz, routed with seed {seed} and a register on every port"),
+            ("Fmax", f"{result.fmax_mhz} MHz, routed with a register on every port"),
+            ("Placer", f"{result.placer}, with seed {seed}"),
             ("Critical path", f"see {folder / 'critical_path.txt'}"),
         ]
     else:

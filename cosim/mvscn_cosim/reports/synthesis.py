@@ -15,9 +15,9 @@ from mvscn_cosim.reports.port_registers import add_port_registers
 from mvscn_hw.verilog.names import check_name
 
 SPEEDS = (6, 7, 8)
-# The aim is above what any core reaches, so that the tools keep working on timing. With many block RAMs, the default
-# placer leaves wires half as long again, and routing takes several times as long.
-PLACE_AND_ROUTE = ("--placer", "static", "--freq", "200", "--timing-allow-fail")
+# The aim is above what any core reaches, so that the tools keep working on timing.
+PLACE_AND_ROUTE = ("--freq", "200", "--timing-allow-fail")
+STATIC_ITERATIONS = 1500  # the static placer usually ends within 1,000; on a few designs it never ends
 # The logic cells and block RAMs of each iCE40, smallest first.
 _ICE40_DEVICES = {
     "LP384": (384, 0),
@@ -90,6 +90,7 @@ class Synthesis:
     exceeded: list[str] = field(default_factory=list)  # what the device has too little of
     tools: list[str]
     speed: int | None = None  # the ECP5's speed grade
+    placer: str | None = None  # nextpnr's, if it routed
     logic_cells: int | None = None  # on an iCE40
 
 
@@ -152,7 +153,8 @@ def synthesize(
     result.exceeded = _exceeded(usage)
     if route and not result.exceeded:
         announce("placing and routing with nextpnr")
-        result.fmax_mhz = _route(nextpnr, name, folder, *device, "--seed", str(seed))
+        result.placer = _route(nextpnr, name, folder, announce, *device, "--seed", str(seed))
+        result.fmax_mhz = _read_timing(folder)
     return result
 
 
@@ -208,12 +210,36 @@ def _choose_ice40(result: Synthesis, usage: Mapping[str, tuple[int, int]]) -> No
     result.exceeded = _exceeded({kind: usage[kind] for kind in ("ICESTORM_LC", "ICESTORM_RAM")})
 
 
-def _route(nextpnr: tools.Tool, name: str, folder: Path, *options: str) -> float:
-    """Route the netlist behind port registers, write its critical path, and return its clock rate in MHz."""
+class _NoProgressError(Exception):
+    """The static placer has passed `STATIC_ITERATIONS`."""
+
+
+def _route(nextpnr: tools.Tool, name: str, folder: Path, announce: Callable[[str], None], *options: str) -> str:
+    """Place and route the netlist behind port registers. Return the placer that did it.
+
+    The static placer comes first. With many block RAMs, the heap placer leaves wires half as long again, and routing
+    takes several times as long.
+    """
+
+    def watch(line: str) -> None:
+        if f"iter={STATIC_ITERATIONS} " in line:
+            raise _NoProgressError
+
     netlist = json.loads((folder / "netlist.json").read_text(encoding="utf-8"))
     add_port_registers(netlist["modules"][name])
     write_text(folder / "registered.json", json.dumps(netlist))
-    nextpnr.run(*options, *PLACE_AND_ROUTE, "--json", "registered.json", "-q", "-l", "nextpnr.log", cwd=folder)
+    options += (*PLACE_AND_ROUTE, "--json", "registered.json", "-l", "nextpnr.log")
+    try:
+        nextpnr.run(*options, "--placer", "static", cwd=folder, watch=watch)
+    except _NoProgressError:
+        announce(f"the static placer has not ended after {STATIC_ITERATIONS:,} iterations; using the heap placer")
+        nextpnr.run(*options, "--placer", "heap", cwd=folder)
+        return "heap"
+    return "static"
+
+
+def _read_timing(folder: Path) -> float:
+    """Return the clock rate in nextpnr's log, in MHz, and copy its critical path to a file of its own."""
     log = (folder / "nextpnr.log").read_text(encoding="utf-8", errors="replace")
     rates = re.findall(r"Max frequency for clock .*: ([\d.]+) MHz", log)
     if not rates:
