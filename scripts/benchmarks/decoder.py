@@ -1,43 +1,45 @@
-"""The batched decoder against bare matrix products, and the cost of sweeps and figures."""
+"""The cost of sweeps, of a researcher's rule within one, and of the figures."""
 
 from pathlib import Path
-from timeit import repeat
-
-import numpy as np
 
 from benchmarks.processes import mvscn
-from mvscn.config import ARCHITECTURES, Config
-from mvscn.experiments.networks import Networks
-from mvscn.experiments.sources import Source
-from mvscn.model.decoder import decode
 from mvscn_cosim.reports.tables import markdown
-from mvscn_cosim.research.workers import run_tasks
 
-PROBES = 10_000
+TRIALS = 2_000_000
+
+# Architecture II as a quick rule, which notes the seconds that it has taken.
+RULE = """
+import atexit, pathlib, time
+import numpy as np
+
+seconds = []
+atexit.register(lambda: pathlib.Path(__file__).with_suffix(".seconds").write_text(str(sum(seconds))))
+
+def two(weights, active):
+    began = time.perf_counter()
+    links = np.minimum(weights, 1).astype(np.float32)
+    active = active & ~active.all(axis=2, keepdims=True)
+    for _ in range(4):
+        scores = active + np.tensordot(active, links, 2)
+        active = scores == scores.max(axis=2, keepdims=True)
+    seconds.append(time.perf_counter() - began)
+    return active
+"""
 
 
-def compare(arch: str) -> tuple[object, ...]:
-    config, rng = Config(arch=arch), np.random.default_rng(0)
-    source, networks = Source(config), Networks(config, 1)
-    messages = source.draw(rng, 1, 131)
-    networks.store(messages)
-    weights, probes = networks.matrix(0), source.damage(rng, messages[0, rng.integers(131, size=PROBES)], 4, 0)
-    matrix, state = weights.astype(np.float32), np.ones((PROBES, config.total_nodes), np.float32)
-    scores = np.empty_like(state)
-    bare = min(repeat(lambda: np.matmul(state, matrix, out=scores), number=config.iterations, repeat=20))
-    zeros = np.zeros(PROBES, np.int64)
-    ours = min(repeat(lambda: decode(config, weights[None], zeros, *probes, zeros), number=1, repeat=20))
-    return arch, f"{ours * 1000:.1f}", f"{bare * 1000:.1f}", f"{ours / bare:.2f}"
+def ratios(folder: Path) -> str:
+    rule = folder / "rule.py"
+    rule.write_text(RULE, encoding="utf-8")
+    choices = (("--arch", "II"), ("--arch", "IV"), ("--rule", f"{rule}:two"))
+    two, four, own = (mvscn("sweep", "--trials", TRIALS, *choice).seconds for choice in choices)
+    inside = float(rule.with_suffix(".seconds").read_text())
+    rows = [("IV", four, "II", two), ("A rule", own, "The time inside the rule", inside)]
+    cells = [(name, f"{ours:.1f}", other, f"{base:.1f}", f"{ours / base:.2f}") for name, ours, other, base in rows]
+    return markdown((f"A sweep of {TRIALS:,} retrievals", "Seconds", "Against", "Seconds", "Ratio"), cells)
 
 
 def main(folder: Path) -> None:
-    rows = dict(run_tasks(compare, ARCHITECTURES, jobs=2))  # in worker processes, on one thread each as in a sweep
-    print(
-        markdown(
-            ("Arch", f"Decoding {PROBES:,} probes (ms)", "Four bare products (ms)", "Ratio"),
-            [rows[arch] for arch in ARCHITECTURES],
-        )
-    )
+    print(ratios(folder))
     commands = [
         ("sweep", "--trials", 100_000),
         ("sweep", "--trials", 3_000_000),

@@ -81,6 +81,16 @@ def test_the_paper_core_that_size_recommends_meets_the_target(tmp_path):
     assert float(rate) <= 0.02
 
 
+def test_a_researcher_gets_from_a_figure_to_a_sweep_of_a_rule(tmp_path):
+    output = follow("research.md", tmp_path)
+    assert "[expected" in output and "(guessed)" in output and blocks("research.md", "text")[0] in output
+    assert all((tmp_path / name).exists() for name in ("figures/fig8.png", "trace.png", "mer.png"))
+    (tmp_path / "example.py").write_text(blocks("research.md", "python")[0])
+    assert float(subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path).split(b",")[0]) < 0.01
+    files = re.findall(r"`((?:sw|hw|cosim|tests)/[\w/]+\.\w+)`", PAGES["research.md"].read_text())
+    assert files and [name for name in files if not (ROOT / name).exists()] == []
+
+
 def test_contents_move_as_the_page_says(tmp_path):
     assert "complete, 131" in follow("recall.md", tmp_path) and (tmp_path / "large.img").exists()
 

@@ -48,7 +48,7 @@ def table(*arguments, **how):
 
 
 def test_a_rule_sees_the_networks_and_probes_of_the_architectures():
-    rules = ["--rule", "my rule.py:two", "--rule", "my rule.py:lazy"]
+    rules = ["--rule", "my rule.py:two,lazy", "--rule", "my rule.py:lazy,my rule.py:two"]
     rows = table("--arch", "II", *rules, "--iterations", "4,1", "--delete", 0.3, "--checks", 1, "--density", 0.5)
     assert [(row["arch"], row["iterations"]) for row in rows] == [("II", "4"), ("II", "1"), ("two", ""), ("lazy", "")]
     assert rows[2]["errors"] == rows[0]["errors"] != rows[1]["errors"] and rows[3]["mer"] == "1.0"

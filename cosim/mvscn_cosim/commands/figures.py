@@ -14,7 +14,7 @@ from mvscn_cosim.reports.tables import write_csv
 from mvscn_cosim.research.curves import plot_curves
 from mvscn_cosim.research.figures import FIGURES
 from mvscn_cosim.research.on_hardware import batches, hardware_point, measure_batch
-from mvscn_cosim.research.sweep import table_row
+from mvscn_cosim.research.sweep import OCCASIONAL_COLUMNS, table_row
 from mvscn_cosim.research.workers import run_tasks
 
 _TRIALS = click.IntRange(1, MAX_TRIALS)
@@ -91,7 +91,9 @@ def figures(
                 for each in (shortened[point] for point in experiments)
                 if each in measured
             ]
-            write_csv(folder / f"{figure.name}.csv", rows + marks)
+            unused = [name for name in OCCASIONAL_COLUMNS if not any(row[name] for row in rows)]
+            table = [{name: row[name] for name in row if name not in unused} for row in rows + marks]
+            write_csv(folder / f"{figure.name}.csv", table)
             picture = folder / f"{figure.name}.png"
             plot_curves(picture, figure.title, rows, figure.across, figure.apart, marks, figure.panels)
     for figure, _ in plans:

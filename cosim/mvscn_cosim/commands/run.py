@@ -81,16 +81,24 @@ class Outputs(NamedTuple):
 
 @click.command(short_help="Run a workload on the simulated core.")
 @click.argument("source", metavar="[WORKLOAD]", required=False)
-@click.option("--backend", type=click.Choice(BACKENDS, case_sensitive=False), default="myhdl", show_default=True)
+@click.option(
+    "--backend",
+    type=click.Choice(BACKENDS, case_sensitive=False),
+    default="myhdl",
+    show_default=True,
+    help="The simulator. Verilator is by far the quickest; the model gives the answers without any hardware.",
+)
 @options(*DECODING, *HARDWARE, *CODING, "resolve")
 @click.option(
     "--search-limit",
     type=click.IntRange(1, MAX_SEARCH_LIMIT),
     metavar="N",
-    help="The candidates at which a search stops.  [default: 4096; for list, 65536; exact: none]",
+    help="Stop a search after this many candidates.  [default: 4096; for list, 65536; exact: none]",
 )
 @click.option("--serial", is_flag=True, help="Wait for each response before the next command.")
-@click.option("--stall", default=0.0, metavar="P", help="Idle each side of the stream with this probability.")
+@click.option(
+    "--stall", default=0.0, metavar="P", help="In each cycle, pause commands and responses with this probability."
+)
 @options("seed")
 @click.option("--load", metavar="FILE", help="Start from saved weights or keys.")
 @click.option("--save", metavar="FILE", help="Save the weights, or the exact core's keys, at the end.")

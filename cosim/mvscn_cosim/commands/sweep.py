@@ -1,5 +1,6 @@
 """`mvscn sweep`."""
 
+import re
 import textwrap
 from collections import Counter
 from contextlib import closing
@@ -144,7 +145,13 @@ def sweep(
 
 
 def _read_rules(names: tuple[str, ...]) -> list[RuleFile]:
-    rules = list(dict.fromkeys(map(RuleFile.read, names)))
+    """Read each FILE.py:NAME. As other options do, it takes a list: a.py:one,two or a.py:one,b.py:two."""
+    spelled = []
+    for text in names:
+        for item in re.split(r",(?=[^,]*:\w+(?:,|$))", text) if text.count(":") > 1 else [text]:
+            path, colon, functions = item.rpartition(":")
+            spelled += [f"{path}{colon}{name.strip()}" for name in functions.split(",")]
+    rules = list(dict.fromkeys(map(RuleFile.read, spelled)))
     for rule in rules:
         if rule.name in (*DECODERS, EXACT):
             raise InputError(f"the rule {rule} has the name of an architecture; rename the function")

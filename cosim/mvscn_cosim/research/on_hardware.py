@@ -15,10 +15,9 @@ from mvscn.host.engine import Engine
 from mvscn.workloads.generator import generate
 from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import simulate
-from mvscn_cosim.research.sweep import describe
+from mvscn_cosim.research.sweep import OCCASIONAL_COLUMNS, describe
 
 NETWORKS = 25  # that share the retrievals of a figure's point
-_NOT_IN_SEEDS = ("compact", "rule", "keys")  # so that a point keeps the networks that earlier releases drew for it
 
 
 class Batch(NamedTuple):
@@ -36,7 +35,7 @@ def hardware_point(experiment: Experiment, most_trials: int) -> Experiment:
     over many networks. Each point draws its own, or an unlucky draw would shift a whole curve.
     """
     trials = min(experiment.trials, most_trials)
-    conditions = {name: value for name, value in describe(experiment).items() if name not in _NOT_IN_SEEDS}
+    conditions = {name: value for name, value in describe(experiment).items() if name not in OCCASIONAL_COLUMNS}
     seed = Random(str(conditions)).getrandbits(32)
     recipe = replace(experiment.recipe, queries=-(-trials // NETWORKS), seed=seed)
     return replace(experiment, trials=trials, recipe=recipe)

@@ -38,7 +38,8 @@ CONFIG_COLUMNS = (
 _OWN = ("trials", "churn", "ties", "resolve", "faults")
 _NOT_EXACT = (*NOT_EXACT, "faults")
 _NOT_OF_RULES = ("iterations", "gamma", "sigma", "erased_vote", "compact")
-_LAST_COLUMNS = ("faults", "capacity", "wrong", "compact", "rule", "keys", "guesses", "wrong_guesses")
+OCCASIONAL_COLUMNS = ("compact", "rule", "keys", "guesses", "wrong_guesses")  # the paper's figures need none of them
+_LAST_COLUMNS = ("faults", "capacity", "wrong", *OCCASIONAL_COLUMNS)
 _AS_GOOD_AS_EMPTY = ("0.0", "false", "error")  # so that a table without the later columns can be resumed
 
 Arch = str | RuleFile
