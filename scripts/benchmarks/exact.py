@@ -57,12 +57,14 @@ def latencies(core: Bench, codec: Codec, keys: list[int]) -> Iterator[Row]:
 def churn(core: Bench, codec: Codec, every_word: list[int]) -> Iterator[Row]:
     """Store words in order, and then replace random ones by others until the order is lost."""
     capacity = codec.config.block_shape.capacity
-    held, spare = sorted(every_word[:capacity]), every_word[capacity:]
+    held = sorted(every_word[:capacity])
+    spare = every_word[capacity:]
     core.refill(held)
     rng = Random(3)
     updates = []
     for _ in range(ROUNDS * capacity):
-        old, new = rng.randrange(len(held)), rng.randrange(len(spare))
+        old = rng.randrange(len(held))
+        new = rng.randrange(len(spare))
         updates += [Command(Opcode.DELETE, held[old]), Command(Opcode.STORE, spare[new])]
         held[old], spare[new] = spare[new], held[old]
     core.streamed(updates)

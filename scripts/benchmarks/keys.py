@@ -35,7 +35,9 @@ def reading(file: Path, codec: str, columns: Columns | None, line: Callable[[ran
 def sizing(words: Path, options: str) -> tuple[str, ...]:
     """Return the wall and the processor time of one `size`, its longest silence, and the start of its answer."""
     command = [sys.executable, "-m", "mvscn_cosim", "size", str(words), "--codec", "letters", *options.split()]
-    used, moments, lines = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), [time.perf_counter()], []
+    used = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    moments = [time.perf_counter()]
+    lines = []
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as child:
         for line in child.stdout or ():
             moments.append(time.perf_counter())

@@ -34,8 +34,12 @@ def circuit(result: Result, core: Design, every: Sequence[Design]) -> tuple[floa
 
 
 def main(folder: Path) -> None:
-    every, results = designs(folder), saved_results(folder)
-    shapes, chips, software, bars = [], [], [], dict[str, dict[str, float]]()
+    every = designs(folder)
+    results = saved_results(folder)
+    shapes = []
+    chips = []
+    software = []
+    bars = dict[str, dict[str, float]]()
     for core in (design for design in every if design.table and design.mhz):
         own = [result for result in results if result.core == core.name]
         config = core.codec.config

@@ -41,7 +41,9 @@ class Sample(NamedTuple):
 
 def record() -> dict[str, list[Sample]]:
     """Send each command alone, and sample the ports around it."""
-    aclk, aresetn, (source, sink) = bit(), bit(), stream_ports(CONFIG)
+    aclk = bit()
+    aresetn = bit()
+    source, sink = stream_ports(CONFIG)
     samples: list[Sample] = []
     traces = {}
 
@@ -89,7 +91,7 @@ def _describe(port: str, word: int) -> str:
 
 
 def _payload(axes: "Axes", port: str, values: list[int | None], base: float) -> None:
-    """Draw each word as a box from the edge that launched it to the last that saw it, with its meaning beside it."""
+    """Draw each word as a box from the edge that launched it to the last that saw it, and label it."""
     start = -BEFORE - 1
     for word, run in groupby(values):
         end = start + len(list(run))

@@ -50,7 +50,7 @@ class BlockShape:
 
     @cached_property
     def turns(self) -> int:
-        """The reads of the link banks that it takes to hear a vote for every block."""
+        """The reads of the link banks that it takes to vote on every block."""
         most_lanes = max(LINK_BITS_A_CYCLE // (self.clusters * self.fold), 1)
         return -(-self.blocks // most_lanes)
 

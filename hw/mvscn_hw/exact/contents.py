@@ -18,14 +18,10 @@ def contents_of(preload: Preload, name: str) -> Contents | None:
     return None if preload is None else Contents(name, preload[name])
 
 
-def memory_contents(config: Config, table: Mapping[int, int] | Sequence[Entry]) -> dict[str, list[int]]:
-    """Return the words that storing `table` would leave in each memory.
-
-    Entries are stored in the order given. A mapping from keys to values is stored lowest first.
-    """
+def memory_contents(config: Config, entries: Sequence[Entry]) -> dict[str, list[int]]:
+    """Return the words that storing the entries, in the order given, would leave in each memory."""
     geometry = ExactGeometry(config)
     shape = geometry.shape
-    entries = [Entry(key, value=table[key]) for key in sorted(table)] if isinstance(table, Mapping) else table
     count = len(entries)
     if count > shape.capacity:
         raise InputError(f"{count:,} keys do not fit a capacity of {shape.capacity:,}; use --capacity {count}")

@@ -56,7 +56,7 @@ class ExactGeometry:
         self.free_levels = self.slot_bits // FREE_INDEX_BITS + 1
         self.free_words = _free_words(shape)
 
-        self.planes = config.reach + 1  # counts of misses and of wrong units stop at W + M
+        self.planes = config.reach + 1  # misses and wrong units are counted up to W + M
         self.limit_bits = index_bits(config.wrong + 1)
         self.status_bits = 4 if config.margin > 1 else 3  # only `close` needs the fourth
         self.units = self.key_bits // config.unit_bits if config.reach else self.clusters

@@ -29,7 +29,8 @@ def table_of(core: Design, data: Path) -> Table:
 
 def compare(core: str, table: Table, seconds: float = 1.0) -> Iterator[Result]:
     """Run the core of that name on the table, and then each rival that can serve it."""
-    config, keys = table.config, len(table.keys)
+    config = table.config
+    keys = len(table.keys)
     blocks = area_of(geometry_of(config)).block_rams
     yield Result(core, keys, EXACT_CORE, blocks, streamed_cycles(table))
     if config.wrong:

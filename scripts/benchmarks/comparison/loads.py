@@ -9,6 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from mvscn.config import EXACT, Config
+from mvscn.entry import Entry
 from mvscn.errors import InputError, ToolError
 from mvscn.formats.codecs import Codec
 from mvscn.formats.settings import select
@@ -46,6 +47,10 @@ class Table(NamedTuple):
     @property
     def config(self) -> Config:
         return self.codec.config
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [Entry(key, value=self.values[key] if self.values else 0) for key in self.keys]
 
 
 def small_core(**settings: int) -> Codec:
@@ -121,14 +126,16 @@ def uniform_table(keys: int = 500_000, bases: int = 24) -> Table:
 def _table(name: str, source: Source, core: Codec | int, margin: int = 1) -> Table:
     like = select({"codec": source.codec, "width": len(source.keys[0])})
     rows = {like.message(text): row for row, text in enumerate(source.keys)}
-    keys, answers = sorted(rows), source.answers
+    keys = sorted(rows)
+    answers = source.answers
     probes = None if source.reads is None else [like.parse(read) for read in source.reads]
     if isinstance(core, int):
         unit = "character" if source.codec == "dna" else "bit"
         settings = {"arch": EXACT, "wrong": core, "unit": unit, "margin": margin}
         core = choose_core(Load(like, settings, keys, probes), geometry_of, print)
     if (capacity := core.config.block_shape.capacity) < len(keys):
-        keys, answers = sorted(Random(0).sample(keys, capacity)), None
+        keys = sorted(Random(0).sample(keys, capacity))
+        answers = None
     if probes is None:
         rng = Random(1)
         made = (random_probe(core, key, 0, core.config.wrong, rng) for key in rng.choices(keys, k=PROBES))

@@ -23,7 +23,8 @@ WRONG_SHIFT, AMBIGUOUS, NOT_FOUND = 28, 1 << 27, 2**32 - 1  # as in programs.c
 
 def rates(table: Table, seconds: float = 1.0) -> dict[str, float]:
     """Return the million retrievals a second of each program that can serve the table, having checked its answers."""
-    config, codec = table.config, table.codec
+    config = table.config
+    codec = table.codec
     model = KeyList(config)
     for key in table.keys:
         model.store(Entry(key))
@@ -80,7 +81,8 @@ def _faiss_rate(table: Table, right: Sequence[Matches], seconds: float) -> float
     """Time faiss's `IndexBinaryMultiHash`. It has no erasure, so the probes that have one are left out."""
     faiss = import_module("faiss")
     faiss.omp_set_num_threads(1)
-    config, codec = table.config, table.codec
+    config = table.config
+    codec = table.codec
     units = codec.width * codec.unit_bits // config.unit_bits
     # Any two of these codes for a base differ in two bits, so that bits count bases.
     codes = np.array([[0], [1]] if config.unit_bits == 1 else [[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]], np.uint8)

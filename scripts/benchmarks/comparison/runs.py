@@ -11,7 +11,6 @@ from statistics import fmean
 from benchmarks.comparison.loads import PUBLISHED, Table, erased_probes
 from benchmarks.rivals.verilog import RivalSimulator, as_a_rival_answers
 from mvscn.config import Config
-from mvscn.entry import Entry
 from mvscn.formats.codecs import Codec
 from mvscn.model.emulator import Emulator
 from mvscn.sizing.counting import Probe
@@ -70,7 +69,7 @@ def bench(config: Config) -> Iterator[Bench]:
 
 def preloaded(table: Table) -> tuple[str, dict[str, str]]:
     """Return the Verilog of a core that starts with the table, and the files of its memories."""
-    contents = memory_contents(table.config, table.values or dict.fromkeys(table.keys, 0))
+    contents = memory_contents(table.config, table.entries)
     files = verilog_files(table.config, DEFAULT_NAME, "stream", "internal", contents=contents)
     return files.pop(f"{DEFAULT_NAME}.v"), files
 
@@ -94,8 +93,8 @@ def full_bench(table: Table) -> Iterator[Bench]:
         finally:
             os.chdir(home)
     with closing(checker):
-        for key in table.keys:
-            checker.model.keys.store(Entry(key, value=table.values[key] if table.values else 0))
+        for entry in table.entries:
+            checker.model.keys.store(entry)
         yield Bench(table.config, checker)
 
 
