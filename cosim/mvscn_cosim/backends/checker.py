@@ -1,4 +1,4 @@
-"""Holds every response of a core against the model's."""
+"""Checks every response of a core against the model's."""
 
 from collections.abc import Iterator, Sequence
 

@@ -12,7 +12,7 @@ _ECHOED = 255 << ECHO | 255 << TAG
 
 
 class SlotAudit:
-    """Holds the slots read since the last change against the model's keys."""
+    """Checks the slots read since the last change against the model's keys."""
 
     def __init__(self, layout: Layout, keys: KeyList) -> None:
         self._layout = layout

@@ -1,4 +1,4 @@
-"""A GTKWave layout for a waveform: the ports, their fields, and the few inner signals that tell a command's story."""
+"""A GTKWave layout for a waveform: the ports, their fields, and the main signals inside the core."""
 
 import os
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""The story of one retrieval, step by step, for `run --trace`. `trace_picture.py` draws it."""
+"""The steps of one retrieval, for `run --trace`. `trace_picture.py` draws it."""
 
 from itertools import islice, pairwise
 from typing import NamedTuple

@@ -17,7 +17,7 @@ from mvscn.workloads.operations import Operation
 from mvscn_cosim.backends import simulate
 from mvscn_cosim.research.sweep import OCCASIONAL_COLUMNS, describe
 
-NETWORKS = 25  # that share the retrievals of a figure's point
+NETWORKS = 25  # over which the retrievals of a figure's point are spread
 
 
 class Batch(NamedTuple):

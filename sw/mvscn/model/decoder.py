@@ -118,7 +118,10 @@ def _votes(config: Config, rows: NDArray[np.uint8], first_rows: Numbers, voters:
 
 
 def _choose(rows: NDArray[np.uint8], first_rows: Numbers, active: Nodes, counts: Numbers) -> Nodes:
-    """Do `decoders.choose` for each probe, in place. Toward its own cluster, every node lacks one link alike."""
+    """Do `decoders.choose` for each probe, in place.
+
+    A node's own cluster is not left out here. It adds one missing link to every node, which changes no ranking.
+    """
     _, clusters, size = active.shape
     for cluster in np.flatnonzero((counts > 1).any(axis=0)):
         tied = np.flatnonzero(counts[:, cluster] > 1)
@@ -135,6 +138,6 @@ def _choose(rows: NDArray[np.uint8], first_rows: Numbers, active: Nodes, counts:
 
 
 def _lg(numbers: Numbers) -> Numbers:
-    """`decoders.lg`: a float32 holds the place of the top bit, plus 127, just above the bits that follow that bit."""
+    """Do `decoders.lg`. In a float32, bits 30 to 23 are the top bit's place plus 127, and the next bits follow."""
     logarithms: Numbers = (np.maximum(numbers, 1).astype(np.float32).view(np.int32) >> 21) - 4 * 127
     return logarithms

@@ -22,7 +22,7 @@ _reply = partial(tuple.__new__, Reply)  # twice as quick as `Reply(...)`
 
 
 class Retrievals:
-    """No change depends on a retrieval, so each can wait, as long as the weights that it must see are kept."""
+    """Retrievals that wait to be decoded. Before a command changes the weights, they keep a copy, or are decoded."""
 
     def __init__(self, layout: Layout, network: Network) -> None:
         self._layout, self._network = layout, network
