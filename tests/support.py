@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 TOOL_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # the venv need not be active
-VECTORS = sorted((DATA / "vectors").glob("*arch[123].txt"))
+VECTORS = sorted((DATA / "vectors").glob("*.txt"))
 
 
 def missing(reason):

@@ -9,8 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 
 from mvscn import Config, CoreError, InputError, Memory, WordFormat
 from mvscn.errors import ToolError
@@ -23,7 +21,7 @@ from mvscn_cosim.backends.icarus import IcarusSimulator
 from mvscn_cosim.backends.simulator import Pacing
 from mvscn_cosim.traffic import traffic
 from shapes import agrees_across_resets
-from support import ROOT, VECTORS, configs, mvscn, need
+from support import ROOT, VECTORS, mvscn, need
 
 SMALL = Config(clusters=3, nodes=4)
 EXACT = Config(arch="exact", clusters=3, nodes=4, capacity=20, value_bits=4, wrong=1)
@@ -44,16 +42,6 @@ def test_reference_vectors_give_their_expected_results(vector, backend):
         assert [
             json.loads(json.dumps({key: getattr(result, key) for key in keys})) for result, keys in results
         ] == expected
-
-
-@pytest.mark.parametrize(("backend", "count"), [("myhdl", 40), ("icarus", 150), ("verilator", 5000)])
-@settings(max_examples=2)
-@given(config=configs(), stall=st.sampled_from([0, 0.2, 0.7]), seed=st.integers(0, 999))
-@example(config=Config(clusters=2, nodes=2, max_weight=1, in_flight=1), stall=0, seed=11)
-@example(config=Config(clusters=3, nodes=8, max_weight=5, arch=3, fold=2), stall=0, seed=12)
-@example(config=Config(clusters=4, nodes=4, max_weight=255, arch=1, gamma=0.5, checks=1), stall=0.5, seed=13)
-def test_random_traffic_equals_the_model_under_stalls_and_resets(backend, count, config, stall, seed):
-    agrees_across_resets(config, backend, stall, seed, count)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from mvscn.config import ARCHITECTURES
 from mvscn.errors import InputError, quoted
 from mvscn.formats.files import check_directory, make_directory
 from mvscn.formats.settings import select
+from mvscn.model.decoders import DECODERS
 from mvscn_cosim.backends import SIMULATORS
 from mvscn_cosim.commands.options import DECODING, HARDWARE, given, options, progress
 from mvscn_cosim.reports.bench import run_bench
@@ -45,21 +46,26 @@ def _clocks(text: str | None, archs: Sequence[str]) -> dict[str, float]:
 @click.option(
     "--backend", type=click.Choice(list(SIMULATORS), case_sensitive=False), default="verilator", show_default=True
 )
-@click.option("--arch", metavar="I|II|III|exact", help="Measure this core alone.  [default: I, II and III]")
+@click.option(
+    "--arch",
+    metavar="I|II|III|IV|exact",
+    help="Measure this core alone.  [default: I, II and III; with --compact, IV too]",
+)
 @options("seed", *(name for name in DECODING + HARDWARE if name != "arch"))
 def bench(
     output: str, mhz: str | None, operations: int, backend: str, arch: str | None, seed: int | None, **settings: Any
 ) -> None:
     """Measure latency and throughput on random keys, against the load, the erasures and the share of updates.
 
-    I, II and III are also measured against deletions and the cluster size, and the exact core against the block size.
+    I to IV are also measured against deletions and the cluster size, and the exact core against the block size.
 
     \b
     Examples:
       mvscn bench -o bench --mhz 100
+      mvscn bench -o bench --compact
       mvscn bench -o bench --arch exact --nodes 128 --capacity 4096
     """
-    archs = ARCHITECTURES if arch is None else [arch]
+    archs = [arch] if arch is not None else list(DECODERS) if settings["compact"] else ARCHITECTURES
     configs = [select(given(settings) | {"arch": each}).config for each in archs]
     clocks = _clocks(mhz, [config.arch for config in configs])
     points = [point for config in configs for point in suite_of(config).points(config)]

@@ -35,6 +35,7 @@ def measure(point: Point, checker: Checker, operations: int, seed: int = 0, netw
     codec, suite = Numbers(point.config), suite_of(point.config)
     networks = networks or suite.networks
     engine, latencies = Engine(codec, checker), Counter[int]()
+    targets = point.config.total_clusters if point.config.compact else 1  # a parallel core reads toward all at once
     cycles = reads = 0
     for network in range(networks):
         setup, load = _workload(point, codec, -(-operations // networks), seed * networks + network)
@@ -49,8 +50,9 @@ def measure(point: Point, checker: Checker, operations: int, seed: int = 0, netw
             assert result.latency is not None
             latencies[result.latency] += 1
             if suite.has_bound:
-                # An update is a delete and a store, and each takes the banks' port for a cycle.
-                reads += sum(checker.model.row_reads) * point.config.fold if operation.kind == "retrieve" else 2
+                # An update is a delete and a store, and each reads once.
+                slices = sum(checker.model.row_reads) * point.config.fold if operation.kind == "retrieve" else 2
+                reads += slices * targets
     return Measurement(point, spread(latencies), cycles / latencies.total(), reads / latencies.total())
 
 

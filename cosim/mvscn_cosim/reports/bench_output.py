@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Clocks = Mapping[str, float]  # MHz by architecture; empty if unknown
-_COLUMNS = 3  # of panels: with the paper's three cores, one for each
+_COLUMNS = 3  # of panels, unless there are more architectures than that
 
 
 class Curve(NamedTuple):
@@ -53,8 +53,9 @@ def write_bench(folder: Path, base: Config, measurements: Sequence[Measurement],
 
     throughput = (_THROUGHPUT, _BOUND) if suite.has_bound else (_THROUGHPUT,)
     archs = ", ".join(sorted({each.point.config.arch for each in measurements}))
-    lone = f"Latency of a lone operation (arch {archs})"
-    streamed = f"Streamed throughput (arch {archs})"
+    cores = f"compact cores, arch {archs}" if base.compact else f"arch {archs}"
+    lone = f"Latency of a lone operation ({cores})"
+    streamed = f"Streamed throughput ({cores})"
     charts = [
         Chart("latency.png", lone, "Cycles", _LATENCY),
         Chart("throughput.png", streamed, "Operations a cycle", throughput),
@@ -99,9 +100,11 @@ def _draw(folder: Path, chart: Chart, conditions: str, measurements: Sequence[Me
     series: dict[tuple[str, str], list[Measurement]] = {}
     for each in measurements:
         series.setdefault((each.point.axis, each.point.config.arch), []).append(each)
-    rows = -(-len(series) // _COLUMNS)
-    several_archs = len({arch for _, arch in series}) > 1
-    with plot(folder / chart.file, f"{chart.title}\n{conditions}", rows, _COLUMNS, (11, 0.8 + 2.5 * rows)) as panels:
+    archs = len({arch for _, arch in series})
+    columns = max(archs, _COLUMNS)
+    rows = -(-len(series) // columns)
+    size = (11 * columns / _COLUMNS, 0.8 + 2.5 * rows)
+    with plot(folder / chart.file, f"{chart.title}\n{conditions}", rows, columns, size) as panels:
         first_of_axis: dict[str, Axes] = {}
         for panel, ((axis, arch), points) in zip(panels, series.items(), strict=False):
             values = [each.point.value for each in points]
@@ -115,7 +118,7 @@ def _draw(folder: Path, chart: Chart, conditions: str, measurements: Sequence[Me
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(values, map(str, values))
             panel.set(xlabel=AXES[axis], ylabel=chart.label)
-            if several_archs:
+            if archs > 1:
                 panel.set_title(f"Architecture {arch}", fontsize=10)
             if first_of_axis.setdefault(axis, panel) is not panel:
                 panel.sharey(first_of_axis[axis])
