@@ -13,7 +13,7 @@ from mvscn_cosim.reports.tables import markdown
 from mvscn_cosim.research.workers import run_tasks
 from soaking.corners import CORNERS
 from soaking.runs import Run, soak
-from soaking.shapes import LARGEST, bus_of, is_exact, shape
+from soaking.shapes import FIRST_COMPACT, LARGEST, bus_of, is_exact, shape
 
 RUN_LENGTHS = {"stream": 50_000, "axi-lite": 5_000}  # a command takes some ten accesses to the registers
 EXACT_RUNS = 5  # for each of a paper's core: its blocks have more ways to meet
@@ -45,6 +45,7 @@ def plan(seed: int, shapes: list[int], operations: int, first: int) -> Iterator[
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="It decides the cores and the traffic.")
 @click.option("--largest", is_flag=True, help="Add a run on each of the largest exact cores, loaded nearly full.")
+@click.option("--compact", is_flag=True, help="Build compact cores in place of parallel and exact ones.")
 @click.option("--jobs", type=click.IntRange(1), help="Processes.  [default: one for each processor]")
 @click.option(
     "--only",
@@ -53,10 +54,19 @@ def plan(seed: int, shapes: list[int], operations: int, first: int) -> Iterator[
     help="Repeat from this run of one shape.",
 )
 def main(
-    operations: int, shapes: int, seed: int, largest: bool, jobs: int | None, only: tuple[int, int] | None
+    operations: int,
+    shapes: int,
+    seed: int,
+    largest: bool,
+    compact: bool,
+    jobs: int | None,
+    only: tuple[int, int] | None,
 ) -> None:
     """Run random traffic through random cores on Verilator, with stalls and resets, and check every response."""
-    runs = list(plan(seed, [only[0]] if only else list(range(shapes)), operations, only[1] if only else 0))
+    first = FIRST_COMPACT if compact else 0
+    runs = list(
+        plan(seed, [only[0]] if only else list(range(first, first + shapes)), operations, only[1] if only else 0)
+    )
     runs += [Run(seed, -1 - number, 0, LARGEST_RUN) for number in range(len(LARGEST)) if largest]
     operations = sum(run.operations for run in runs)
     checked, corners, began, noted = Counter[tuple[str, str]](), Counter[str](), time.monotonic(), 0.0

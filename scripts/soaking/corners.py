@@ -14,7 +14,8 @@ from mvscn.wire.transport import Reply
 from mvscn_hw.verilog.names import DEFAULT_NAME
 
 RESPONSES, EDGES, SIGNALS, BENCH = "responses", "clock edges", "the core's signals", "the bench"
-_MONITORS = {  # a module of the exact core, and a condition on its signals
+_BEATS_EARLIER_SLICE = "verdict_valid && verdict_fresh && verdict_slice != 0 && end_length_before != 0"
+_MONITORS = {  # a module, and a condition on its signals
     "exact: a vote of a partly erased cluster": ("sequencer", "read_valid && step_ends && !step_first"),
     "exact: a turn dropped": ("group_picker", "turn_refunds_0"),
     "exact: a cycle in which the vote waited for the comparison": ("sequencer", "read_valid && !pace_advance"),
@@ -24,10 +25,14 @@ _MONITORS = {  # a module of the exact core, and a condition on its signals
     "exact: a cycle in which the queue of new values was full": ("value_queue", "idle && !may_dispatch"),
     "masks: a cluster that another entry covered": ("entry_linker", "state == WAIT && answered_valid && !(&needed)"),
     "masks: a node that another entry covered": ("entry_linker", "answered_valid && |(answered_bank & ~needed)"),
+    "compact: an iteration after one of more than two rows": ("sequencer", "phase_repeats && deep"),
+    "compact: a slice that beat an earlier one's winners": ("voter_lists", _BEATS_EARLIER_SLICE),
+    "IV: a tied cluster": ("chooser", "state == STARTING"),
+    "IV: a later node of equal merit": ("chooser", "ranked_ends && best_has_best && merit == best_best_merit"),
 }
 CORNERS = {  # and what shows each
-    "I, II, III: a store on a saturated counter": RESPONSES,
-    "I, II, III: a delete on an empty counter": RESPONSES,
+    "I to IV: a store on a saturated counter": RESPONSES,
+    "I to IV: a delete on an empty counter": RESPONSES,
     "exact: a store answered full": RESPONSES,
     "exact: a store of a held key": RESPONSES,
     "exact: a replace of a held key": RESPONSES,
@@ -45,8 +50,8 @@ CORNERS = {  # and what shows each
 RESET_IN_BATCH = "a reset in the middle of a batch"
 
 _ANSWERS: dict[tuple[int, str], str] = {  # by opcode and status
-    (Opcode.STORE, "overflow"): "I, II, III: a store on a saturated counter",
-    (Opcode.DELETE, "underflow"): "I, II, III: a delete on an empty counter",
+    (Opcode.STORE, "overflow"): "I to IV: a store on a saturated counter",
+    (Opcode.DELETE, "underflow"): "I to IV: a delete on an empty counter",
     (Opcode.STORE, "full"): "exact: a store answered full",
     (Opcode.STORE, "found"): "exact: a store of a held key",
     (Opcode.REPLACE, "found"): "exact: a replace of a held key",
@@ -79,17 +84,24 @@ def seen_in(config: Config, replies: Sequence[Reply]) -> Counter[str]:
     return counts
 
 
+def _monitors_of(config: Config) -> list[str]:
+    """Return the corner cases whose modules this core has."""
+    has_kind = {"exact": config.exact, "masks": config.masks, "compact": config.compact, "IV": config.arch == "IV"}
+    has_module = {"link_editor": not config.masks, "value_queue": config.value_bits > 0, "voter_lists": config.fold > 1}
+    return [
+        corner
+        for corner, (module, _) in _MONITORS.items()
+        if has_kind[corner.split(":")[0]] and has_module.get(module, True)
+    ]
+
+
 def with_monitors(verilog: str, config: Config) -> str:
-    """Add counters to the exact core's modules. They drive nothing, and write their counts as the simulation ends.
+    """Add counters to the core's modules. They drive nothing, and write their counts as the simulation ends.
 
     They rest during a reset, because the registers hold random values until the first one.
     """
-    if not config.exact:
-        return verilog
-    built = {"link_editor": not config.masks, "entry_linker": config.masks, "value_queue": config.value_bits > 0}
-    for number, (corner, (module, condition)) in enumerate(_MONITORS.items()):
-        if not built.get(module, True):
-            continue
+    for number, corner in enumerate(_monitors_of(config)):
+        module, condition = _MONITORS[corner]
         monitor = f"""
 integer met{number} = 0, file{number};
 always @(posedge aclk) if ({DEFAULT_NAME}.aresetn && ({condition})) met{number} <= met{number} + 1;

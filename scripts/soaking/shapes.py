@@ -8,6 +8,8 @@ from mvscn.formats.settings import as_flags
 
 ARCHITECTURES = ("exact", "I", "exact", "II", "exact", "III")  # of shapes 0, 1, 2, ...
 EXACT_KINDS = ("plain", "plain", "masks", "margin")  # of the exact ones among those, in turn
+FIRST_COMPACT = 100_000  # the shapes from this number on are compact cores
+COMPACT_ARCHITECTURES = ("I", "II", "III", "IV")
 LITE_EVERY = 5  # and one in so many has AXI4-Lite registers
 LARGEST = (  # shapes -1, -2, ...: between them they reach every upper limit of the exact core
     Config(arch="exact", clusters=4, nodes=1024, capacity=1_000_000, block=256, value_bits=32, wrong=1, unit=2),
@@ -31,15 +33,22 @@ def bus_of(number: int) -> str:
     return "stream" if number < 0 or (number + 1) % LITE_EVERY else "axi-lite"
 
 
+def arch_of(number: int) -> str:
+    if number < 0:
+        return EXACT
+    in_turn = COMPACT_ARCHITECTURES if number >= FIRST_COMPACT else ARCHITECTURES
+    return in_turn[number % len(in_turn)]
+
+
 def is_exact(number: int) -> bool:
-    return number < 0 or ARCHITECTURES[number % len(ARCHITECTURES)] == EXACT
+    return arch_of(number) == EXACT
 
 
 def shape(seed: int, number: int) -> Shape:
     if number < 0:
         return Shape(LARGEST[-1 - number], bus_of(number))
     pick = Random(f"shape {seed} {number}").choice
-    arch = ARCHITECTURES[number % len(ARCHITECTURES)]
+    arch = arch_of(number)
     options: dict[str, Any] = {"max_weight": pick((1, 2, 3, 3, 5, 8, 255)), "in_flight": pick((1, 2, 3, 8, 8, 16))}
     if arch == "exact":
         clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6, 8)), pick((2, 4, 8, 8, 16, 16, 32))
@@ -59,8 +68,11 @@ def shape(seed: int, number: int) -> Shape:
             margin = pick(range(2, min(clusters, 4) + 1))
             options |= {"margin": margin, "wrong": min(options["wrong"], clusters - margin)}
     else:
-        clusters, nodes = pick((2, 3, 3, 4, 4, 5, 6)), pick((2, 4, 4, 8, 8, 16))
+        compact = number >= FIRST_COMPACT  # it builds more quickly, so it may be larger
+        clusters = pick((2, 3, 4, 5, 6, 8, 9) if compact else (2, 3, 3, 4, 4, 5, 6))
+        nodes = pick((2, 4, 8, 8, 16, 16, 32) if compact else (2, 4, 4, 8, 8, 16))
         options |= {
+            "compact": compact,
             "iterations": pick((1, 2, 4, 4, 5)),
             "gamma": pick((1, 1, 0, 0.25, 2, 2.5, 255)),
             "sigma": pick((1, 1, 1, 2, 3)),

@@ -53,7 +53,7 @@ def test_retrievals_meet_their_targets_at_the_defaults(arch, lone):
 
 def sheets_formulas(config):
     """Return the data sheet's latency of each operation, as Python, and its bound on a retrieval's."""
-    sheet = datasheet(config, config.options(), DEFAULT_NAME, "stream", "", {"core.v": cached_verilog(config)})
+    sheet = datasheet(config, DEFAULT_NAME, "stream", "", {"core.v": cached_verilog(config)})
     rows = re.findall(r"(?m)^\| (store|discard|clear|retrieve)[^|]*\| (\d[^|]*) \|$", sheet)
     rows.append(("bound", re.search(r"at most \*\*(.*?)\*\*", sheet)[1]))
     return {name: formula.replace("·", "*").replace("−", "-") for name, formula in rows}

@@ -58,8 +58,18 @@ def test_thirty_shapes_have_every_architecture_on_both_buses():
             ["a turn dropped", "a shared link", "a store answered full", "a change behind a retrieval", "of a batch"],
         ),
         ("9 0", ["a store on a saturated counter", "an invalid command", "of a batch"]),
+        (
+            "100007 0",
+            [
+                "a tied cluster",
+                "a later node of equal merit",
+                "more than two rows",
+                "an earlier one.s winners",
+                "of a batch",
+            ],
+        ),
     ],
-    ids=["exact", "registers"],
+    ids=["exact", "registers", "compact"],
 )
 def test_a_short_soak_reaches_corner_cases(only, corners):
     report = soak(f"--only {only} --operations 10000").stdout

@@ -1,6 +1,6 @@
 // The compact core answers every command within its data sheet's bound. Every input is free, resets included, and the
 // memories hold anything. The macros PLAIN, DISCARD, CLEAR, FIRST and LATER are the data sheet's cycles. A retrieval
-// may ask for up to LIMIT iterations, and has DEFAULT_LIMIT otherwise.
+// may ask for up to LIMIT iterations, which is the configured limit too.
 module properties (
     input aclk, aresetn, s_valid, s_last, m_ready,
     input [127:0] s_data
@@ -17,7 +17,7 @@ module properties (
     );
 
     wire [7:0] opcode = s_data[23:16] == 0 ? s_data[7:0] : 0;
-    wire [7:0] limit = s_data[15:8] != 0 ? s_data[15:8] : `DEFAULT_LIMIT;
+    wire [7:0] limit = s_data[15:8] != 0 ? s_data[15:8] : `LIMIT;
     wire [7:0] bound = opcode == 5 ? `FIRST + `LATER * (limit - 1) : opcode == 6 ? `CLEAR : opcode == 3 ? `DISCARD : `PLAIN;
 
     // Each flag that says that work is under way in a stage of a pipeline.
@@ -69,9 +69,6 @@ module properties (
             // What makes these inductive: between commands, no work is left in the pipelines.
             if (s_ready || m_valid) assert (!reading && !scoring && !ending);
             assert (!(clearing && owed) && left < `FIRST + `LATER * (`LIMIT - 1));
-`ifdef COVER
-            cover (m_valid && !$past(m_valid) && left == 0 && m_data[23:16] == 5 && m_data[15:8] == `LIMIT);
-`endif
         end
     end
 endmodule

@@ -12,7 +12,7 @@ from mvscn.formats.files import check_directory, make_directory
 from mvscn.formats.settings import select
 from mvscn.model.decoders import DECODERS
 from mvscn_cosim.backends import SIMULATORS
-from mvscn_cosim.commands.options import DECODING, HARDWARE, given, options, progress
+from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, options, progress
 from mvscn_cosim.reports.bench import run_bench
 from mvscn_cosim.reports.bench_output import write_bench
 from mvscn_cosim.reports.bench_suites import suite_of
@@ -51,7 +51,7 @@ def _clocks(text: str | None, archs: Sequence[str]) -> dict[str, float]:
     metavar="I|II|III|IV|exact",
     help="Measure this core alone.  [default: I, II and III; with --compact, IV too]",
 )
-@options("seed", *(name for name in DECODING + HARDWARE if name != "arch"))
+@options("seed", *(name for name in DECODING + HARDWARE + CODING if name != "arch"))
 def bench(
     output: str, mhz: str | None, operations: int, backend: str, arch: str | None, seed: int | None, **settings: Any
 ) -> None:
