@@ -1,4 +1,4 @@
-"""The exact core with masks on published routes and rules, against a TCAM (needs --data; 5 minutes)."""
+"""The exact core with masks on published routes and rules, against a TCAM (needs --data; 1 minute)."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -35,7 +35,19 @@ TABLES = {
     "Access list": Source("acl_rules.tsv.gz", "acl_packets.txt.gz", 1_624_513),
     "Firewall": Source("fw_rules.tsv.gz", "fw_packets.txt.gz", 1_366_225),
 }
-HEADER = ("Table", "Entries", "c", "l", "B", "Block RAMs", "RAM a bit", "Store", "Retrieval", "By count", "TCAM")
+HEADER = (
+    "Table",
+    "Entries",
+    "c",
+    "l",
+    "B",
+    "Block RAMs",
+    "RAM a bit",
+    "Store",
+    "Retrieval",
+    "By count",
+    "TCAM, by count",
+)
 
 
 def chosen(source: Source, data: Path, folder: Path) -> tuple[Codec, list[Entry], list[Probe]]:

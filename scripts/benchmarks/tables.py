@@ -1,4 +1,4 @@
-"""The exact core's cycles on published tables, against multi-index hashing (needs --data; 3 minutes)."""
+"""The exact core's cycles on published tables, against multi-index hashing (needs --data; 4 minutes)."""
 
 from pathlib import Path
 
