@@ -61,7 +61,7 @@ class MemorySoC(SoCCore):
         self.irq.add(NAME, use_loc_if_exists=True)
 
     def write_gateware(self, folder: Path, name: str, **options: object) -> list[str]:
-        """Write the SoC as module `name`, beside the memory's Verilog. Return the names of all the Verilog files.
+        """Write the SoC as module `name`, in the folder of the core. Return the names of all the Verilog files.
 
         The tools get no absolute path: LiteX's scripts would split one at a space.
         """

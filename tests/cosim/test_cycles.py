@@ -90,9 +90,7 @@ def test_every_lone_command_takes_the_data_sheets_latency(config):
 @pytest.mark.parametrize("config", [*SHAPES[:2], replace(SHAPES[2], arch=3, clusters=8)], ids=range(3))
 def test_the_worst_case_in_the_data_sheet_is_reached(config):
     """Cluster 0 is linked to everything, so stays full, while a chain of links in clusters 1 to 3 keeps changing."""
-    sheet = datasheet(
-        config, config.options(), DEFAULT_NAME, "stream", "", {"core.v": cached_verilog(config, "stream")}
-    )
+    sheet = datasheet(config, DEFAULT_NAME, "stream", "", {"core.v": cached_verilog(config, "stream")})
     first, each = map(int, re.search(r"\*\*(\d+) \+ (\d+)·\(it − 1\)\*\*", sheet).groups())
     size, codec = config.nodes, Numbers(config)
     weights = np.ones((len(config.pairs), size, size), np.uint8)

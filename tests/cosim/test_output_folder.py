@@ -138,9 +138,11 @@ def test_the_data_sheets_command_makes_the_same_files_again(arguments, shown):
     Path("n.txt").write_text("1 2 3\n3 0 1\n")
     convert(f"{arguments} -o first")
     (sheet,) = Path("first").glob("*.md")
-    command, synth = re.findall(r"^    mvscn (?:convert|synth) (.*)", sheet.read_text(encoding="utf-8"), re.MULTILINE)
-    assert shown in command
-    main.commands["synth"].make_context("synth", shlex.split(synth))
+    text = sheet.read_text(encoding="utf-8")
+    (_, command), *others = re.findall(r"^    mvscn (\w+) (.*)", text, re.MULTILINE)
+    assert shown in command and others and "--unit 2" not in text
+    for name, options in others:
+        main.commands[name].make_context(name, shlex.split(options))
     convert(command)
     assert files_in("first") == {name: Path(name).read_bytes() for name in files_in("first")}
 

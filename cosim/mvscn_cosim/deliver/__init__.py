@@ -49,7 +49,7 @@ def deliverables(
     files = {
         **design,
         **{f"{stem}.mem": text for stem, text in contents.items()},  # copies for Vivado
-        f"{name}.md": datasheet(config, settings, name, bus, command, sources, table, list(contents)),
+        f"{name}.md": datasheet(config, name, bus, command, sources, table, list(contents), settings),
         f"{name}_tb.v": testbench(config, name, bus, list(sources), table, contents),
         **driver,
     }

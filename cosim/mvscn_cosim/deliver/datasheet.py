@@ -94,18 +94,19 @@ def _hierarchy(modules: Mapping[str, Module], instances: Counter[str], level: in
 
 def datasheet(
     config: Config,
-    settings: Settings,
     name: str,
     bus: str,
     command: str,
     sources: Mapping[str, str],
     table: KeyTable | None = None,
     contents: Sequence[str] = (),
+    settings: Settings | None = None,
 ) -> str:
-    """`settings` are the options as the user writes them. `sources` has the text of each Verilog file, by its name.
+    """`sources` has the text of each Verilog file, by its name. `contents` names the files that preload `table`.
 
-    `contents` names the files that preload `table`.
+    `settings` are the options as the user writes them, with the codec's.
     """
+    settings = settings or config.options()
     geometry, family, pages = geometry_of(config), facts_of(config), identity_pages(config)
     modules = {module.name: module for text in sources.values() for module in modules_of(text)}
     layout = geometry.layout
@@ -122,8 +123,7 @@ def datasheet(
         messages_at=messages_at,
         command=command,
         options=settings,
-        typed_flags=as_flags(settings),
-        flags=as_flags(config.options()),
+        flags=as_flags(settings),
         sources=list(sources),
         table=table,
         example=table and table.example(),
