@@ -25,7 +25,7 @@ def core(
 ) -> Block:
     """An associative memory: a multiple-valued sparse clustered network behind two AXI4-Stream ports.
 
-    aclk, aresetn  in   rising edge; synchronous reset, active low, which empties a core unless it starts full
+    aclk, aresetn  in   rising edge; synchronous reset, active low; it empties a core unless it starts full
     s_axis         in   commands
     m_axis         out  one response for each command, in order
     """

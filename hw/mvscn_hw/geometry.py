@@ -1,4 +1,4 @@
-"""What there is to know of any core without building it."""
+"""The sizes and cycle counts of any core, worked out without building it."""
 
 from typing import TypeAlias
 
@@ -26,7 +26,7 @@ def geometry_of(config: Config) -> AnyGeometry:
 
 
 def timeout_cycles(geometry: AnyGeometry, limit: int) -> int:
-    """More cycles than a working core ever lets pass without accepting a command or offering a response.
+    """An upper bound on the cycles in which a working core neither accepts a command nor offers a response.
 
     `limit` is the highest iteration limit of a retrieval. The exact core ignores it.
     """
@@ -38,7 +38,7 @@ def timeout_cycles(geometry: AnyGeometry, limit: int) -> int:
 
 
 def retrieval_cycles(geometry: Geometry | CompactGeometry, decoding: Decoding) -> int:
-    """The latency that the data sheet's formula gives for a lone retrieval that the model decoded thus."""
+    """The latency of one retrieval on an idle core, by the data sheet's formula, from the model's `decoding` of it."""
     if isinstance(geometry, Geometry):
         return paper_timing.retrieve_latency(geometry, decoding.row_reads)
     before = decoding.before_choice.sum(axis=1)

@@ -1,1 +1,1 @@
-"""What can stand around the stream core: the AXI4-Lite slave with its registers, or plain ports."""
+"""Wrappers for the stream core: an AXI4-Lite slave with its registers, or plain ports."""

@@ -24,7 +24,7 @@ def axi_lite_core(
 ) -> Block:
     """An associative memory: a multiple-valued sparse clustered network behind AXI4-Lite registers.
 
-    aclk, aresetn  in   rising edge; synchronous reset, active low, which empties a core unless it starts full
+    aclk, aresetn  in   rising edge; synchronous reset, active low; it empties a core unless it starts full
     s_axi               the registers; a write that cannot be carried out whole answers SLVERR and changes nothing
     irq            out  high while a response is waiting, if enabled
     """

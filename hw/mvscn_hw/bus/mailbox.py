@@ -56,7 +56,7 @@ def mailbox(
     """The registers: they hold a command until the core takes it, and show a response until it is released.
 
     A write that cannot be carried out whole is refused, and changes nothing. A write with no strobe set is allowed at
-    every address that may be read: a register, or the other half of its 64-bit word.
+    every readable address. Those are the registers, and the other half of each 64-bit word that holds one.
     """
     layout = Layout(config)
     table = register_map(config)
@@ -75,7 +75,7 @@ def mailbox(
     refused = bit()
     ready = bit()
     busy = bit()
-    owed = vector(geometry_of(config).most_owed.bit_length())
+    owed = vector(geometry_of(config).most_owed.bit_length())  # commands submitted whose responses are not yet released
     config_pages = [constant(page, WORD) for page in pages[2:]]
     never = Constant(False)
     ever = Constant(True)

@@ -74,7 +74,7 @@ def ports_core(
 ) -> Block:
     """An associative memory: a multiple-valued sparse clustered network with a port for each field.
 
-    aclk, aresetn  in   rising edge; synchronous reset, active low, which empties a core unless it starts full
+    aclk, aresetn  in   rising edge; synchronous reset, active low; it empties a core unless it starts full
     cmd            in   commands; one is taken at each edge at which `cmd_valid` and `cmd_ready` are high
     rsp            out  one response for each command, in order; it stays until an edge at which `rsp_ready` is high
     """

@@ -28,7 +28,7 @@ def words_of(registers: Iterable[Register]) -> set[int]:
 
 
 def doublewords_of(registers: Iterable[Register]) -> set[int]:
-    """The registers' words, and the other half of each 64-bit word, which an adapter from a 64-bit bus touches too."""
+    """Return the registers' words and the other half of each 64-bit word, since a 64-bit bus adapter accesses both."""
     return {word ^ half for word in words_of(registers) for half in (0, 1)}
 
 
@@ -114,7 +114,7 @@ def writable_register(
     value: Out[Sig],
     register: Register,
 ) -> Block:
-    """Take the strobed bytes of a write to `register` unless `locked`; else add `increment`. Reset to 0."""
+    """A register that takes the strobed bytes of a write unless `locked`, counts up on `increment`, and resets to 0."""
     first = register.offset // 4
     bits = len(value)
     padded_bits = register.words * WORD

@@ -37,7 +37,7 @@ class AxiLite(Interface):
 
 
 class Access(Interface):
-    """From the slave to the registers, which answer within the cycle. A read has no effect."""
+    """A read and a write from the slave. The registers answer in the same cycle, and a read has no side effect."""
 
     backward = ("allowed", "value", "mapped")
 

@@ -16,10 +16,10 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, delay, gather, like, named, s
 def locator(
     beat: Beat, choice: Choice, voter: Voter, visits: Sig, address: Sig, own: int, geometry: CompactGeometry
 ) -> Block:
-    """Say whether cluster `own`'s bank takes part in a beat, and at which address.
+    """Say whether the bank of cluster `own` is read in this beat, and at which address.
 
-    From its top bit down, an address has the target, the target's slice, and the voter. No cluster is linked to itself,
-    so the last cluster takes the place of the bank's own.
+    From its top bit down, an address holds the target, the target's slice, and the voter. No cluster is linked to
+    itself, so the weights to the last cluster are kept where those to the bank's own cluster would be.
     """
 
     @always_comb
@@ -46,7 +46,7 @@ def locator(
 
 @block
 def counter(action: Action, given: Given, weight: Sig, changed: Sig, at_limit: Sig, geometry: CompactGeometry) -> Block:
-    """Work out a link's new weight. All commands but `store` and `write_weights` lower it, if they write at all."""
+    """Work out a link's new weight. `store` raises it, `write_weights` sets it, and any other command lowers it."""
     most = geometry.config.max_weight
     bits = len(weight)
     never_lowered = most if geometry.config.sticky else 0
@@ -91,12 +91,16 @@ def bank(
     limited: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Read a word of counters in each beat that `visits` this bank. If the pass `writes`, change one counter in it.
+    """One cluster's memory of counters. It reads a word when `visits` is high, and writes it back if `writes` is high.
 
-    word, lane        after the stages of `geometry.fetch`: what was read, or else 0; and a bit for the link's lane
-    late_lane, given  a stage later: that bit again, and what `write_weights` asks of the link
-    weight, limited   in that stage too: the link's old weight, and that the command cannot change it as asked
-    A `clear` reads nothing, so the word that it writes back is 0.
+    word       out  the word that was read, or 0 if none was; 2 cycles after `visits`, or 3 in a folded core
+    lane       in   with `word`: one-hot, the lane whose counter is to change
+    late_lane  in   `lane`, one cycle later
+    given      in   with `late_lane`: the weight that a write_weights command gives that counter
+    weight     out  with `late_lane`: the counter's old value
+    limited    out  with `late_lane`: the change would take the counter below 0 or above its maximum
+
+    While `clears` is high nothing is read, so the word that is written back is 0.
     """
     fetch = geometry.fetch
     learn = geometry.learn
@@ -112,12 +116,12 @@ def bank(
     was_read = bit()
     read_data = vector(width)
     captured = vector(width)
-    kept = vector(width)
+    kept = vector(width)  # the word that was read, one cycle later
     visited = bit()  # the beat has reached the write stage
     write = bit()
     write_address = like(address)
     write_data = vector(width)
-    changed = like(weight)
+    changed = like(weight)  # the counter's new value
     at_limit = bit()
 
     @always_comb

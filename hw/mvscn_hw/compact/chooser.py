@@ -17,14 +17,14 @@ from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, delay, gather, like
 WAITING = NamedInt(0, "WAITING")  # for a tied cluster
 STARTING = NamedInt(1, "STARTING")
 WEIGHING = NamedInt(2, "WEIGHING")  # one pass for each tied node
-RANKING = NamedInt(3, "RANKING")  # the last node's merit is on its way
-KEEPING = NamedInt(4, "KEEPING")  # the best node goes out as a verdict on each slice
-SETTLING = NamedInt(5, "SETTLING")  # those verdicts are on their way to the totals
+RANKING = NamedInt(3, "RANKING")  # waiting for the last node's merit
+KEEPING = NamedInt(4, "KEEPING")  # sending a verdict for each slice, with only the best node active
+SETTLING = NamedInt(5, "SETTLING")  # waiting for those verdicts to reach the totals
 
 
 @block
 def best_node(aclk: Sig, restart: Sig, ranked: Sig, merit: Sig, node: Sig, best: Sig) -> Block:
-    """Keep the node with the highest merit. The nodes come lowest first, so of equals the lowest stays."""
+    """Keep the node with the highest merit. Nodes arrive in rising order, so the lowest of equal ones stays."""
     best_merit = like(merit)
     has_best = bit()
 
@@ -42,7 +42,7 @@ def best_node(aclk: Sig, restart: Sig, ranked: Sig, merit: Sig, node: Sig, best:
 def overrule(
     aclk: Sig, keeping: Sig, cluster: Sig, best: Sig, scored: Verdict, verdict: Verdict, geometry: CompactGeometry
 ) -> Block:
-    """Pass the scorer's verdicts on, but while `keeping`, give one for each slice in which only `best` is active."""
+    """Pass the scorer's verdicts on. While `keeping` is high, send verdicts that leave only `best` active instead."""
     lanes = geometry.lanes
     lane_bits = geometry.lane_bits
     symbol_bits = geometry.config.symbol_bits
@@ -101,24 +101,29 @@ def chooser(
     choice: Out[Choice],
     geometry: CompactGeometry,
 ) -> Block:
-    """Settle the ties that the iterations left, unless a cluster is empty.
+    """Choose one node in each cluster that the iterations left with several. Do nothing if any cluster is empty.
 
-    ends                      in   a pass has its last beat
-    fetched, words, previous  in   a beat, the banks' words for it, and the active nodes of its slice
-    scored, verdict                the scorer's verdicts, and the same with this module's own among them
+    Each tied node gets one pass, which reads its weights and works out its merit. The highest merit wins.
+
+    ends      in   this is the last beat of a pass
+    fetched   in   the beat that `words` and `previous` belong to
+    words     in   the word that each bank has read
+    previous  in   the active nodes of that beat's slice
+    scored    in   the scorer's verdicts
+    verdict   out  the scorer's verdicts, and this module's own after each choice
     """
     stages = geometry.merit
     stages.require(compare=1)
     clusters = geometry.clusters
     state = vector(3)
-    tied = vector(clusters)
+    tied = vector(clusters)  # a bit for each cluster that has several active nodes
     first_tied = like(choice.cluster)
-    size = like(totals.size)
-    left = like(totals.size)  # the nodes to weigh, with the present one
+    size = like(totals.size)  # the number of active nodes in the chosen cluster
+    left = like(totals.size)  # the nodes still to weigh, including the present one
     starting = bit()
     keeping = bit()
-    weighed = record(ends=bit(), last=bit())  # a node's pass ends, and it is the cluster's last
-    ranked = like(weighed)
+    weighed = record(ends=bit(), last=bit())  # a node's pass ends; that node is the cluster's last
+    ranked = like(weighed)  # the same, delayed until the node's merit is ready
     nodes = gather([voter.node for voter in voters])
     late_nodes = like(nodes)
     node = like(voters[0].node)

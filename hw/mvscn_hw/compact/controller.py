@@ -30,15 +30,17 @@ def controller(
     phase: Out[Phase],
     geometry: CompactGeometry,
 ) -> Block:
-    """Start each pass, and decide what follows it.
+    """The state machine of a command: start each pass, and decide what follows it.
 
-    offered, taken  in   the command port's `tvalid`, and the response port's `tready`
-    A `discard` makes two passes. The second writes only if the first found no weight of 0.
+    offered  in  the command port's `tvalid`
+    taken    in  the response port's `tready`
+
+    A discard makes two passes. The second lowers the weights only if the first found none of them at 0.
     """
     configured_limit = geometry.config.iterations
     after_decoding = CHOOSING if geometry.decoder.chooses else ANSWERING
     state = vector(3)
-    resetting = bit()  # this `clear` is a reset's, and gets no response
+    resetting = bit()  # a reset started this `clear`, so it gets no response
     checked = bit()  # the command has made its first pass
     may_repeat = bit()  # the iteration under way is not the last one allowed
 

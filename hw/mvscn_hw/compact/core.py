@@ -36,13 +36,13 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, constant, like, named, regist
 
 @block
 def no_choice(aclk: Sig, choice: Choice) -> Block:
-    """What stands in for the chooser in I, II and III."""
+    """Hold `choice` at 0. Architectures I, II and III have no chooser to drive it."""
     return named(zero=[register(aclk, constant(0, len(signal)), signal) for signal in choice.fields().values()])
 
 
 @block
 def iteration_rules(phase: Phase, fetched: Beat, probe: Probe, to_score: Beat, silent: Sig) -> Block:
-    """Give the scorer only the beats of an iteration. Clusters are `silent` only in the first."""
+    """Give the scorer only the beats of an iteration, and mark clusters as `silent` only in the first iteration."""
 
     @always_comb
     def gate() -> None:
@@ -57,27 +57,41 @@ def iteration_rules(phase: Phase, fetched: Beat, probe: Probe, to_score: Beat, s
 
 @module
 def compact_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream], geometry: CompactGeometry) -> Block:
-    """Learn messages in the weights and recall them, one command at a time, with one scorer for all clusters."""
+    """Store messages in the weights and recall them, one command at a time, with one scorer for all clusters.
+
+    The modules of this core use these terms:
+
+    bank     one cluster's memory, with the weights from its nodes to the nodes of all other clusters
+    pass     one sweep over all clusters; an iteration is one pass, and so is a store
+    target   the cluster that a pass is working on
+    slice    the nodes of the target that are handled at once: all of them, unless the core is folded
+    lane     one node's position in a slice
+    voter    an active node whose weights are being read
+    row      one voter from each cluster; a slice takes as many rows as the fullest cluster has voters
+    beat     one cycle of a pass, in which each bank reads the weights from its voter to one slice
+    plane    a vector with the same bit of every lane's number; a word of weights or scores is several planes
+    verdict  the nodes of one slice that are active after an iteration
+    """
     clusters = range(geometry.clusters)
     command = Command(geometry)
     action = Action()
     phase = Phase()
     # A pass, and what it reads.
     beat = Beat(geometry)
-    ends = bit()
-    deep = bit()
+    ends = bit()  # this is the last beat of the pass
+    deep = bit()  # the pass has more than two rows
     probe = Probe(geometry)
     voters = [Voter(geometry) for _ in clusters]
-    fetched = Beat(geometry)
+    fetched = Beat(geometry)  # the beat, delayed until the banks' words arrive
     words = [planes(geometry, geometry.config.weight_bits) for _ in clusters]
-    previous = vector(geometry.lanes)
+    previous = vector(geometry.lanes)  # the nodes of that beat's slice that were active before this pass
     outcome = Outcome(geometry)
-    # What comes of an iteration.
+    # The results of an iteration.
     to_score = Beat(geometry)
     silent = like(probe.silent)
     verdict = Verdict(geometry)
-    held = Verdict(geometry)
-    judged = [bit() for _ in clusters]
+    held = Verdict(geometry)  # the verdict, a cycle later unless the core is folded
+    judged = [bit() for _ in clusters]  # the verdict is for this cluster
     active = vector(geometry.config.total_nodes)
     totals = Totals(geometry)
     conclusion = Conclusion()

@@ -37,9 +37,9 @@ def intake(
     action: Out[Action],
     geometry: CompactGeometry,
 ) -> Block:
-    """Take a command while the core is `idle`, hold it, and decode its opcode.
+    """Accept a command while `idle` is high, hold it, and decode its opcode.
 
-    A reset acts as a `clear`. A `clear` is held as a probe with every bit erased, so that its pass visits every word.
+    A reset acts as a clear command. A clear is held with every bit erased, so that its pass visits every word.
     """
     message_low = geometry.layout.first_field
     message_high = message_low + len(command.message)
@@ -47,9 +47,9 @@ def intake(
     extra_high = extra_low + len(command.extra)
     all_erased = constant(2 ** len(command.extra) - 1, len(command.extra))
     unreserved = bit()  # the reserved byte on the port is 0
-    wipes = bit()
+    wipes = bit()  # a reset, or a `clear` on the port
     names_weights = bit()  # the argument is the number of a page of weights
-    names_identity = bit()
+    names_identity = bit()  # the argument is the number of an identify page
     well_formed = bit()  # the held command had no reserved bit set
 
     @always_comb

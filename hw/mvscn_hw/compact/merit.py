@@ -1,4 +1,4 @@
-"""How Architecture IV ranks a tied node by its own row of counters."""
+"""How Architecture IV ranks a tied node by its weights. Here lg(x) is about 4·log2(x)."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,7 @@ def _usage_bits(geometry: CompactGeometry) -> int:
 
 
 def _likelihood_bits(geometry: CompactGeometry) -> int:
-    """The width of Σ lg(m) + (c − 2)·~lg(u). The complement ranks as the negative does, and keeps the sum unsigned."""
+    """The width of Σ lg(m) + (c − 2)·~lg(u). Inverting lg(u) ranks nodes as subtracting it would, and needs no sign."""
     most_weights = (geometry.clusters - 1) * (4 * geometry.config.weight_bits - 1)
     most_usage = (1 << logarithm_bits(_usage_bits(geometry))) - 1
     return max(most_weights + (geometry.clusters - 2) * most_usage, most_usage).bit_length()
@@ -37,7 +37,7 @@ def _likelihood_bits(geometry: CompactGeometry) -> int:
 
 @block
 def logarithm(number: Sig, lg: Sig) -> Block:
-    """About 4·log2: the place of the number's top bit, and then the two bits below it. 0 and 1 give 0."""
+    """Give about 4·log2(number): the position of its top bit, followed by the two bits below that. 0 and 1 give 0."""
     bits = len(number)
     place_bits = len(lg) - 2
 
@@ -73,7 +73,7 @@ def strongest_link(word: Sequence[Sig], active: Sig, weight: Sig) -> Block:
 def over_slices(aclk: Sig, restart: Sig, weight: Sig, counts: Sequence[Sig], strongest: Sig, total: Sig) -> Block:
     """Over the slices of one target, find the `strongest` weight to an active node, and the `total` of all weights.
 
-    `counts` says how many lanes have a 1 in each plane.
+    For each plane, `counts` has the number of lanes with a 1 in it.
     """
     packed = gather(counts)
     packed_bits = len(packed)
@@ -101,7 +101,12 @@ def over_slices(aclk: Sig, restart: Sig, weight: Sig, counts: Sequence[Sig], str
 def over_clusters(
     aclk: Sig, adds: Sig, restart: Sig, strongest: Sig, total: Sig, linked: Sig, logarithms: Sig, usage: Sig
 ) -> Block:
-    """Over the targets, count those that are `linked`, add up lg of their strongest weights, and find the `usage`."""
+    """Combine the results for all targets of one pass.
+
+    linked      the number of targets whose `strongest` weight is not 0
+    logarithms  the sum of lg(strongest)
+    usage       the largest `total`
+    """
     lg = vector(logarithm_bits(len(strongest)))
     lg_bits = len(lg)
     sum_bits = len(logarithms)
@@ -127,7 +132,7 @@ def over_clusters(
 
 @block
 def likelihood(aclk: Sig, linked: Sig, logarithms: Sig, lg_usage: Sig, merit: Sig, factor: int) -> Block:
-    """The merit has the linked clusters above Σ lg(m) + factor·~lg(u). Shifts and additions make the product."""
+    """Form the merit: `linked` in the high bits, and `logarithms` + factor·~`lg_usage` in the low bits."""
     sum_bits = len(logarithms)
     lg_bits = len(lg_usage)
     factor_bits = max(factor.bit_length(), 1)
@@ -157,11 +162,15 @@ def node_merit(
     merit: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Work out a node's merit from a pass over its row. It takes the stages `gather` to `merit` from the last beat.
+    """Work out a tied node's merit from one pass over its weights. A higher merit is better.
 
-    words, active  in  of the beat: the banks' words, of which only one is not 0, and the target's active nodes
-    For each other cluster, m is the node's highest weight to an active node. Its usage u is the highest sum of its
-    weights toward one cluster. The best node has the fewest m of 0, and then the highest Σ lg(m) − (c − 2)·lg(u).
+    words   in   the banks' words for this beat; only the tied node's bank is read, so the others are 0
+    active  in   the active nodes of this beat's slice
+    merit   out  valid 6 cycles after the pass's last beat
+
+    For each other cluster, m is the node's highest weight to an active node there. The node's usage u is the highest
+    sum of its weights toward one cluster. The best node has the fewest m of 0, and then the highest
+    sum(lg(m)) − (c − 2)·lg(u), where c is the number of clusters and lg(x) is about 4·log2(x).
     """
     stages = geometry.merit
     stages.require(slices=1, clusters=1, merit=1)

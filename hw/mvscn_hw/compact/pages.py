@@ -14,7 +14,7 @@ from mvscn_hw.parts.words import or_words
 
 @block
 def on_page(argument: Sig, action: Action, readable: Sig, writable: Sig, page: int, pages: int) -> Block:
-    """Say whether the command reads this page, and whether it may change its links. Other commands change any link."""
+    """Say whether the command reads this page, and whether it may write it. All but `write_weights` may write any."""
     bits = min(index_bits(pages), 8)
 
     @always_comb
@@ -27,7 +27,7 @@ def on_page(argument: Sig, action: Action, readable: Sig, writable: Sig, page: i
 
 @block
 def give(aclk: Sig, target: Sig, weights: Sequence[Sig], on_pages: Sequence[Sig], given: Given) -> Block:
-    """Pick for one bank, from a weight and a flag for each target, those of the beat's target."""
+    """For one bank, pick the weight and the flag that belong to the beat's target. The lists have one per target."""
     weight = like(given.weight)
     flag = vector(1)
 
@@ -41,7 +41,7 @@ def give(aclk: Sig, target: Sig, weights: Sequence[Sig], on_pages: Sequence[Sig]
 
 @block
 def catch(aclk: Sig, idle: Sig, readable: Sig, beat: Beat, target: int, weight: Sig, caught: Sig) -> Block:
-    """Keep a bank's weight toward one target if its page is read, and else 0."""
+    """Keep the weight that a bank reads toward one target, if the command reads that link's page. Otherwise keep 0."""
 
     @always(aclk.posedge)
     def hold() -> None:
@@ -66,9 +66,13 @@ def weight_pages(
     page: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Hand each bank its part of a page that is written, and gather a `page` that is read from the banks' `weights`.
+    """Move the pages of the write_weights and read_weights commands. A page holds some of one message's weights.
 
-    fetched, selected  in  the beat, as the banks' words arrive and a stage later
+    fetched   in   the beat, when the banks' words arrive
+    selected  in   the same beat one cycle later, when `weights` arrive
+    weights   in   the weight that each bank has read
+    given     out  the weight that each bank is to write
+    page      out  the page that was read, or 0 for any other command
     """
     geometry.learn.require(select=1)
     pairs = geometry.config.pairs
@@ -82,7 +86,7 @@ def weight_pages(
     padded = caught + [constant(0, bits)] * (pages * per_page - len(pairs))
 
     def links_of(cluster: int) -> list[int]:
-        """The link to each target. A bank is not visited for its own cluster, so any link will do there."""
+        """Return the number of the link to each target. The entry for the cluster itself is never used."""
         links = [number for number, pair in enumerate(pairs) if cluster in pair]
         return [*links[:cluster], links[cluster - 1], *links[cluster:]]
 

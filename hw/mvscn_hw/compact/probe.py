@@ -12,7 +12,7 @@ from mvscn_hw.parts.words import or_words
 
 @block
 def erasure(symbol: Symbol, silent: Sig, last_row: Sig, geometry: CompactGeometry) -> Block:
-    """Say whether a cluster is wholly erased and so has no vote, and else the number of its last row: 2^e − 1."""
+    """Say whether a cluster is `silent`: wholly erased, with no vote. Else `last_row` is 2^e − 1 for e erased bits."""
     bits = len(last_row)
     every_bit = 2**bits - 1
     can_be_silent = not geometry.config.erased_vote
@@ -62,7 +62,7 @@ def fitting_nodes(aclk: Sig, restart: Sig, retrieves: Sig, symbol: Symbol, silen
 
 @module
 def probe_nodes(aclk: Sig, command: In[Command], beat: In[Beat], probe: Out[Probe], geometry: CompactGeometry) -> Block:
-    """Cut the command into its clusters, and walk through the nodes that fit each."""
+    """Split the command's message into one symbol per cluster, and step through the nodes that agree with each."""
     voters = probe.voters
     bits = geometry.config.symbol_bits
     nodes = geometry.nodes

@@ -24,7 +24,7 @@ def responder(
     m_axis: Out[Stream],
     geometry: CompactGeometry,
 ) -> Block:
-    """Put the response together. It has no registers, since all its inputs hold until the response is taken."""
+    """Assemble the response. This needs no registers, because no input changes until the response is taken."""
     data_bits = geometry.layout.data_bits
     first_low = geometry.layout.first_field
     second_low = geometry.layout.second_field
@@ -59,7 +59,7 @@ def responder(
 
     @always_comb
     def pack() -> None:
-        answer = intbv(0)[answer_bits:]  # at most one of its three sources is not 0
+        answer = intbv(0)[answer_bits:]  # at most one of the three values below is not 0
         if action.identifies:
             answer[WORD:] = identity_page
         answer[page_bits:] = answer[page_bits:] | outcome.page

@@ -26,6 +26,8 @@ Words = Sequence[Sequence[Sig]]  # the planes of each bank
 
 @block
 def running_sum(aclk: Sig, restart: Sig, start: Sig, total: Sig, kept: Sig) -> Block:
+    """Register one plane of the scores: `start` when a new slice begins, and `total` otherwise."""
+
     @always(aclk.posedge)
     def keep() -> None:
         if restart:
@@ -38,7 +40,7 @@ def running_sum(aclk: Sig, restart: Sig, start: Sig, total: Sig, kept: Sig) -> B
 
 @block
 def collect(aclk: Sig, restart: Sig, linked: Sig, reached: Sig) -> Block:
-    """Gather the nodes that any of one cluster's voters is linked to."""
+    """Gather the nodes that are linked to at least one voter of a cluster."""
 
     @always(aclk.posedge)
     def keep() -> None:
@@ -54,7 +56,7 @@ def collect(aclk: Sig, restart: Sig, linked: Sig, reached: Sig) -> Block:
 def collect_or_excuse(
     aclk: Sig, restart: Sig, target: Sig, silent: Sig, linked: Sig, reached: Sig, cluster: int
 ) -> Block:
-    """As `collect`, but the target itself and a silent cluster put no condition, so they reach every node."""
+    """Like `collect`, but give every node if the cluster is the target or is silent, since it then rules none out."""
     everyone = constant(2 ** len(reached) - 1, len(reached))
 
     @always(aclk.posedge)
@@ -70,7 +72,7 @@ def collect_or_excuse(
 
 
 def _bonus(previous: Sig, geometry: CompactGeometry) -> list[list[Sig]]:
-    """Return γ·v as the planes to add in each column: `previous`, wherever γ has a 1."""
+    """Return γ·v as columns for `adder_tree`. Column k holds `previous` if bit k of γ is 1."""
     gamma = int(geometry.config.gamma)
     return [[previous] * (gamma >> k & 1) for k in range(geometry.score_bits)]
 
@@ -89,7 +91,7 @@ def sum_scorer(
 ) -> Block:
     """Architectures I and II: a node's score is γ·v plus the votes of all active nodes. The highest scores win.
 
-    A vote is the link's weight in I, and 1 for any link in II.
+    v is 1 if the node was active before, and γ is a constant. A vote is the link's weight in I, and 1 in II.
     """
     stages = geometry.scorer
     stages.require(count=1)
@@ -101,7 +103,7 @@ def sum_scorer(
         links = [or_words(word, linked) for word, linked in zip(words, columns[0], strict=True)]
     votes = planes(geometry, geometry.most_votes.bit_length())
     counted = like(votes)
-    kept = planes(geometry, geometry.score_bits)  # γ·v and the votes of the rows before
+    kept = planes(geometry, geometry.score_bits)  # γ·v plus the votes of the earlier rows
     totals = like(kept)
     zero = constant(0, geometry.lanes)
     starts = [column[0] if column else zero for column in _bonus(previous, geometry)]
@@ -134,7 +136,10 @@ def sum_of_max_scorer(
     verdict: Out[Verdict],
     geometry: CompactGeometry,
 ) -> Block:
-    """Architecture IV: a node's score is γ·v plus the clusters in which an active node is linked to it."""
+    """Architecture IV: a node gets one vote from each cluster with an active node linked to it. The most votes win.
+
+    A node that was active before gets γ more, which is a constant.
+    """
     stages = geometry.scorer
     stages.require(collect=1)
     linked = planes(geometry, len(words))

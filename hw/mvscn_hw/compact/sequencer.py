@@ -23,12 +23,12 @@ def row_counter(
 ) -> Block:
     """Drive `beat.last_row`. A pass has as many rows as its largest cluster has voters, and at least one.
 
-    The last cluster's size arrives too late for a pass's first two rows. So the first row goes by whether any cluster
-    is tied, and the second by whether any has more than two nodes.
+    That number is not ready in time for the first two rows. So the first row is the last if no cluster is tied, and
+    the second is the last if no cluster has more than two nodes.
     """
     latest = vector(geometry.size_bits)  # the size that arrived in the cycle before, or 0
-    largest = like(latest)  # of the sizes before that
-    rows = like(latest)  # of this pass, from its second cycle
+    largest = like(latest)  # the largest of the sizes before that
+    rows = like(latest)  # the rows of this pass, valid from its second cycle
     following = like(latest)  # the next row's number, counted from 1
     several = bit()  # this pass has more than one row
     begins_several = bit()
@@ -82,7 +82,7 @@ def row_counter(
 
 @block
 def slice_counter(aclk: Sig, command: Command, symbol: Symbol, beat: Beat, geometry: CompactGeometry) -> Block:
-    """Drive the beat's slice. A retrieval and a `clear` take every slice, other commands only their own node's."""
+    """Drive the beat's slice. A retrieval or `clear` visits every slice; other commands visit only their node's."""
     if not geometry.folded:
         return named(
             only=register(aclk, constant(0, 1), beat.slice),
@@ -128,10 +128,10 @@ def sequencer(
     deep: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Give a beat in every cycle of a pass: for each target, each of its slices, and for each slice, every row.
+    """Make one beat in every cycle of a pass. Rows change fastest, then slices, then targets.
 
-    ends  out  this is the last beat of its pass
-    deep  out  the pass has more than two rows; from its second cycle until that of the next
+    ends  out  this is the last beat of the pass
+    deep  out  the pass has more than two rows; valid from its second cycle, until the next pass's second cycle
     """
     last_but_one = geometry.clusters - 2
 

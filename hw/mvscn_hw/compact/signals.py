@@ -1,9 +1,4 @@
-"""The records that join the compact core's modules.
-
-A *pass* visits every cluster in turn as the *target*. Each cycle of a pass is a *beat*: every other cluster's bank
-gives the weights from one of its nodes to one *slice* of the target. A *row* is one node from every cluster's voters.
-A word of weights or scores is a list of *planes*. Plane k has bit k of the number in every lane.
-"""
+"""The records that join the compact core's modules. `compact_core` in `core.py` defines the terms used here."""
 
 from mvscn_hw.compact.geometry import CompactGeometry
 from mvscn_hw.parts.interface import Interface
@@ -12,6 +7,7 @@ from mvscn_hw.parts.wiring import Sig, bit, index_bits, vector
 
 
 def planes(geometry: CompactGeometry, count: int) -> list[Sig]:
+    """Return a word of `count` planes. Plane k has bit k of the number in every lane."""
     return [vector(geometry.lanes) for _ in range(count)]
 
 
@@ -30,7 +26,7 @@ class Command(Record):
 
 
 class Action(Record):
-    """What any other command is to do. It follows the `Command` by a cycle. An invalid command sets no flag."""
+    """The decoded opcode of other commands, valid a cycle after the `Command`. An invalid command sets no flag."""
 
     def __init__(self) -> None:
         self.stores = bit()
@@ -43,19 +39,19 @@ class Action(Record):
 
 
 class Phase(Record):
-    """Where the controller stands."""
+    """The controller's state, as the other modules see it."""
 
     def __init__(self) -> None:
         self.idle = bit()  # it waits for a command
         self.starts = bit()  # a pass over the command's own nodes begins in the next cycle
         self.repeats = bit()  # another iteration begins in the next cycle
-        self.began = bit()  # this is the first cycle of either
+        self.began = bit()  # `starts` or `repeats`, one cycle later
         self.first = bit()  # no iteration has ended yet, so the voters are the command's own nodes
         self.decoding = bit()
         self.writes = bit()  # this pass writes the words that it visits
-        self.choosing = bit()  # IV settles its ties
+        self.choosing = bit()  # Architecture IV is choosing among tied nodes
         self.answering = bit()
-        self.iterations = vector(8)  # those that have begun
+        self.iterations = vector(8)  # the number of iterations begun
 
 
 class Beat(Interface):
@@ -92,17 +88,17 @@ class Probe(Record):
     def __init__(self, geometry: CompactGeometry) -> None:
         self.voters = [Voter(geometry) for _ in range(geometry.clusters)]
         self.silent = vector(geometry.clusters)  # a bit for each cluster that has no vote in the first iteration
-        self.rows = vector(geometry.size_bits)  # the most nodes of one cluster: 1 for a message, all for a `clear`
-        self.symbol = Symbol(geometry)  # of the beat's target
+        self.rows = vector(geometry.size_bits)  # the rows of the first pass: the most nodes that fit in one cluster
+        self.symbol = Symbol(geometry)  # the symbol of the beat's target
 
 
 class Outcome(Record):
-    """What comes of a pass over a message's links."""
+    """The result of a pass over a message's links."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
         self.visited = bit()  # the pass's last beat is in the write stage
-        self.limited = bit()  # a weight could not be changed as asked; it covers all links from the next cycle on
-        self.page = vector(geometry.page_bits)  # of `read_weights`, and else 0
+        self.limited = bit()  # a weight could not be changed as asked; final from the cycle after `visited`
+        self.page = vector(geometry.page_bits)  # the page that `read_weights` has read, or 0
 
 
 class Given(Record):
@@ -110,11 +106,11 @@ class Given(Record):
 
     def __init__(self, geometry: CompactGeometry) -> None:
         self.weight = vector(geometry.config.weight_bits)
-        self.on_page = bit()
+        self.on_page = bit()  # the link may be written; always high for other commands
 
 
 class Verdict(Interface):
-    """The nodes of one slice that are active after this iteration, unless a later slice of the cluster is `fresh`."""
+    """The winners of one slice. They are dropped again if a later slice of the same cluster is `fresh`."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
         self.valid = bit()
@@ -122,22 +118,22 @@ class Verdict(Interface):
         self.slice = vector(index_bits(geometry.fold))
         self.last_slice = bit()
         self.last_target = bit()
-        self.fresh = bit()  # no earlier slice of this cluster keeps its winners; a first slice always has it
+        self.fresh = bit()  # drop the winners of this cluster's earlier slices; always high for the first slice
         self.winners = vector(geometry.lanes)
         self.previous = vector(geometry.lanes)  # the nodes that were active before this iteration
 
 
 class Totals(Interface):
-    """What the verdicts on one whole cluster come to."""
+    """A summary of the verdicts for one whole cluster."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
         self.valid = bit()
         self.target = vector(index_bits(geometry.clusters))
         self.last_target = bit()
-        self.size = vector(geometry.size_bits)  # its active nodes
-        self.several = bit()  # the same as a size of 2 or more, but earlier in the cycle
+        self.size = vector(geometry.size_bits)  # the number of its active nodes
+        self.several = bit()  # the size is 2 or more; this has less logic delay than `size`
         self.ones = vector(geometry.config.symbol_bits)  # the bits that are 1 in an active node's number
-        self.zeros = vector(geometry.config.symbol_bits)
+        self.zeros = vector(geometry.config.symbol_bits)  # the bits that are 0 in an active node's number
         self.changed = bit()
 
 
@@ -164,7 +160,7 @@ class Choice(Record):
     """How IV's chooser steers the passes. In the other architectures all of it stays 0."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
-        self.starts = bit()  # a pass over one tied node's row begins in the next cycle
+        self.starts = bit()  # a pass over one tied node's weights begins in the next cycle
         self.weighing = bit()  # the present beat belongs to such a pass
-        self.cluster = vector(index_bits(geometry.clusters))  # the tied node's
+        self.cluster = vector(index_bits(geometry.clusters))  # the cluster in which it is choosing
         self.done = bit()  # no tie is left to settle

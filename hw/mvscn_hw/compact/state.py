@@ -15,7 +15,7 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, vector, 
 
 @block
 def cluster_nodes(aclk: Sig, idle: Sig, verdict: Verdict, judged: Sig, active: Sig, cluster: int) -> Block:
-    """Keep one cluster's active nodes. Its slices shift in from the top, and a fresh one drops those before it."""
+    """Keep one cluster's active nodes. Slices shift in from the top, and a fresh slice clears the earlier ones."""
     lanes = len(verdict.winners)
     nodes = len(active)
 
@@ -51,9 +51,9 @@ def active_nodes(
     active: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Keep a bit for every node, as `tuser` shows them. All are 0 unless the command is a retrieval.
+    """Keep one bit for every node, for the response's `tuser`. All are 0 unless the command is a retrieval.
 
-    judged  out  for each cluster, the verdict is on it
+    judged  out  one for each cluster: the present verdict is for that cluster
     """
     clusters = [vector(geometry.nodes) for _ in judged]
     return named(
@@ -141,9 +141,9 @@ def previous_nodes(
     previous: Out[Sig],
     geometry: CompactGeometry,
 ) -> Block:
-    """Give the nodes of each beat's slice that are active, after the stages of `geometry.fetch`.
+    """Look up the active nodes of each beat's slice. They arrive in the same cycle as the banks' words.
 
-    At `first` they are the command's own: those that fit a probe, or the one node of a message.
+    While `first` is high they come from the command: the nodes that fit a probe, or the one node of a message.
     """
     fetch = geometry.fetch
     fetch.require(capture=1)

@@ -1,4 +1,4 @@
-"""What the verdicts come to: whether to iterate again, how many rows that takes, and the words of the response."""
+"""Summaries of the verdicts: whether to iterate again, how many rows that takes, and the fields of the response."""
 
 from myhdl import always, always_comb, block, intbv
 
@@ -12,7 +12,7 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, vector, 
 
 
 class Tally(Record):
-    """What one verdict comes to, within its slice."""
+    """A summary of one slice's verdict. The fields mean the same as in `Totals`."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
         self.size = vector(geometry.lane_bits + 1)
@@ -23,6 +23,8 @@ class Tally(Record):
 
 @block
 def tally_slice(verdict: Verdict, tally: Tally) -> Block:
+    """Count one slice's winners, encode their numbers, and say whether they differ from the nodes active before."""
+
     @always_comb
     def compare() -> None:
         tally.changed.next = verdict.winners != verdict.previous
@@ -38,7 +40,7 @@ def tally_slice(verdict: Verdict, tally: Tally) -> Block:
 def merge_slices(
     aclk: Sig, aresetn: Sig, verdict: Verdict, tally: Tally, totals: Totals, geometry: CompactGeometry
 ) -> Block:
-    """Add up the tallies of a cluster's slices, from its last fresh one."""
+    """Add up the tallies of a cluster's slices, starting again at each fresh slice."""
     geometry.summary.require(merge=1)
     lane_bits = geometry.lane_bits
     bits = geometry.config.symbol_bits
@@ -83,7 +85,10 @@ def merge_slices(
 def cluster_totals(
     aclk: Sig, aresetn: Sig, verdict: In[Verdict], totals: Out[Totals], geometry: CompactGeometry
 ) -> Block:
-    """Sum up the verdicts on each cluster. It takes the stages `tally` and `merge`, which only a folded core has."""
+    """Summarise each cluster's verdicts: how many nodes are active, their numbers' bits, and whether any changed.
+
+    This takes two cycles in a folded core, and is combinational otherwise.
+    """
     stages = geometry.summary
     tally = Tally(geometry)
     if not geometry.folded:
@@ -107,7 +112,7 @@ def cluster_totals(
 
 @block
 def symbol_words(aclk: Sig, phase: Phase, totals: Totals, agreed: Sig, unsure: Sig, cluster: int) -> Block:
-    """Keep one cluster's part of the response's two fields. IV's choice leaves the bits that were unsure before it."""
+    """Keep one cluster's part of the response's two fields. IV's choice changes `agreed`, but not `unsure`."""
 
     @always(aclk.posedge)
     def keep() -> None:
@@ -132,9 +137,9 @@ def summary(
     recall: Out[Recall],
     geometry: CompactGeometry,
 ) -> Block:
-    """Gather the clusters' totals over one iteration.
+    """Combine the clusters' totals into the result of one iteration.
 
-    silent  in  the clusters without a vote. In III, an iteration with one is not the last even if it changes nothing
+    silent  in  the clusters that have no vote. Architecture III treats an iteration with any such cluster as a change
     """
     bits = geometry.config.symbol_bits
     agreed = [vector(bits) for _ in range(geometry.clusters)]

@@ -1,6 +1,6 @@
-"""The cycles that a compact core takes, from the stages in its geometry. The tests hold them to the simulation.
+"""The cycles that a compact core takes, from the stages in its geometry. Tests compare them with simulation.
 
-Latency counts edges from the one that accepts a command to the first at which its response can be taken.
+Latency is the number of edges from the one that accepts a command to the first at which its response can be taken.
 The core accepts the next command one edge after the response is taken.
 """
 
@@ -10,7 +10,7 @@ from mvscn_hw.compact.geometry import SHALLOW_ROWS, CompactGeometry
 
 START = 1  # the command is decoded
 ANSWER = 1  # the response is offered
-CHOICE = 1  # IV looks for a tied cluster, once for each and once more
+CHOICE = 1  # IV looks for a tied cluster: once for each that it finds, and once to find that none is left
 CHOICE_START = 1  # IV looks up how many nodes a tied cluster has
 
 
@@ -43,7 +43,7 @@ def iteration_overhead(geometry: CompactGeometry) -> int:
 
 
 def deep_overhead(geometry: CompactGeometry) -> int:
-    """What an iteration of more than SHALLOW_ROWS rows adds to that, since its scores are wider."""
+    """The extra cycles of an iteration of more than SHALLOW_ROWS rows, whose scores have more bits to compare."""
     return len(geometry.upper_stages)
 
 
@@ -54,13 +54,15 @@ def tie_overhead(geometry: CompactGeometry) -> int:
 
 
 def retrieve_base(geometry: CompactGeometry) -> int:
+    """The cycles of a retrieval apart from its iterations and its tied clusters."""
     return START + ANSWER + (CHOICE if geometry.decoder.chooses else 0)
 
 
 def retrieve_latency(geometry: CompactGeometry, row_reads: Sequence[int], ties: Sequence[int] = ()) -> int:
-    """`row_reads` has, for each iteration run, the most voting nodes in any one cluster.
+    """The latency of a retrieval.
 
-    `ties` has, for each cluster in which IV chooses, the nodes that it chooses from.
+    `row_reads` has, for each iteration that ran, the most voters in any one cluster.
+    `ties` has, for each cluster in which IV chooses, the number of nodes that it chooses from.
     """
     iterating = sum(iteration_overhead(geometry) + row_cycles(geometry) * max(rows, 1) for rows in row_reads)
     iterating += sum(deep_overhead(geometry) for rows in row_reads if rows > SHALLOW_ROWS)
@@ -69,7 +71,7 @@ def retrieve_latency(geometry: CompactGeometry, row_reads: Sequence[int], ties: 
 
 
 def most_first_reads(geometry: CompactGeometry) -> int:
-    """A cluster that votes in the first iteration has a known bit, unless erased clusters vote too."""
+    """The most rows of a first iteration: half a cluster, since one bit is known, unless erased clusters vote too."""
     return geometry.nodes if geometry.config.erased_vote else geometry.nodes // 2
 
 
@@ -80,5 +82,5 @@ def worst_retrieve_latency(geometry: CompactGeometry, limit: int) -> int:
 
 
 def timeout(geometry: CompactGeometry, limit: int) -> int:
-    """More cycles than a working core ever lets pass without accepting a command or offering a response."""
+    """An upper bound on the cycles in which a working core neither accepts a command nor offers a response."""
     return 2 * clear_latency(geometry) + discard_latency(geometry) + worst_retrieve_latency(geometry, limit)

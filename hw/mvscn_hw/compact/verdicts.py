@@ -27,11 +27,11 @@ from mvscn_hw.parts.wiring import (
 
 
 class Scored(Record):
-    """The scores of one slice, but for any upper planes, which have already narrowed the `candidates`."""
+    """The lower planes of one slice's scores. `candidates` has the lanes that lead in the upper planes, if any."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
         upper_bits = sum(geometry.upper_stages)
-        lanes = geometry.lanes + 1  # the top one is the threshold's
+        lanes = geometry.lanes + 1  # the extra lane holds the threshold
         self.beat = Beat(geometry)
         self.previous = vector(geometry.lanes)
         self.planes = planes(geometry, geometry.score_bits - upper_bits)
@@ -54,7 +54,7 @@ def follow(
 def publish(
     aclk: Sig, aresetn: Sig, beat: Beat, outcome: Verdict, verdict: Verdict, geometry: CompactGeometry
 ) -> Block:
-    """Complete the verdict on a slice whose last row has been scored. `outcome` has its nodes, and `fresh`."""
+    """Send the verdict for a slice once its last row is scored. `outcome` gives `winners`, `previous` and `fresh`."""
     complete = bit()
 
     @always_comb
@@ -70,7 +70,7 @@ def publish(
 
 @block
 def take_winners(aclk: Sig, aresetn: Sig, scored: Scored, verdict: Verdict, geometry: CompactGeometry) -> Block:
-    """The stages from `winners` on."""
+    """Turn a slice's scores into its verdict. These are the scorer's stages from `winners` on."""
     stages = geometry.scorer
     stages.require(winners=len(geometry.winner_stages) - 1)
     ranks = [scored.previous] * geometry.tie_bits + scored.planes
@@ -117,15 +117,15 @@ def hold_scores(
     scored: Scored,
     geometry: CompactGeometry,
 ) -> Block:
-    """The stage `add`, and in a `deep` pass those for the upper planes.
+    """Register a slice's finished scores (the stage `add`). In a `deep` pass, also compare their upper planes.
 
-    Only a pass of three rows or more can reach those planes. Its scores stay for as many cycles, so the lower planes
-    wait where they are. Other passes save those cycles.
+    Only a pass of three rows or more can set those planes. Its scores stay in the register for three cycles or more,
+    so the lower planes need no further registers while they wait. Other passes skip these cycles.
     """
     geometry.scorer.require(add=1)
     complete = bit()
     held = bit()
-    narrowed = bit()
+    narrowed = bit()  # the upper planes have been compared
     upper = like(totals[len(scored.planes) :])
     arriving = record(beat=beat, previous=previous, planes=totals)
     kept = record(beat=scored.beat, previous=scored.previous, planes=[*scored.planes, *upper])

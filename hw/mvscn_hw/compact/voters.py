@@ -15,21 +15,21 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, field, gather, like, named, r
 
 
 class Steps(Record):
-    """What every cluster's walk does at the next edge."""
+    """How every cluster's *walk*, which steps through its active nodes, moves at the next edge."""
 
     def __init__(self) -> None:
         self.moves = bit()
         self.restarts = bit()  # if it moves, it goes back to its first node
-        self.resting = bit()  # no pass is under way, so it may take over the new verdicts
+        self.resting = bit()  # no pass is under way, so the walk may load the new verdicts
 
 
 class ListEnd(Record):
     """Where a verdict goes in its cluster's list."""
 
     def __init__(self, geometry: CompactGeometry) -> None:
-        self.half = bit()  # of the list's memory; the walk reads the other half
+        self.half = bit()  # the half of the list's memory that is written; the walk reads the other
         self.place = vector(geometry.fold.bit_length() - 1)
-        self.length = vector(geometry.fold.bit_length())  # with this verdict
+        self.length = vector(geometry.fold.bit_length())  # the list's length, including this verdict
 
 
 @block
@@ -47,8 +47,8 @@ def pace(beat: Beat, ends: Sig, choice: Choice, steps: Steps) -> Block:
 
 @module
 def set_walk(aclk: Sig, steps: In[Steps], nodes: In[Sig], voter: Out[Voter]) -> Block:
-    """Walk through `nodes`, which has a bit for each node of the cluster."""
-    remaining = like(nodes)  # after the present voter
+    """Step through one cluster's active nodes, lowest first. `nodes` has a bit for each node."""
+    remaining = like(nodes)  # the nodes after the present voter
     source = like(nodes)
     lowest = like(nodes)
     others = like(nodes)
@@ -78,7 +78,7 @@ def set_walk(aclk: Sig, steps: In[Steps], nodes: In[Sig], voter: Out[Voter]) -> 
 
 @block
 def whole_clusters(aclk: Sig, steps: Steps, active: Sig, voters: Sequence[Voter], nodes: int) -> Block:
-    """Without a fold, the walks read a copy of the state that is frozen during a pass.
+    """The walks of a core that is not folded. They read a copy of the active nodes that is frozen during a pass.
 
     The last cluster needs no copy, since its verdict comes after the pass has ended.
     """
@@ -96,7 +96,7 @@ def whole_clusters(aclk: Sig, steps: Steps, active: Sig, voters: Sequence[Voter]
 
 @block
 def list_end(aclk: Sig, aresetn: Sig, verdict: Verdict, end: ListEnd) -> Block:
-    """A fresh verdict starts its cluster's list again. A verdict without winners does not lengthen the list."""
+    """Find a verdict's place in its cluster's list. A fresh verdict restarts the list; an empty one adds nothing."""
     place_bits = len(end.place)
     length_before = like(end.length)
 
@@ -133,15 +133,17 @@ def list_walk(
     voter: Out[Voter],
     fold: int,
 ) -> Block:
-    """Keep a list of the cluster's slices that have active nodes, and walk through the nodes of each.
+    """Keep a list of one cluster's slices that have active nodes, and step through those nodes, lowest first.
 
-    appends  in  the verdict is on this cluster
+    The list's memory has two halves. This iteration's verdicts fill one while the voters are read from the other.
+
+    appends  in  the present verdict is for this cluster
     """
     place_bits = len(end.place)
     entry = record(nodes=verdict.winners, slice=verdict.slice)
     listed = like(entry)
-    present = like(entry)  # with the nodes that are left in it
-    next_length = like(end.length)
+    present = like(entry)  # the entry being walked, with only the nodes that are left
+    next_length = like(end.length)  # the length of the list that is being written
     length = like(end.length)
     following = like(end.length)  # the place of the entry after the present one
     place = like(end.length)
@@ -189,6 +191,8 @@ def list_walk(
 
 @block
 def first_or_later(first: Sig, probed: Voter, active: Voter, voter: Voter) -> Block:
+    """Take the voter from the command in the first iteration, and from the active nodes after that."""
+
     @always_comb
     def pick() -> None:
         if first:
@@ -216,10 +220,11 @@ def voter_lists(
     voters: Out[Sequence[Voter]],
     geometry: CompactGeometry,
 ) -> Block:
-    """Give each cluster's voter for the present beat: from the command at `first`, and later from the verdicts.
+    """Give each cluster's voter for the present beat.
 
-    judged  in  for each cluster, the verdict is on it
-    active  in  the state, which only a core without a fold walks through
+    first   in  take the voters from the command, as `probed` gives them, and not from the last iteration
+    judged  in  one for each cluster: the present verdict is for that cluster. Only a folded core uses it
+    active  in  a bit for every active node. Only a core that is not folded uses it
     """
     steps = Steps()
     walked = [like(voter) for voter in voters]

@@ -31,8 +31,11 @@ def weight_memory(
 ) -> Block:
     """Read the voters' weights toward each beat's target, and carry out the commands that change weights.
 
-    fetched, lane, words  after the stages of `geometry.fetch`: the beat, a bit for the lane of the message's node, and
-                          each bank's planes
+    Each link is kept twice, once in the bank of each of its two nodes.
+
+    words    out  the word that each bank has read; 2 cycles after the beat, or 3 in a folded core
+    fetched  in   with `words`: the beat that they belong to
+    lane     in   with `words`: one-hot, the lane of the message's node in the target
     """
     clusters = range(geometry.clusters)
     visits = [bit() for _ in clusters]

@@ -15,7 +15,8 @@ from mvscn_hw.parts.wiring import Block, Sig, constant, gather, like, named, reg
 def narrow(candidates: Sig, planes: Sequence[Sig], survivors: Sig, highest: Sig) -> Block:
     """Find the `highest` number that a candidate has in a few `planes`, and the candidates that have it.
 
-    It first asks, for every pattern of bits at once, whether a candidate has them all. So no plane waits for another.
+    For every bit pattern at once, it tests whether some candidate has a 1 wherever the pattern has. This is faster
+    than narrowing the candidates one plane after another.
     """
     lanes = len(candidates)
     bits = len(planes)
@@ -58,10 +59,10 @@ def highest_scores(
     threshold: int,
     stages: Sequence[int],
 ) -> Block:
-    """Find the `best` score of the `candidates`, and those that have it.
+    """Find the `best` score among the `candidates`, and the `survivors` that have it.
 
-    The top lane of `candidates` is no node. Its score is `threshold`, so it drops every node that stays below that.
-    `stages` says how many planes each cycle looks at, from the top. The last stage has no register.
+    The top lane of `candidates` is not a node. Its score is a constant threshold, so nodes that score less drop out.
+    Each cycle compares a few bits of the scores, highest first. The last stage has no register.
     """
     planes = [gather([plane, constant(threshold >> k & 1, 1)]) for k, plane in enumerate(scores)]
     known = record(candidates=candidates, planes=planes, best=[])
@@ -104,7 +105,7 @@ def upper_planes(
 
 @block
 def best_slices(aclk: Sig, beat: Beat, best: Sig, leaders: Sig, winners: Sig, fresh: Sig) -> Block:
-    """Hold each slice's `best` score against the best so far in its cluster. Its `leaders` win unless it is lower."""
+    """Compare each slice's `best` score with the best so far in its cluster. Its `leaders` win unless it is lower."""
     best_so_far = like(best)
 
     @always_comb

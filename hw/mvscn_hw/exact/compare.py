@@ -28,7 +28,7 @@ def key_comparator(
     differing: Out[Sig],
     geometry: ExactGeometry,
 ) -> Block:
-    """Count the wrong units of one key. A free slot has all of them wrong, which is too many for any job.
+    """Count the wrong units of one key. In a free slot all units are taken as wrong, so it never matches.
 
     within     out  after the stage `within`, signal j says that at most j units are wrong
     late_key   out  after the stage `choose`, the key
@@ -79,7 +79,7 @@ key_comparator.title = lambda **_: "key_comparator"
 def nearest(
     aclk: Sig, within: Sequence[Sig], limit: Sig, first: Sig, matches: Matches, geometry: ExactGeometry
 ) -> Block:
-    """Follow the fewest wrong units in a job's rows so far, and choose the keys that have just so many.
+    """Track the fewest wrong units in a job's rows so far, and choose the keys that have exactly that number.
 
     `within[j]` marks the keys with at most j wrong units. Stages: row_best, best, choose.
     """
@@ -96,7 +96,7 @@ def nearest(
     wrong = like(matches.wrong)
 
     # Bit j of each of these stands for j wrong units.
-    in_row = vector(planes)  # a key of this row has at most so many, and the job allows them
+    in_row = vector(planes)  # a key of this row has at most j, and the job allows j
     seen = vector(planes)
     fewest = vector(planes)
     others = vector(planes)
@@ -147,10 +147,9 @@ def nearest(
 
 @module
 def comparison(aclk: Sig, row: In[KeyRow], matches: Out[Matches], geometry: ExactGeometry) -> Block:
-    """Compare all keys of a row at once.
+    """Compare all keys of a row with the probe at once, and mark the nearest. It takes a row in every cycle.
 
-    Stages: compare, wrong_count, within; and if W > 0 or with a margin, row_best, best, choose. It takes a row every
-    cycle.
+    Stages: compare, wrong_count, within. With W > 0 or a margin, row_best, best and choose follow.
     """
     pipeline = geometry.pipeline
     wrong = geometry.config.wrong

@@ -29,7 +29,7 @@ def power_on_reset(aclk: Sig, aresetn: Sig, resetn: Sig) -> Block:
 
 @block
 def changed_clusters(aclk: Sig, state: Sig, result: Result, change: Change) -> Block:
-    """Without masks, a store sets a link in every cluster, and a delete cuts those that only its key needs."""
+    """Without masks: a store sets a link in every cluster, and a delete cuts those that no other key needs."""
     every_cluster = constant(2 ** len(change.clusters) - 1, len(change.clusters))
 
     @always(aclk.posedge)
@@ -64,7 +64,7 @@ def controller(
     aresetn      in   drops a change that has not begun to write
     resetn       in   stops any change, and starts a clear unless the core starts with its keys
     job          in   each command as it is dispatched; after a change, the next comes once `idle` is high again
-    links_early  in   the vote had no candidate, so a store can set its links before its result is there
+    links_early  in   the vote found no candidate, so the key is new and its links can be set before the result
     editing      in   the links are being changed
     room         out  a store of a new key will find a slot. It does not change while a store is under way, so the
                       responder can use it for that store's status

@@ -47,7 +47,19 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, like, named, unused, vector
 def exact_core(
     aclk: Sig, aresetn: Sig, s_axis: Stream, m_axis: Stream, geometry: ExactGeometry, preload: Preload = None
 ) -> Block:
-    """Keep keys in a table of blocks. The clusters of a probe vote for blocks, and the table confirms.
+    """Keep keys in a table of blocks. The clusters of a probe vote for blocks, and only those blocks are compared.
+
+    The modules of this core use these terms:
+
+    slot, block  a place for one key in the table; a run of slots that share their links
+    row          one word of a memory; a row of the table holds the keys that are compared in one cycle
+    turn, lane   one read of the links covers as many blocks as there are lanes; more blocks take more turns
+    candidate    a block that the vote could not rule out
+    unit, W      the bit, character or cluster in which errors are counted; the most wrong units allowed
+    job          a command on its way through the pipeline
+    beat         one row of the table, on its way to be compared for a job
+    change       a store, delete, discard or clear; later commands wait for it
+    sweep        the writing of zeros to every address, for a clear
 
     The modules that write have a reset of their own, `resetn`. In a preloaded core it acts only at power-up, so that
     the keys outlast a reset, and a change that has begun to write finishes.
@@ -57,7 +69,7 @@ def exact_core(
     preloaded = preload is not None
     resetn = bit() if preloaded else aresetn
 
-    # The way of every command.
+    # The path that every command takes.
     command = Command(geometry)
     erased = like(command.mask)
     planned = Command(geometry)

@@ -14,16 +14,16 @@ from mvscn_hw.parts.wiring import Block, NamedInt, Sig, bit, constant, delay, ga
 from mvscn_hw.parts.words import concatenate, resize
 
 IDLE = NamedInt(0, "IDLE")
-SURVEY = NamedInt(1, "SURVEY")  # ask the block about the whole entry
-WAIT = NamedInt(2, "WAIT")  # for the answer to that
-PICK = NamedInt(3, "PICK")  # the next cluster that no other entry covers
-LOAD = NamedInt(4, "LOAD")  # its first node
-WALK = NamedInt(5, "WALK")  # ask the block about each node in turn
-DRAIN = NamedInt(6, "DRAIN")  # until the last write is on its way
+SURVEY = NamedInt(1, "SURVEY")  # compare the block's other entries with the whole changed entry
+WAIT = NamedInt(2, "WAIT")  # wait for that comparison
+PICK = NamedInt(3, "PICK")  # pick the next cluster that no other entry covers
+LOAD = NamedInt(4, "LOAD")  # load that cluster's first node
+WALK = NamedInt(5, "WALK")  # compare the block's other entries with each node in turn
+DRAIN = NamedInt(6, "DRAIN")  # wait until the last write is on its way
 
 
 class Question(Interface):
-    """What the entries of a block are asked to cover. `valid` marks the visit to the block's last row."""
+    """A node or entry that is tested against a block's entries. `valid` marks the read of the block's last row."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
@@ -37,8 +37,8 @@ def block_visit(
 ) -> Block:
     """While `visit.valid` is high, read the rows of the changed slot's block again and again, but skip that slot.
 
-    whole        in   compare them with the whole entry; else with `node`, in every cluster
-    first, last  out  this cycle begins a round of the block; it ends one. A block of one row is read twice in a round
+    whole        in   compare the rows with the whole entry; otherwise with `node`, in every cluster
+    first, last  out  the first and the last cycle of one round through the block. A round takes two cycles at least
     """
     shape = geometry.shape
     row_bits = shape.block_rows.bit_length() - 1
@@ -141,11 +141,12 @@ def entry_linker(
 ) -> Block:
     """Set or cut the link of each node that the changed entry covers, and that no other entry of its block covers.
 
-    The table's comparators say what the others cover. They are first asked about the whole entry: a cluster needs no
-    work if one other entry covers all its nodes, as is usual among routes. In the rest, each node is asked about.
+    An entry covers every node that agrees with its unmasked bits. The table's comparators find what the other entries
+    cover. They first test the whole entry: a cluster needs no work if one other entry covers all the same nodes, as
+    is usual among routes. In the remaining clusters they test each node in turn.
     missed     in   the inverse of the link row that was read
-    uncovered  in   after a `visit` has passed the stage `fit`: the clusters in which no entry of that row covers it
-    editing    out  high from the cycle after `change.relink` until the last write is on its way
+    uncovered  in   the answer to a `visit`: the clusters in which no entry of that row covers the tested nodes
+    editing    out  high from the cycle after `change_relink` until the last write is on its way
     """
     pipeline = geometry.pipeline
     symbol_bits = geometry.config.symbol_bits

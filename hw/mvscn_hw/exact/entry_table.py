@@ -26,10 +26,10 @@ def entry_table(
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """Read the row of each beat or visit, and say what its entries must not have if they are to fit.
+    """Read a row of entries for each beat or visit, and give the bit values that rule an entry out.
 
-    A probe refuses only the opposite of each bit that it knows. Any other command names one entry, and refuses all
-    that differs from it.
+    Each bit of an entry is 0, 1 or masked. A probe rules out only the opposite of each bit that it knows. Any other
+    command names one entry exactly, and so rules out every bit that differs from that entry's.
     resetn  in   the reset of the write side
     visit   in   a read for the entry linker, which comes only while no job is under way
     Stages: row_address, key_read, key_capture, key_hold.

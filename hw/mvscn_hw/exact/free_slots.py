@@ -44,8 +44,9 @@ def free_slots(
 ) -> Block:
     """Find the lowest free slot, in a tree that has a bit for each slot in use and for each full word below.
 
-    At `change.relink`, mark the slot, and go up the tree while words become full or stop being so.
-    After a store, go down again from the first word that is not full. After a delete, the lower of two slots wins.
+    At `change_relink`, mark the slot, and go up the tree while words become full or stop being full.
+    After a store, go down again from the first word that is not full. After a delete, the lowest free slot is the
+    lower of the freed slot and the previous lowest.
     """
     slot_bits = geometry.slot_bits
     capacity = geometry.shape.capacity

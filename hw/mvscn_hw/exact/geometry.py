@@ -14,8 +14,8 @@ from mvscn_hw.parts.wiring import index_bits
 
 GROUP_LANES = 16  # a candidate is picked in two steps: a group of lanes, then a lane
 FREE_INDEX_BITS = 4  # a word of the free-slot tree has 2**4 bits
-FREE_CYCLES_A_LEVEL = 5  # of that tree, going up or down
-RESTART_CYCLES = 5  # that the controller and the port take after a sweep, once the tree is ready
+FREE_CYCLES_A_LEVEL = 5  # to go up or down one level of that tree
+RESTART_CYCLES = 5  # from when that tree is ready after a sweep until the port takes a command
 
 
 def _slot_bits(shape: BlockShape) -> int:
@@ -56,12 +56,12 @@ class ExactGeometry:
         self.free_levels = self.slot_bits // FREE_INDEX_BITS + 1
         self.free_words = _free_words(shape)
 
-        self.planes = config.reach + 1  # misses and wrong units are counted up to W + M
+        self.planes = config.reach + 1  # misses and wrong units are counted up to W plus the margin
         self.limit_bits = index_bits(config.wrong + 1)
         self.status_bits = 4 if config.margin > 1 else 3  # only `close` needs the fourth
         self.units = self.key_bits // config.unit_bits if config.reach else self.clusters
         self.classes = max(len(shape.gain_limits), 1)  # of partly erased clusters: with 1, 2, ... erased bits
-        # As many levels of a counting tree share a cycle as fit in two or three LUTs.
+        # The levels of a counting tree that share one cycle: as many as fit in two or three levels of LUTs.
         self.miss_levels = 2 if self.planes <= 2 else 1
         self.wrong_levels = max(4 - self.planes, 1)
         self.pipeline = Pipeline(
@@ -73,10 +73,10 @@ class ExactGeometry:
         self.edit_cycles = self.pipeline.cycles("link_address", "step_total")  # from reading a link row to writing it
         self.node_cycles = max(shape.block_rows, 2)  # with masks: to link one node, or to cut its link
 
-        # To take a probe in every cycle, a queue needs a place for each cycle that its credit is away.
+        # To take a probe in every cycle, a queue needs one entry for each cycle of its credit's round trip.
         every_cycle = shape.turns * shape.block_rows == 1
         slow_refund = self.pipeline.cycles("block_number") + 2 > QUEUE_DEPTH
-        self.most_pending = 2 * config.in_flight + 4  # the C driver's: commands taken while no response is collected
+        self.most_pending = 2 * config.in_flight + 4  # commands that it accepts while no response is taken
         self.job_depth = job_depth(shape)
         deep = (every_cycle and slow_refund) or self.most_pending > 2 * QUEUE_DEPTH
         self.response_depth = 2 * QUEUE_DEPTH if deep else QUEUE_DEPTH

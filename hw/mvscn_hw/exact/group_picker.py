@@ -32,7 +32,7 @@ class Group(Interface):
 def turn_filter(
     aclk: Sig, aresetn: Sig, turn: Turn, occupied: Sig, empty: Sig, keep: Sig, dropped: Sig, absent: Sig
 ) -> Block:
-    """Drop a turn without candidates, unless it ends its job. `absent` pulses for a change that had none in any."""
+    """Drop a turn without candidates, unless it ends its job. `absent` pulses if a change had no candidate at all."""
     none_yet = bit()
 
     @always_comb
@@ -82,9 +82,9 @@ def group_picker(
     group: Out[Group],
     geometry: ExactGeometry,
 ) -> Block:
-    """Queue each turn that has candidates, and hand on its groups that have some.
+    """Queue each turn that has candidates. Pass its candidates on in groups of up to 16 lanes, skipping empty groups.
 
-    turn_refunds  out  a turn was dropped; a turn has left the queue
+    turn_refunds  out  two pulses that return a credit: a turn was dropped, and a turn has left the queue
     absent        out  the vote alone shows that the key of a change is not in the table
     Stages: group_mask, group_pick, group_fetch, group_select.
     """

@@ -140,9 +140,9 @@ def intake(
 ) -> Block:
     """Take a command whenever the sequencer's queue will have a place for it, and decode it.
 
-    idle        in   no change is under way; after a reset, the port stays shut until then
+    idle        in   no change is under way; after a reset, the port accepts nothing until this is high
     dispatched  in   a command has left the sequencer's queue
-    erased      out  the bits that the vote must do without: a retrieval's mask, and else none
+    erased      out  the bits that the vote must ignore: a retrieval's mask, or 0 for other commands
     Stages: accept, decode.
     """
     pipeline = geometry.pipeline

@@ -42,7 +42,7 @@ def key_table(
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """Read the row of each beat. Its keys pass two registers: one can lie near the memory, and one near the comparison.
+    """Read the row of each beat. It is registered twice: once near the memory, and once near the comparison.
 
     resetn  in   the reset of the write side
     row     out  the keys, and the probe that they are to be compared with

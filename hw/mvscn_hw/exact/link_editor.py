@@ -71,8 +71,8 @@ def block_editor(
 ) -> Block:
     """At `change.relink`, find the turn and the lane of the slot's block. Then edit that lane in every row.
 
-    missed   in   the inverse of a row that was read, from the vote, which saves a multiplexer over the banks
-    located  out  a pulse: `turn` is right from now on
+    missed   in   the inverse of the row that was read; taking it from the vote saves a multiplexer over the banks
+    located  out  a pulse: `turn` is valid from now on
     row      out  a cycle after `missed`: the row with the block's link set for a store, and cut for a delete
     """
     shape = geometry.shape
@@ -141,7 +141,7 @@ def link_editor(
     """Change the links of a key without a mask: read, edit and write a row of each bank, one bank a cycle.
 
     missed   in   the inverse of the row that was read
-    editing  out  high from the cycle after `change.relink` until the last write is on its way
+    editing  out  high from the cycle after `change_relink` until the last write is on its way
     """
     clusters = geometry.clusters
     last = clusters + geometry.edit_cycles - 1

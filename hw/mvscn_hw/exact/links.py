@@ -56,9 +56,9 @@ def link_banks(
     geometry: ExactGeometry,
     preload: Preload,
 ) -> Block:
-    """Read a row of some banks in every cycle, for a vote or for a change of the links. The two never ask at once.
+    """Read a row of the chosen banks in every cycle, for a vote or for a change of the links, never both at once.
 
-    rows  out  a row of each bank; all ones from a bank that was not read, as a silent cluster excludes no block
+    rows  out  a row of each bank; all ones if it was not read, so that its cluster rules out no block
     Stages: link_address, link_read, link_capture, link_mask.
     """
     geometry.pipeline.require(link_address=1, link_read=1, link_mask=1)

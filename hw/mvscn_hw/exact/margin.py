@@ -23,7 +23,7 @@ def margin_check(aclk: Sig, within: Sequence[Sig], first: Sig, close: Sig, geome
     two_by_plane = [bit() for _ in within]
     late_first = bit()
 
-    # Bit j of each of these says that there are so many keys with at most j wrong units.
+    # Bit j of each of these says that at least one key, or at least two, have at most j wrong units.
     one_now = vector(planes)
     two_now = gather(two_by_plane)
     one_in_row = like(one_now)

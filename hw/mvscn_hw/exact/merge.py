@@ -62,10 +62,10 @@ def merge(
 ) -> Block:
     """Merge a job's matches by AND and OR, and give the result with its last row.
 
-    beat  in   as the row picker hands it out; its `matches` come later
+    beat  in   straight from the row picker; this module delays it until its `matches` arrive
     A bit on which the AND and the OR differ is one on which the matches disagree.
-    For a delete it also finds `unshared`: the clusters in which every other key of the match's block differs from the
-    probe. Their links can be cut, so no link needs a counter.
+    For a delete it also finds `result_unshared`: the clusters in which no other key of the match's block has the same
+    node. Only those links are cut, so no link needs a counter.
     Stages: merge_mask, merge_groups, merge_rows.
     """
     pipeline = geometry.pipeline
@@ -86,7 +86,7 @@ def merge(
     first = bit()
     block_done = bit()
     new_block = bit()
-    settled = bit()  # the match's block is over, so later rows must not change `result.unshared`
+    settled = bit()  # the match's block has ended, so later rows must not change `result.unshared`
 
     @always_comb
     def describe() -> None:

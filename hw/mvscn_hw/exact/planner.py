@@ -94,10 +94,10 @@ def planner(
     plan: Out[Plan],
     geometry: ExactGeometry,
 ) -> Block:
-    """Let the whole clusters vote, and the partly erased ones while their reads cost less than they save.
+    """Choose the clusters that vote: all with no erased bit, and partly erased ones if they save more than they cost.
 
-    A cluster's gain says how far its vote thins out the candidates. The clusters with e erased bits vote if the gains
-    of all clusters with fewer add up to less than a bound, which `BlockShape.gain_limits` works out.
+    A cluster with e erased bits costs 2^e reads. Its *gain* measures how many candidates its vote removes. Such
+    clusters vote if the gains of all clusters with fewer erased bits add up to less than a constant bound.
     planned  out  the command again, in the same cycle as its `plan`
     Stages: classify, weigh, decide.
     """

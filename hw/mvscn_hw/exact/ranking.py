@@ -38,8 +38,8 @@ def entry_comparator(
 ) -> Block:
     """Say whether one entry fits.
 
-    uncovered            out  after the stage `compare`: the clusters in which it has a 0 or a 1 that is refused; all
-                              of them, if the slot is free
+    uncovered            out  after the stage `compare`: the clusters in which one of its unmasked bits is ruled
+                              out; all of them, if the slot is free
     rank                 out  after the stage `fit`: a 1 and then its priority if it fits, else 0
     late_key, late_mask  out  the entry, in the same cycle as its rank
     """
@@ -125,7 +125,7 @@ def tournament(aclk: Sig, entries: Sequence[Best], winner: Best) -> Block:
 
 @block
 def best_of_job(aclk: Sig, first: Sig, of_row: Best, result: Result) -> Block:
-    """Follow the best entry of a job's rows, and describe it as the response needs it. Stage: merge_rows."""
+    """Track the best entry in a job's rows, and turn it into the fields of the result. Stage: merge_rows."""
     priority_bits = len(result.priority)
     every_bit = constant(2 ** len(of_row.key) - 1, len(of_row.key))
     best = like(of_row)
@@ -172,8 +172,8 @@ def ranking(
 ) -> Block:
     """Compare all entries of a row at once, and give a job's best entry with its last row.
 
-    beat       in   as the row picker hands it out; its `row` comes later
-    uncovered  out  after the stage `fit`: the clusters in which no entry of the row covers the one that is named
+    beat       in   straight from the row picker; this module delays it until its `row` arrives
+    uncovered  out  after the stage `fit`: the clusters in which no entry of the row covers the entry being changed
     Stages: compare, fit, rank, merge_rows. It takes a row every cycle.
     """
     pipeline = geometry.pipeline

@@ -107,8 +107,8 @@ def responder(
 
     value            in   a result's value, after the value table's stages; only if keys have values
     room             in   a store of a new key will find a slot
-    clearing         in   responses wait meanwhile, so that a clear is over when it is answered
-    response_refund  out  the queue has a place for one more
+    clearing         in   a clear is under way; responses wait, so that a clear is finished when it is answered
+    response_refund  out  a pulse that returns a credit: a response has left the queue
     Stages: response_queue, respond.
     """
     config = geometry.config

@@ -66,7 +66,7 @@ def row_picker(
 ) -> Block:
     """Hand out the rows of each candidate block, with their job. It waits while the response queue has no place.
 
-    job         in   each job as it is dispatched, which is before its groups come
+    job         in   each job as it is dispatched, ahead of its candidates
     job_refund  out  a job has left the queue
     Stages: lane_pick, block_number.
     """

@@ -20,7 +20,7 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter,
 def node_counter(aclk: Sig, load: Sig, key: Sig, mask: Sig, nodes: Sig, symbol_bits: int) -> Block:
     """Load `key`, and then count in the masked bits of every cluster.
 
-    So any 2**e cycles in a row show all nodes of a cluster with e erased bits, wherever the count begins. The lookup
+    Any 2**e consecutive cycles then show all nodes of a cluster with e erased bits, wherever they begin. The lookup
     of an entry may use any node that its mask covers, since the entry's block is linked to them all.
     """
     key_bits = len(key)
@@ -82,7 +82,7 @@ def stepper(
 ) -> Block:
     """Go through the reads of one command: in each turn the whole clusters, then each partly erased one that votes.
 
-    At `pace.load` it begins the `upcoming` plan, which then holds as `plan`. At `pace.advance` it goes to the next
+    At `pace.load` it starts on `upcoming`, which then stays in `plan`. At `pace.advance` it goes to the next
     read. It drives `pace.final_step` and `pace.final_read`.
     """
     clusters = len(banks)
@@ -150,14 +150,14 @@ def sequencer(
     turn: Out[Turn],
     geometry: ExactGeometry,
 ) -> Block:
-    """Queue the commands, and read the link banks for each in turn, a read a cycle.
+    """Queue the commands, and read the link banks for one after another, with one read in each cycle.
 
     may_dispatch  in   low while a change is under way. After a change, nothing is dispatched until it is high again
     turn_refunds  in   each pulse returns a credit for the group picker's queue of turns
     job_refund    in   a pulse returns a credit for the row picker's queue of jobs
-    job           out  each command that has left the queue, valid for one cycle; its members hold until its last read
+    job           out  each command that has left the queue, valid for one cycle; its fields stay until its last read
     step, turn    out  what the vote must know of each `read`
-    A command that does not search takes one turn too, which keeps the order.
+    A command that looks for no key still takes one turn, so that it cannot overtake the commands before it.
     Stages: command_queue, dispatch.
     """
     geometry.pipeline.require(command_queue=1, dispatch=1)

@@ -125,7 +125,7 @@ class RowRead(Job):
         super().__init__(geometry)
         self.row = vector(geometry.row_bits)
         self.empty = bit()  # there is no row: the beat only ends the job
-        self.first = bit()  # no beat of this job came before; it is right between beats too
+        self.first = bit()  # no beat of this job came before; valid between beats too
         self.ends_block = bit()
         self.ends_job = bit()
 
@@ -136,7 +136,7 @@ class TableRead(Interface):
     def __init__(self, geometry: ExactGeometry) -> None:
         self.valid = bit()
         self.row = vector(geometry.row_bits)
-        self.places = vector(geometry.shape.row_keys)  # the slots of the row to look at; the others pass for free
+        self.places = vector(geometry.shape.row_keys)  # the slots of the row to look at; the others are taken as free
         self.key = vector(geometry.key_bits)
         self.mask = vector(geometry.key_bits)
 
@@ -155,7 +155,7 @@ class KeyRow(Interface):
 
 
 class Refused(Record):
-    """What an entry must not have if it is to fit. Each bit of an entry is 0, 1 or masked."""
+    """The bit values that rule an entry out. Each bit of an entry is 0, 1 or masked."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.zero = vector(geometry.key_bits)  # the bits that must not be 0
@@ -164,7 +164,7 @@ class Refused(Record):
 
 
 class EntryRow(Interface):
-    """A row of a table with masks, and what the job refuses. Between rows, no entry is present."""
+    """A row of a table with masks, and the bit values that its job rules out. Between rows, no entry is present."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.entries = [Stored(geometry) for _ in range(geometry.shape.row_keys)]
@@ -174,7 +174,7 @@ class EntryRow(Interface):
 
 
 class Matches(Interface):
-    """The keys of one row, and those among them that are as near as the nearest so far. Between rows, none is."""
+    """The keys of one row, with those marked that are as near as the nearest so far. Between rows, none is marked."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         keys = geometry.shape.row_keys
@@ -203,13 +203,13 @@ class Result(Header):
         if geometry.config.masks:
             self.priority = vector(geometry.shape.priority_bits)  # 0 unless the response is to give it
         else:
-            self.unshared = vector(geometry.clusters)  # where no other key of that match's block has its node
+            self.unshared = vector(geometry.clusters)  # the clusters where no other key of its block has its node
         if geometry.config.margin > 1:
             self.close = bit()  # a second key is within the margin of the nearest
 
 
 class Change(Interface):
-    """A store or delete that is being carried out. The members hold from the first pulse until the work is done."""
+    """A store or delete that is being carried out. Its members stay from the first pulse until the work is done."""
 
     def __init__(self, geometry: ExactGeometry) -> None:
         self.write = bit()  # pulse: write the slot
@@ -218,7 +218,7 @@ class Change(Interface):
         self.slot = vector(geometry.slot_bits)
         self.entry = Stored(geometry)
         if not geometry.config.masks:
-            self.clusters = vector(geometry.clusters)  # whose link changes
+            self.clusters = vector(geometry.clusters)  # the clusters whose link changes
 
 
 class FreeSlot(Interface):

@@ -1,6 +1,6 @@
-"""The most cycles that the exact core takes for a lone command that nothing stalls. Tests hold them to the simulation.
+"""The most cycles that the exact core takes for a lone command that nothing stalls. Tests check them in simulation.
 
-Latency counts edges from the one that accepts a command to the first at which its response can be taken.
+Latency is the number of edges from the one that accepts a command to the first at which its response can be taken.
 """
 
 from mvscn_hw.exact.geometry import FREE_CYCLES_A_LEVEL, ExactGeometry
@@ -17,7 +17,7 @@ def _linking_cycles(geometry: ExactGeometry) -> int:
 
 
 def writing_cycles(geometry: ExactGeometry) -> int:
-    """After a store, delete or clear has been answered, the next command may have to wait up to this many."""
+    """The most cycles that the next command may have to wait after a store, delete or clear has been answered."""
     return max(geometry.shape.turns + _linking_cycles(geometry), 2 * geometry.free_levels * FREE_CYCLES_A_LEVEL)
 
 
@@ -40,5 +40,5 @@ def worst_latencies(geometry: ExactGeometry) -> dict[str, int]:
 
 
 def timeout(geometry: ExactGeometry) -> int:
-    """More cycles than a working core ever lets pass without accepting a command or offering a response."""
+    """An upper bound on the cycles in which a working core neither accepts a command nor offers a response."""
     return 2 * (max(worst_latencies(geometry).values()) + writing_cycles(geometry)) + geometry.clear_cycles

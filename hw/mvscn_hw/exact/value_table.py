@@ -30,9 +30,9 @@ def value_queue(
 ) -> Block:
     """Keep the value of each store and replace while its job looks for the key.
 
-    may_dispatch  out  `idle`, unless the queue is nearly full
-    may_link      out  `absent`, unless a replace is still ahead of the store. A reset could drop that replace, and
-                       so must be able to drop the store too
+    may_dispatch  out  follows `idle`, but is low while the queue is nearly full
+    may_link      out  follows `absent`, but is low while an earlier replace is under way. A reset could drop that
+                       replace, and the store behind it must then not have changed any link
     new_value     out  the oldest value in the queue
     """
     count = vector(index_bits(QUEUE_DEPTH))
@@ -74,7 +74,7 @@ def value_table(
 ) -> Block:
     """Give the value of a result's lone match, or 0. A replace writes its value in the cycle after it read the old one.
 
-    new_value  in   in the cycle of a replace's result, or the cycle before a store's `change.write`
+    new_value  in   sampled in the cycle of a replace's result, or in the cycle before a store's `change_write`
     Stages: value_read, value_capture, value_mask.
     """
     pipeline = geometry.pipeline

@@ -22,12 +22,16 @@ def vote(
     voted: Out[Turn],
     geometry: ExactGeometry,
 ) -> Block:
-    """Mark the blocks that miss at most W votes, or W + M - 1 with a margin of M. In an exact step, none may be missed.
+    """Mark as candidates the blocks that miss at most W votes, or W + M - 1 with a margin of M.
 
-    step, turn  in   as the sequencer starts a read; its `rows` come later
-    missed      out  after step_total, the blocks that a bank read in this step has no link to. A change of the links
-                     reads its rows through this
+    While `step_exact` is high, a candidate may miss no vote. A step is the one read of all clusters with no erased
+    bit, or the reads of one partly erased cluster.
+
+    step, turn  in   straight from the sequencer; this module delays them until their `rows` arrive
+    missed      out  after the stage step_total: the blocks that miss a vote in this step. A change of the links also
+                     reads its rows here, inverted
     candidates  out  a bit for each lane, in the same cycle as `voted`
+
     Stages: miss_count, miss_hold, step_total, turn_total. It takes a read every cycle, and cannot stall.
     """
     shape = geometry.shape

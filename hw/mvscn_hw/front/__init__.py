@@ -1,1 +1,1 @@
-"""What every core shows to the outside: its stream ports, its opcodes and its statuses."""
+"""What all cores have in common: the stream ports, the opcodes and the statuses."""

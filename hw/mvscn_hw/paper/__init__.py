@@ -1,1 +1,1 @@
-"""The paper's core: Architectures I, II and III."""
+"""The parallel core of the paper's Architectures I, II and III."""

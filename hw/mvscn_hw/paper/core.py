@@ -26,7 +26,19 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, like, named
 
 @module
 def paper_core(aclk: Sig, aresetn: Sig, s_axis: In[Stream], m_axis: Out[Stream], geometry: Geometry) -> Block:
-    """Learn messages in the weights, and recall them with an iterative decoder."""
+    """Store messages in the weights, and recall them with a decoder that scores all nodes at once.
+
+    The modules of this core use these terms:
+
+    row    the links from one node to the nodes of other clusters
+    slice  the part of a row that is read in one cycle: all of it, unless the core is folded
+    lane   one node's position in a slice
+    plane  a vector with the same bit of every lane's number
+    job    a retrieval on its way round the loop of iterations
+    beat   what the link memories deliver in one cycle
+
+    In the learning pipeline, the last digit of a signal's name is its stage: 0 read, 1 forward, 2 count, 3 report.
+    """
     command = Command(geometry)
     dispatch = Dispatch()
     answered = bit()

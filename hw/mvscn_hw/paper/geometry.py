@@ -30,7 +30,7 @@ class Geometry:
         self.layout = Layout(config)
         self.clusters = config.total_clusters
         self.nodes = config.nodes
-        # The commands that it surely takes while no response is collected. The intake and the responder hold two each.
+        # It accepts at least this many commands while no response is taken. Intake and responder hold two each.
         self.most_pending = min(config.in_flight, self.queue_depth) + 4
         self.most_owed = 2 * self.queue_depth  # an upper bound on the commands inside the core
         pairs = len(config.pairs)

@@ -1,7 +1,7 @@
 """The core's pipelines, and from them the cycles that it takes when idle and not stalled.
 
-A circuit takes its delays from these tables, or refuses a number that it does not have. The tests compare the sums with
-the simulation. Latency is the number of edges from the one that accepts a command to the first at which its response
+Each circuit either builds its delays from these tables or checks them against its own registers. Tests compare the sums
+with simulation. Latency is the number of edges from the one that accepts a command to the first at which its response
 can be taken.
 """
 
@@ -54,7 +54,7 @@ def retrieve_latency(geometry: Geometry, row_reads: Sequence[int]) -> int:
 
 
 def most_first_reads(geometry: Geometry) -> int:
-    """A cluster that votes in the first iteration has a known bit, unless erased clusters vote too."""
+    """The most rows of a first iteration: half a cluster, since one bit is known, unless erased clusters vote too."""
     return geometry.nodes if geometry.config.erased_vote else geometry.nodes // 2
 
 
@@ -63,5 +63,5 @@ def worst_retrieve_latency(geometry: Geometry, limit: int) -> int:
 
 
 def timeout(geometry: Geometry, limit: int) -> int:
-    """More cycles than a working core ever lets pass without accepting a command or offering a response."""
+    """An upper bound on the cycles in which a working core neither accepts a command nor offers a response."""
     return 2 * clear_latency(geometry) + geometry.config.in_flight * worst_retrieve_latency(geometry, limit)

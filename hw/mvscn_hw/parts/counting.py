@@ -13,7 +13,7 @@ from mvscn_hw.parts.words import resize
 
 @block
 def add_counts(left: Sequence[Sig], right: Sequence[Sig], total: Sig) -> Block:
-    """Add two counts, stopping at the planes that `total` has. Its planes lie side by side, the first lowest."""
+    """Add two counts, saturating at the number of planes in `total`. Those are packed with plane 0 in the low bits."""
     lanes, total_bits = len(left[0]), len(total)
     left_planes = gather(left)
     right_planes = gather(right)
@@ -63,7 +63,7 @@ def registered_levels(flags: int, levels_a_cycle: int) -> range:
 def count_flags(aclk: Sig, flags: Sig, count: Sequence[Sig], levels_a_cycle: int) -> Block:
     """Count the flags of each lane. `flags` holds two or more words, each with a bit for every lane of `count`.
 
-    Latency: len(registered_levels(...)). The last level has no register, so that it can share a LUT with its reader.
+    Latency: len(registered_levels(...)). The last level has no register, so it can merge with the next logic.
     """
     lanes = len(count[0])
     words = len(flags) // lanes

@@ -60,7 +60,7 @@ def ring_buffer(aclk: Sig, aresetn: Sig, push: Sig, entry: Data, pop: Sig, oldes
 
 
 class Picks(Interface):
-    """A set whose members are being picked: the lowest of `remaining` goes at each edge at which `ready` is high."""
+    """A set that is handed over one member at a time. The lowest of `remaining` goes at each edge with `ready` high."""
 
     backward = ("ready",)
 

@@ -10,8 +10,8 @@ from myhdl import Signal, intbv
 from mvscn_hw.parts.records import Data, Record, Sig
 
 T = TypeVar("T")
-In = Annotated[T, "in"]  # the module reads it, but for the `backward` members, which it drives
-Out = Annotated[T, "out"]  # the module drives it, but for the `backward` members, which it reads
+In = Annotated[T, "in"]  # the module reads it, except that it drives the `backward` members
+Out = Annotated[T, "out"]  # the module drives it, except that it reads the `backward` members
 
 
 def port(width: int) -> Sig:
@@ -22,7 +22,7 @@ def port(width: int) -> Sig:
 class Interface(Record):
     """Signals that one circuit, the source, drives for others. Members named in `backward` go the other way.
 
-    As a record it travels without its handshake: neither `valid` nor the `backward` members are among its fields.
+    A register, delay or queue moves it without its handshake: `valid` and the `backward` members are not fields.
     """
 
     backward: ClassVar[tuple[str, ...]] = ()

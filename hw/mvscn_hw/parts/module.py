@@ -23,7 +23,7 @@ class module(block_decorator):  # type: ignore[misc]
 
     calls: int
     converting = False  # while true, a call only records its arguments
-    title: Callable[..., str] | None = None  # names the module after its arguments; those of one title are the same
+    title: Callable[..., str] | None = None  # makes the module's name from its arguments; one module for each name
     check: Callable[..., None] | None = None  # sees the arguments of every call, even one that is not elaborated
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Block:

@@ -9,8 +9,8 @@ from mvscn_hw.parts.wiring import Block, Sig, delay, named
 class Pipeline:
     """The stages of a pipeline in order, each with the cycles that it takes: `Pipeline(read=2, count=1)`.
 
-    The data sheet asks it for `latency`. A circuit either has a stage's registers made by `carry`, so that they follow
-    the number here, or writes them itself and says so with `require`, so that any other number is refused.
+    The data sheet prints its `latency`. A circuit can make a stage's registers with `carry`, and they then follow the
+    number here. A circuit that has its own registers calls `require`, which refuses any other number.
     """
 
     def __init__(self, **stages: int) -> None:
@@ -21,14 +21,14 @@ class Pipeline:
         return self.cycles()
 
     def cycles(self, first: str | None = None, last: str | None = None) -> int:
-        """The cycles from the start of stage `first` to the end of stage `last`; by default, of the outer stages."""
+        """The cycles from the start of stage `first` to the end of stage `last`. The default is the whole pipeline."""
         names = list(self.stages)
         start = names.index(first) if first else 0
         stop = names.index(last) + 1 if last else len(names)
         return sum(self.stages[name] for name in names[start:stop])
 
     def require(self, **stages: int) -> None:
-        """Refuse a table that gives these stages other numbers of cycles than the calling circuit has registers."""
+        """Raise an error unless these stages take exactly these numbers of cycles."""
         for name, cycles in stages.items():
             if self.stages[name] != cycles:
                 raise refusal(f"the stage table has {name}={self.stages[name]}, but this circuit takes {cycles}")

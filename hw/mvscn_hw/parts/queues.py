@@ -8,7 +8,7 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, index_bits, like, nam
 
 @block
 def occupancy(aclk: Sig, aresetn: Sig, up: Sig, down: Sig, level: Sig) -> Block:
-    """Count from 0 to len(level) in thermometer code, so that 'any' (the low bit) and 'full' (the top) are wires."""
+    """Count from 0 to len(level) in thermometer code. The low bit then means 'not empty', and the top bit 'full'."""
     depth = len(level)
 
     @always(aclk.posedge)

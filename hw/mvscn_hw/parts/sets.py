@@ -6,7 +6,7 @@ from mvscn_hw.parts.wiring import Block, Sig
 
 
 def bit_masks(nodes: int, value: int = 1) -> int:
-    """Return, one after another from the low end, the sets of nodes whose number has `value` in bit 0, 1, ..."""
+    """Return a packed table of sets, lowest first. Set k has the nodes whose number has `value` in bit k."""
     bits = range((nodes - 1).bit_length())
     return sum(1 << k * nodes + node for k in bits for node in range(nodes) if node >> k & 1 == value)
 
@@ -21,7 +21,7 @@ def encode(members: Sig, seen: Sig, value: int = 1) -> Block:
 
     @always_comb
     def look() -> None:
-        """`rest` is a table with a word for each bit of a number, the lowest first: the members that it looks for."""
+        """`rest` is a packed table, lowest word first. Word k marks the members that set bit k of the result."""
         rest = intbv(masks)[masks_bits:]
         result = intbv(0)[bits:]
         for k in range(bits):
@@ -89,7 +89,7 @@ def at_least(members: Sig, enough: Sig, count: int) -> Block:
 
     @always_comb
     def find_two() -> None:
-        one = intbv(0)[size:]  # bit n: the `span` nodes from n on have at least so many members
+        one = intbv(0)[size:]  # bit n: the `span` nodes from n on have at least one member; `two` likewise
         two = intbv(0)[size:]
         span = modbv(1)[levels:]
         one[:] = members

@@ -252,7 +252,7 @@ def mux(pages: Sig, page: Sig, chosen: Sig) -> Block:
 
 @block
 def unused(*signals: Data) -> Block:
-    """Say that some or all bits of `signals` are left unread on purpose. Lint accepts that of a wire of this name."""
+    """Mark some or all bits of `signals` as unread on purpose. Lint ignores a wire with `unused` in its name."""
     wires = [signal for signal in signals_of(signals).values() if not isinstance(signal, Constant)]
     if not wires:
         return []

@@ -89,7 +89,7 @@ def any_in_groups(bits: Sig, groups: Sig) -> Block:
 
 @block
 def masked_register(aclk: Sig, word: Sig, keep: Sig, place: int, kept: Sig, fill: int) -> Block:
-    """Register `word` if bit `place` of `keep` is set, else `fill`. A flip-flop's set or reset does this for no LUT."""
+    """Register `word` if bit `place` of `keep` is set, else `fill`. This maps to a flip-flop's set or reset pin."""
     filler = constant(fill, len(kept))
 
     @always(aclk.posedge)

@@ -107,8 +107,8 @@ def verilog_files(
 ) -> dict[str, str]:
     """Return the text of each file by its name: `name`.v and, if `rams` is 'external', `name`_rams.v.
 
-    With `contents`, the words of each memory by its name, the core starts full, and each has a `name`_*.hex.
-    `command` replaces the header's command, if the options here are not enough to make the core again.
+    `contents` maps each memory's name to its words. The core then starts with them, from files `name`_*.hex.
+    `command` is the command line that the file's header shows, for when these arguments cannot make the core again.
     """
     check_name(name)
     for option, value, choices in (("bus", bus, BUSES), ("rams", rams, RAMS), ("attributes", attributes, ATTRIBUTES)):

@@ -56,7 +56,7 @@ class _Library:
         self.faults: list[str] = []
 
     def netlist(self, design: Block) -> Netlist:
-        """Define the modules that a circuit has instances of, and return what is left of it."""
+        """Define the modules that a circuit has instances of, and return the netlist of its own logic."""
         for _, part in walk(design):
             part.subs = [each for each in part.subs if hasattr(each, "subs") or each.outputs]  # the rest only assert
         parts = [(prefix[:-1], part) for prefix, part in walk(design) if getattr(part, "stands_for", None)]

@@ -7,7 +7,7 @@ from mvscn.errors import InputError, quoted
 DEFAULT_NAME = "mvscn_core"
 MAX_LENGTH = 100
 
-# Verilog's and SystemVerilog's, since tools often read .v files as the latter; then what Icarus and Verilator add.
+# The keywords of Verilog, of SystemVerilog (tools often read .v files as that), and of Icarus and Verilator.
 _KEYWORDS = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind bins
 binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config const

@@ -101,7 +101,7 @@ class ModuleWriter:
                     signal.driven = "wire"
 
     def _sort_sensitivity_lists(self) -> None:
-        """MyHDL has them in the order of a set."""
+        """Sort them, since MyHDL's order comes from a set and can change between runs."""
         place = {key: number for number, key in enumerate(self.names)}
         place |= {id(signal): place[key] for key, array in self.netlist.arrays.items() for signal in array}
         for _, process in processes(self.design):

@@ -36,7 +36,7 @@ def speed_up_elaboration() -> None:
 
 
 def _write_concatenation(signal: ConcatSignal) -> str:
-    """MyHDL writes an assignment for each part."""
+    """Write a concatenation as one assignment. MyHDL would write one for each part."""
     parts = [str(part) if isinstance(part, SignalType) else f"{len(part)}'h{int(part):x}" for part in signal._args]
     return textwrap.fill(
         f"assign {signal} = {{{', '.join(parts)}}};", 120, subsequent_indent="    ", break_long_words=False

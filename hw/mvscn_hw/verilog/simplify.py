@@ -1,4 +1,4 @@
-"""Takes out of a process what its Verilog should not show: assertions, and conditions that the configuration decides.
+"""Removes assertions from a process before it is converted, and conditions that are constant in this configuration.
 
 MyHDL alone converts both branches of `if sticky:`, as `if (1'b0)`.
 """

@@ -60,7 +60,7 @@ def modules_of(verilog: str) -> list[Module]:
 
 
 def contents_parameter(stem: str) -> str:
-    """Return what tells an instance of a `ram` to read the files `stem`.hex or `stem`.mem."""
+    """Return the parameter that makes an instance of a `ram` read the file `stem`.hex or `stem`.mem."""
     return f' #(.CONTENTS(`MVSCN_CONTENTS("{stem}.hex", "{stem}.mem")))'
 
 

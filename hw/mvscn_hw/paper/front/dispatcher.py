@@ -23,7 +23,7 @@ def dispatcher(
     dispatch: Out[Dispatch],
     geometry: Geometry,
 ) -> Block:
-    """Dispatch a command once its response has a place, so that no later stage ever stalls.
+    """Start a command only when the response queue has room for its response, so that no later stage ever stalls.
 
     probe_ready  in  the retrieval loop can take a probe
     decoded      in  a retrieval has made its last read

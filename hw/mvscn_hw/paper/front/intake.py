@@ -41,10 +41,10 @@ def intake(
     command: Out[Command],
     geometry: Geometry,
 ) -> Block:
-    """Hold each command in `command` until its `take`. `s_axis.tready` is low until the core is `cleared`.
+    """Accept up to one command a cycle, and hold each on the `command` outputs until `take` is high.
 
-    The buffer has two places, so that neither `tready` nor the loading of its flip-flops waits for `take`.
-    It takes a command every cycle.
+    The port's `tready` stays low until `cleared` is high. The buffer has two entries, so that `take` has no
+    combinational path to `tready` or to the buffer's write enable.
     """
     INTAKE.require(buffer=1)
     kinds = geometry.kinds

@@ -27,7 +27,7 @@ def responder(
     """Queue the outcomes, and answer each in turn. A retrieval's outcome waits for its `result`.
 
     answered  out  an outcome leaves the queue
-    It gives a response every cycle, from registers. Its stages are `RESPONSE`: queue, select, format.
+    It can give a response in every cycle, and its port is registered. Stages: queue, select, format.
     """
     RESPONSE.require(queue=1, select=1, format=1)
     symbol_bits = geometry.config.symbol_bits

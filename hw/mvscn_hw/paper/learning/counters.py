@@ -29,7 +29,7 @@ class CounterAccess(Interface):
 def counter_access(
     message0: In[Sig], update: In[Update], access: Out[CounterAccess], pair: int, geometry: Geometry
 ) -> Block:
-    """Pick out the bits that concern one pair of clusters. It is only wiring, so all `counters` can be one module."""
+    """Pick out the bits that concern one pair of clusters. With this wiring outside, all pairs share one module."""
     config = geometry.config
     low_a, low_b = map(geometry.symbol_low, config.pairs[pair])
     high_a = low_a + config.symbol_bits
@@ -57,7 +57,7 @@ def whole_word(word: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out
 
 @block
 def packed_word(word: In[Sig], lane: In[Sig], weight: Out[Sig], updated: In[Sig], rewritten: Out[Sig]) -> Block:
-    """The same for counter number `lane` of a word of several. Bit 0 of every counter comes first, then bit 1."""
+    """Like `whole_word`, for counter `lane` of a word of several. The word has bit 0 of every counter, then bit 1."""
     bits = len(weight)
     word_bits = len(word)
     lanes = word_bits // bits
@@ -96,8 +96,9 @@ def counters(
 ) -> Block:
     """Read, change and write back one counter of a pair of clusters in every cycle, even the same one each time.
 
-    weight3, at_limit3  out  this pair's part of the `Readback`
-    link3               out  the new link for the decoder: the whole weight in I, else whether it is above 0
+    weight3    out  the counter's old value
+    at_limit3  out  it was at its maximum when raised, at 0 when lowered or read, or was loaded with too much
+    link3      out  the new link for the decoder: the whole weight in Architecture I, else whether it is above 0
     """
     LEARNING.require(read=1, forward=1, count=1)
     bits = geometry.config.weight_bits

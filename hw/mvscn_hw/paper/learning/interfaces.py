@@ -1,6 +1,6 @@
 """The signals of the learning pipeline, `timing.LEARNING`.
 
-A digit in a name is the stage in which the signal holds: 0 read (the cycle of dispatch), 1 forward, 2 count, 3 report.
+The last digit of a signal's name is its stage: 0 read (the cycle of dispatch), 1 forward, 2 count, 3 report.
 """
 
 from mvscn_hw.paper.geometry import Geometry

@@ -17,10 +17,10 @@ from mvscn_hw.parts.wiring import Block, Sig, gather, named, unused, vector
 def address_bits(
     aclk: Sig, update: In[Update], wanted: In[Sig], read: Out[Sig], write: Out[Sig], message_low: int, clear_low: int
 ) -> Block:
-    """One field of the links' `read` and `write` addresses: a node, or a slice.
+    """Drive one field of the link memories' `read` and `write` addresses: the node, or the slice.
 
-    The decoder's `wanted` is read, except when learning needs the port. Learning takes the field from its message or
-    from the address being cleared, at the bits that start at `message_low` and `clear_low`.
+    `read` is the decoder's address, `wanted`, except when learning needs the port. Learning takes the field from its
+    message, starting at bit `message_low`, or from the address being cleared, starting at bit `clear_low`.
     """
     message_high = message_low + len(read)
     clear_high = clear_low + len(read)
@@ -70,9 +70,10 @@ def link_memory(
     link3: In[Sig],
     row: Out[Sig],
 ) -> Block:
-    """The links from one cluster to another. A word is one slice of one node's row, a plane for each bit of a link.
+    """The links from one cluster to another. A word is one slice of one node's row, with a plane for each bit.
 
-    `row` follows `read_address` by a cycle. With `write3` it is written back, with `link3` in the lanes of `mask3`.
+    `row` is the word at the last cycle's `read_address`. When `write3` is high it is written back, with the lanes
+    that `mask3` marks set to `link3`.
     """
     lanes = len(mask3)
     word_bits = len(row)
@@ -95,7 +96,7 @@ def link_memory(
 def link_banks(
     aclk: Sig, update: In[Update], links3: In[Sequence[Sig]], lookup: In[Lookup], geometry: Geometry
 ) -> Block:
-    """A bank for each source cluster, made of a memory for each target, all read at once.
+    """The links that the decoder reads: one memory from each cluster to each other cluster, all read at once.
 
     links3  in  the new link of each pair of clusters, which is written in both directions
     """

@@ -24,7 +24,7 @@ def reporter(
     outcome: Out[Outcome],
     geometry: Geometry,
 ) -> Block:
-    """Form the status and the answer of each command. Its `outcome` follows its `take` by the stages of `LEARNING`."""
+    """Form the status and the answer of each command. The `outcome` comes when the learning pipeline has run."""
     LEARNING.require(report=1)
     page_bits = geometry.page_bits
     answer_bits = geometry.answer_bits

@@ -17,7 +17,7 @@ def weight_bank(
     """Keep each weight once as a counter, and what the decoder needs of it once in each direction.
 
     message0  in  the message of the command that is being dispatched
-    lookup    in  the decoder's read port, which learning takes over in the cycles of `update.write2`
+    lookup    in  the decoder's read port, which learning takes over while `update_write2` is high
     """
     config = geometry.config
     pairs = range(len(config.pairs))

@@ -55,7 +55,7 @@ def cluster_filter(
     survivors: Out[Sig],
     geometry: Geometry,
 ) -> Block:
-    """Keep those `active` nodes of one cluster that every other cluster reaches.
+    """Keep the `active` nodes of one cluster that are linked to an active node in every other cluster that votes.
 
     reading, silent, rows  in  one for each other cluster
     """
@@ -84,7 +84,7 @@ def cluster_filter(
 def and_or_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
     """Keep a node active if every other cluster has an active node linked to it.
 
-    `next_state` follows an iteration's final beat by the stages `collect` and `decide`.
+    `next_state` is valid two cycles after an iteration's final beat.
     """
     reading = [bit() for _ in rows]
     silent = [bit() for _ in rows]

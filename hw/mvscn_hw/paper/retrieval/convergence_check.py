@@ -15,9 +15,10 @@ from mvscn_hw.parts.wiring import Block, Sig, bit, gather, like, named, scatter,
 def convergence_check(
     aclk: Sig, aresetn: Sig, beat: In[Beat], next_state: In[Sig], decided: Out[Decided], geometry: Geometry
 ) -> Block:
-    """Say whether a retrieval is `done`: at its limit, or when nothing changed (in III, if every cluster voted).
+    """Say whether a retrieval is done: it has reached its iteration limit, or the iteration changed nothing.
 
-    It delays each job for as long as the global decoder takes, and joins it with that decoder's `next_state`.
+    In Architecture III, an iteration in which a cluster had no vote is treated as a change. Each job is delayed here
+    for as long as the global decoder takes, and is then joined with that decoder's `next_state`.
     """
     clusters = range(geometry.clusters)
     decoder = decoder_of(geometry.config)

@@ -14,9 +14,9 @@ from mvscn_hw.parts.wiring import Block
 
 @dataclass(frozen=True)
 class GlobalDecoder:
-    """All that tells one architecture's hardware from another's.
+    """Everything that differs between the architectures' hardware.
 
-    model    the plain model that it must equal. The bits of a link, `Config.link_bits`, follow from that too
+    model    the decoder's plain model, which also decides the bits of a link, `Config.link_bits`
     circuit  `circuit(aclk, beat, rows, next_state, geometry)` makes one iteration
     stages   its pipeline, from an iteration's last rows to the next state
     """
@@ -27,12 +27,12 @@ class GlobalDecoder:
 
     @property
     def erased_start_active(self) -> bool:
-        """The start rule: a cluster that is silent in the first iteration starts with all its nodes, or with none."""
+        """Whether a cluster that is silent in the first iteration starts with all its nodes active, and not none."""
         return self.model.only_removes
 
     @property
     def stop_needs_all_votes(self) -> bool:
-        """The stop rule: an iteration that changes nothing is the last only if no cluster was silent in it."""
+        """Whether decoding goes on after an iteration that changed nothing, if a cluster was silent in it."""
         return self.model.only_removes
 
 

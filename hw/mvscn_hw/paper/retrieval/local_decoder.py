@@ -34,7 +34,7 @@ def symbol_decoder(
 
     @always_comb
     def decode() -> None:
-        """`ones` is a table with a word for each bit of a symbol, the lowest first: the nodes that have a 1 there."""
+        """`ones` is a packed table, lowest word first. Word k marks the nodes whose number has a 1 in bit k."""
         ones = intbv(masks)[masks_bits:]
         fits = intbv(everyone)[size:]
         for k in range(low, high):
@@ -57,9 +57,11 @@ def symbol_decoder(
 def local_decoder(
     aclk: Sig, aresetn: Sig, command: In[Command], retrieve: In[Sig], probe: Out[Offer], geometry: Geometry
 ) -> Block:
-    """Make a job of each retrieval: the nodes that agree with its probe.
+    """Start a job for each retrieval, with the nodes active that agree with the known bits of its probe.
 
-    retrieve  in  `command` is dispatched as a retrieval; only while `probe.ready`. `probe` has it a cycle later
+    retrieve  in  the command is a retrieval and starts now; allowed only while `probe_ready` is high
+
+    The job appears on the `probe` outputs one cycle later.
     """
     clusters = range(geometry.clusters)
     RETRIEVAL.require(local_decoder=1)

@@ -20,7 +20,7 @@ def reorder_buffer(
 ) -> Block:
     """Keep each retrieval's latest state in its slot. Give the results in the order in which they started.
 
-    decoded  out  a pulse in the cycle after a retrieval is `done`. From then on it can be the `result`
+    decoded  out  a pulse in the cycle after a retrieval is done; from then on its result can be offered
     """
     RETRIEVAL.require(reorder_buffer=1)
     slots = geometry.config.in_flight

@@ -24,9 +24,9 @@ def cluster_scanner(
 ) -> Block:
     """Give the number of each active node of one cluster in turn, the lowest first.
 
-    active, has_many  in   taken at `load`: the cluster's nodes, and whether several of them vote
+    active, has_many  in   sampled at `load`: the cluster's active nodes, and whether several of them vote
     reading           out  `node` is an active one; `step` moves on to the next
-    more              out  two or more follow it
+    more              out  at least two more nodes follow this one
     """
     pending = like(active)
     lowest = like(active)
@@ -64,7 +64,7 @@ def scanner(aclk: Sig, aresetn: Sig, job: In[Offer], lookup: Out[Lookup], beat: 
     """Address the link banks for one job after another, with no cycle lost between them.
 
     `beat` describes the rows a cycle later, when they arrive.
-    A job takes `fold` cycles for each voting node of its fullest cluster, and at least `fold`.
+    A job reads one row for each voting node of its fullest cluster, and at least one. A row takes a cycle per slice.
     """
     clusters = range(geometry.clusters)
     SCANNER.require(load=1)

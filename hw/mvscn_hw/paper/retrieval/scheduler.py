@@ -16,8 +16,8 @@ def scheduler(
 ) -> Block:
     """Offer the scanner a new probe, else the job that has waited longest, else the one just decided.
 
-    A job that is `decided` and not `done` waits in a queue unless the scanner is ready and takes it at once. `done`
-    comes late in the cycle, so it decides only whether an offer is valid, and never what is offered.
+    A job that needs another iteration waits in a queue, unless the scanner takes it at once. `decided_done` has a
+    long logic path, so it only gates the offer's valid bit, and never selects the data.
     """
     depth = geometry.config.in_flight
     new_job = gather(probe.job())

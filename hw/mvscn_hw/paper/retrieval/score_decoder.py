@@ -110,8 +110,8 @@ def cluster_scorer(
 ) -> Block:
     """Count the votes for each node of one cluster, add them up over an iteration, and find the `winners`.
 
-    first          in  `Beat.first`, delayed past the stage `add_votes`
-    turn, active   in  of the beat: its slice, and this cluster's nodes
+    first          in  the iteration's first rows arrived in the cycle before
+    turn, active   in  the number of the slice that `rows` hold, and this cluster's active nodes
     reading, rows  in  one for each other cluster
     """
     widths = ScoreWidths(geometry)
@@ -147,7 +147,8 @@ def cluster_scorer(
 def score_decoder(aclk: Sig, beat: In[Beat], rows: In[Rows], next_state: Out[Sig], geometry: Geometry) -> Block:
     """Score every node by the votes of the active ones, and keep the best of each cluster.
 
-    `next_state` follows an iteration's final beat by the stages `add_votes`, `score` and `winners`.
+    After an iteration's final beat, `next_state` takes one cycle to add the votes, one to finish the scores, and
+    about one for every two bits of a score to find the winners.
     """
     first = bit()
     reading = [bit() for _ in rows]

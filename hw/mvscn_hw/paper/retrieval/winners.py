@@ -21,7 +21,7 @@ def winner_stage(
 ) -> Block:
     """Go down the top `planes` planes of `scores`. In each, if some candidate has a 1, drop those that have a 0.
 
-    The top lane of `candidates` is no node: its score is the threshold, so it drops every node that stays below that.
+    The top lane of `candidates` is not a node. Its score is the threshold, so nodes that score less drop out.
     `lower_scores` are the planes left for the next stage, or None in the last, whose `survivors` lack that lane.
     """
     nodes = len(candidates) - 1
@@ -66,10 +66,11 @@ def winner_stage(
 
 @module
 def winner_take_all(aclk: Sig, scores: In[Sig], winners: Out[Sig], threshold: int, stages: Sequence[int]) -> Block:
-    """Find the nodes with the highest score, if that is `threshold` or more. Ties all win.
+    """Find the nodes with the highest score, if that reaches a constant threshold. All tied nodes win.
 
     scores  in  a plane for each bit, the lowest first
-    stages      how many planes each cycle of the pipeline looks at
+
+    Each pipeline stage compares two or three bits of the scores, highest first.
     """
     nodes = len(winners)
     left = [sum(stages[k:]) for k in range(len(stages))]  # the planes that enter each stage
