@@ -123,7 +123,7 @@ STUCK_PLACER = """
 import itertools, pathlib, sys
 if "--pack-only" in sys.argv:
     pathlib.Path("pack.log").write_text("TRELLIS_COMB: 1/ 9 ")
-elif "heap" in sys.argv:
+elif "heap" in sys.argv or "7" in sys.argv:
     pathlib.Path("nextpnr.log").write_text("Max frequency for clock 'aclk': 99.5 MHz")
 elif "static" in sys.argv:
     for iteration in itertools.count():
@@ -131,13 +131,15 @@ elif "static" in sys.argv:
 """
 
 
-def test_a_static_placer_that_never_ends_gives_way_to_the_heap_placer(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("seed", "used", "stalls"), [(5, ("static", 7), 2), (4, ("heap", 4), 3)])
+def test_a_static_placer_that_never_ends_gets_two_more_seeds(tmp_path, monkeypatch, seed, used, stalls):
     need(tools.yosys, tools.nextpnr)
     monkeypatch.setattr(tools, "nextpnr", lambda: tools.Tool("nextpnr", [sys.executable, "-c", STUCK_PLACER]))
     steps = []
     inverter = "module invert(input aclk, a, output b); assign b = !a; endmodule"
-    area = synthesize(inverter, "invert", tmp_path, announce=steps.append)
-    assert (area.placer, area.fmax_mhz) == ("heap", 99.5) and "1,500 iterations" in steps[-1]
+    area = synthesize(inverter, "invert", tmp_path, seed=seed, announce=steps.append)
+    assert (area.placer, area.seed) == used and area.fmax_mhz == 99.5
+    assert sum("1,000 iterations" in step for step in steps) == stalls
 
 
 def test_xilinx_figures_are_labelled_an_estimate(tmp_path):

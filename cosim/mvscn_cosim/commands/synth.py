@@ -14,7 +14,7 @@ from mvscn.formats.settings import select
 from mvscn_cosim import tools
 from mvscn_cosim.commands.convert import bus_option
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, given, note, options
-from mvscn_cosim.reports.synthesis import FAMILIES, SPEEDS, Synthesis, area_by_module, synthesize
+from mvscn_cosim.reports.synthesis import FAMILIES, MAX_SEED, SPEEDS, Synthesis, area_by_module, synthesize
 from mvscn_cosim.reports.tables import aligned
 from mvscn_hw.geometry import geometry_of
 from mvscn_hw.verilog.conversion import to_verilog
@@ -34,7 +34,7 @@ from mvscn_hw.verilog.names import DEFAULT_NAME
 @click.option("--speed", type=click.Choice(SPEEDS), help="The ECP5's speed grade; 8 is the fastest.  [default: 8]")
 @click.option("--route/--no-route", default=True, help="Without routing there is area but no Fmax, much sooner.")
 @click.option(
-    "--seed", type=click.IntRange(1, 2**31 - 1), default=1, show_default=True, metavar="N", help="The placer's seed."
+    "--seed", type=click.IntRange(1, MAX_SEED), default=1, show_default=True, metavar="N", help="The placer's seed."
 )
 @click.option("--by-module", is_flag=True, help="Also list the area of each module. This synthesises a second time.")
 @click.option(
@@ -87,7 +87,7 @@ def synth(
         verilog, DEFAULT_NAME, folder, family=family, route=route, seed=seed, speed=grade, announce=announce
     )
     figures = {**asdict(result), "fits": None if result.estimate else not result.exceeded, "config": config.options()}
-    report = aligned(_facts(result, family, seed, folder), left=2)
+    report = aligned(_facts(result, family, folder), left=2)
     if by_module:
         announce("synthesising each module by itself")
         modules = area_by_module(DEFAULT_NAME, folder, family)
@@ -107,7 +107,7 @@ def synth(
         )
 
 
-def _facts(result: Synthesis, family: str, seed: int, folder: Path) -> list[tuple[str, str]]:
+def _facts(result: Synthesis, family: str, folder: Path) -> list[tuple[str, str]]:
     facts = [("Device", result.device + FAMILIES[family].method)]
     if result.logic_cells is not None:
         facts.append(("Logic cells", f"{result.logic_cells:,}"))
@@ -119,7 +119,7 @@ def _facts(result: Synthesis, family: str, seed: int, folder: Path) -> list[tupl
     if result.fmax_mhz:
         facts += [
             ("Fmax", f"{result.fmax_mhz} MHz, routed with a register on every port"),
-            ("Placer", f"{result.placer}, with seed {seed}"),
+            ("Placer", f"{result.placer}, with seed {result.seed}"),
             ("Critical path", f"see {folder / 'critical_path.txt'}"),
         ]
     else:

@@ -17,7 +17,9 @@ from mvscn_hw.verilog.names import check_name
 SPEEDS = (6, 7, 8)
 # The aim is above what any core reaches, so that the tools keep working on timing.
 PLACE_AND_ROUTE = ("--freq", "200", "--timing-allow-fail")
-STATIC_ITERATIONS = 1500  # the static placer usually ends within 1,000; on a few designs it never ends
+STATIC_ITERATIONS = 1000  # the static placer usually ends within 500; now and then it never ends
+STATIC_TRIES = 3
+MAX_SEED = 2**31 - 1
 # The logic cells and block RAMs of each iCE40, smallest first.
 _ICE40_DEVICES = {
     "LP384": (384, 0),
@@ -91,6 +93,7 @@ class Synthesis:
     tools: list[str]
     speed: int | None = None  # the ECP5's speed grade
     placer: str | None = None  # nextpnr's, if it routed
+    seed: int | None = None  # the one that the placer used
     logic_cells: int | None = None  # on an iCE40
 
 
@@ -153,7 +156,7 @@ def synthesize(
     result.exceeded = _exceeded(usage)
     if route and not result.exceeded:
         announce("placing and routing with nextpnr")
-        result.placer = _route(nextpnr, name, folder, announce, *device, "--seed", str(seed))
+        result.placer, result.seed = _route(nextpnr, name, folder, seed, announce, *device)
         result.fmax_mhz = _read_timing(folder)
     return result
 
@@ -214,11 +217,13 @@ class _NoProgressError(Exception):
     """The static placer has passed `STATIC_ITERATIONS`."""
 
 
-def _route(nextpnr: tools.Tool, name: str, folder: Path, announce: Callable[[str], None], *options: str) -> str:
-    """Place and route the netlist behind port registers. Return the placer that did it.
+def _route(
+    nextpnr: tools.Tool, name: str, folder: Path, seed: int, announce: Callable[[str], None], *options: str
+) -> tuple[str, int]:
+    """Place and route the netlist behind port registers. Return the placer and the seed that did it.
 
-    The static placer comes first. With many block RAMs, the heap placer leaves wires half as long again, and routing
-    takes several times as long.
+    If the static placer does not end, the next seeds are tried. The heap placer comes last: with many block RAMs it
+    leaves wires half as long again, and routing takes several times as long.
     """
 
     def watch(line: str) -> None:
@@ -229,13 +234,17 @@ def _route(nextpnr: tools.Tool, name: str, folder: Path, announce: Callable[[str
     add_port_registers(netlist["modules"][name])
     write_text(folder / "registered.json", json.dumps(netlist))
     options += (*PLACE_AND_ROUTE, "--json", "registered.json", "-l", "nextpnr.log")
-    try:
-        nextpnr.run(*options, "--placer", "static", cwd=folder, watch=watch)
-    except _NoProgressError:
-        announce(f"the static placer has not ended after {STATIC_ITERATIONS:,} iterations; using the heap placer")
-        nextpnr.run(*options, "--placer", "heap", cwd=folder)
-        return "heap"
-    return "static"
+    for step in range(STATIC_TRIES):
+        tried = (seed - 1 + step) % MAX_SEED + 1
+        try:
+            nextpnr.run(*options, "--placer", "static", "--seed", str(tried), cwd=folder, watch=watch)
+        except _NoProgressError:
+            announce(f"with seed {tried}, the static placer has not ended after {STATIC_ITERATIONS:,} iterations")
+        else:
+            return "static", tried
+    announce("using the heap placer, whose clock rate is often lower")
+    nextpnr.run(*options, "--placer", "heap", "--seed", str(seed), cwd=folder)
+    return "heap", seed
 
 
 def _read_timing(folder: Path) -> float:
