@@ -85,22 +85,22 @@ class Config:
     sigma          σ: the lowest score that can win (I, II and IV)
     sticky         a weight that has reached `max_weight` is never lowered
     erased_vote    wholly erased clusters start all active and vote at once
-    checks         more clusters, which hold a hash of the message
-    in_flight      retrievals that the hardware overlaps; changes speed and area only
-    fold           a power of two: each doubling halves what the hardware reads in a cycle; changes speed and area only
-    capacity       exact: the keys that it holds; by default as many as link 40% of all pairs of nodes
+    checks         extra clusters, which hold a hash of the message
+    in_flight      retrievals that a parallel core overlaps; changes speed and area only
+    fold           a power of two; each doubling halves the bits read in a cycle; changes speed and area only
+    capacity       exact: the keys that it holds; by default the number that gives a network a density of 0.4
     value_bits     exact: the width of a value kept with each key
     wrong          exact: W, the units of a probe that may be wrong
-    unit           exact: what W counts: 'cluster', 'bit', or the bits of a character, such as 2 for a base
+    unit           exact: the unit of `wrong`: 'cluster', 'bit', or a number of bits, such as 2 for a DNA base
     block          exact: the keys in a block, a power of two; by default chosen from the shape and the capacity
-    compact        build the small core, which runs one command at a time; changes speed and area only.
+    compact        build the compact core, which runs one command at a time; changes speed and area only.
                    IV is always compact, whatever is given
     masks          exact: each key is stored with a mask of bits that do not matter, and a priority
     priority_bits  exact, with masks: the width of a priority; by default enough to count the bits of a key
     margin         exact: M; a retrieval answers 'close' unless every other key has at least M more wrong units
 
     The exact core has no iterations, gamma, sigma, sticky, erased_vote, checks or compact.
-    `dataclasses.replace` derives capacity, block and priority_bits anew if they were left at their defaults.
+    If capacity, block or priority_bits was left at its default, `dataclasses.replace` works it out again.
     """
 
     clusters: int = 8
@@ -237,6 +237,7 @@ class Config:
 
     @cached_property
     def exact(self) -> bool:
+        """Whether this is the exact core."""
         return self.arch == EXACT
 
     @cached_property
@@ -246,20 +247,22 @@ class Config:
 
     @cached_property
     def total_nodes(self) -> int:
+        """The nodes of all clusters, check clusters included."""
         return self.total_clusters * self.nodes
 
     @cached_property
     def symbol_bits(self) -> int:
+        """The bits of one symbol: log2 of `nodes`, rounded up."""
         return (self.nodes - 1).bit_length()
 
     @cached_property
     def message_bits(self) -> int:
-        """K, check clusters included."""
+        """K, the bits of a message, check clusters included."""
         return self.total_clusters * self.symbol_bits
 
     @cached_property
     def unit_bits(self) -> int:
-        """The bits of the unit that W counts."""
+        """The bits of one unit, in which `wrong` and `margin` are given."""
         return self.unit if isinstance(self.unit, int) else self.symbol_bits
 
     @cached_property
@@ -282,11 +285,12 @@ class Config:
 
     @cached_property
     def weight_bits(self) -> int:
+        """The bits of a link's counter."""
         return self.max_weight.bit_length()
 
     @cached_property
     def link_bits(self) -> int:
-        """The bits of a weight that an iteration reads: all but I need only 'linked or not'."""
+        """The bits of a weight that an iteration reads. Architecture I reads all; the others need only one."""
         return self.weight_bits if not self.exact and DECODERS[self.arch].reads_weights else 1
 
     @cached_property
@@ -306,7 +310,7 @@ class Config:
 
     @cached_property
     def gamma_halves(self) -> int:
-        """2γ as a whole number. The rest of a score is whole, so every fraction in γ acts as one half does."""
+        """2γ as a whole number. Votes are whole numbers, so any fraction in γ has the same effect as one half."""
         return math.floor(self.gamma) + math.ceil(self.gamma)
 
 

@@ -41,7 +41,7 @@ def _clocks(text: str | None, archs: Sequence[str]) -> dict[str, float]:
     default=2000,
     show_default=True,
     metavar="N",
-    help="Operations a point.",
+    help="Operations for each measured point.",
 )
 @click.option(
     "--backend", type=click.Choice(list(SIMULATORS), case_sensitive=False), default="verilator", show_default=True

@@ -29,7 +29,7 @@ _TRIALS = click.IntRange(1, MAX_TRIALS)
     metavar="NAME",
     help="Just this figure, such as fig8; may be repeated.",
 )
-@click.option("--trials", type=_TRIALS, default=40_000, show_default=True, metavar="N", help="Retrievals a point.")
+@click.option("--trials", type=_TRIALS, default=40_000, show_default=True, metavar="N", help="Retrievals per point.")
 @click.option(
     "--backend",
     type=click.Choice(["model", "verilator"], case_sensitive=False),
@@ -43,7 +43,7 @@ _TRIALS = click.IntRange(1, MAX_TRIALS)
     default=1000,
     show_default=True,
     metavar="N",
-    help="Retrievals a point on the Verilog, at most.",
+    help="The most retrievals per point on the Verilog.",
 )
 @options("seed")
 @jobs_option

@@ -52,8 +52,8 @@ def _list_option(flag: str, metavar: str, text: str) -> Callable[[F], F]:
 def column_options(command: F) -> F:
     """Add the options that say where in a file the keys are."""
     for option in (
-        click.option("--skip-invalid", is_flag=True, help="Skip the lines that are no message, and say how many."),
-        _list_option("--column", "NAME|N", "The table's column of the keys, counted from 1. A,B or 1-2 joins several."),
+        click.option("--skip-invalid", is_flag=True, help="Skip the lines that are not valid keys, and say how many."),
+        _list_option("--column", "NAME|N", "The column of the keys, by name or from 1. A,B or 1-2 joins several."),
     ):
         command = option(command)
     return command
@@ -62,9 +62,13 @@ def column_options(command: F) -> F:
 def key_file_options(command: F) -> F:
     """Add the options that describe a file of keys."""
     for option in (
-        click.option("--first-match", is_flag=True, help="Masks: the first row that fits a probe wins."),
-        click.option("--priority-column", metavar="NAME|N", help="Masks: the column of priorities; the highest wins."),
-        click.option("--value-row", is_flag=True, help="Exact: a key's value is its row from 0, or its address."),
+        click.option("--first-match", is_flag=True, help="With --masks: the first row that fits a probe wins."),
+        click.option(
+            "--priority-column", metavar="NAME|N", help="With --masks: the column of priorities; highest wins."
+        ),
+        click.option(
+            "--value-row", is_flag=True, help="Exact: use each key's row (from 0) or memory address as its value."
+        ),
         click.option("--value-column", metavar="NAME|N", help="Exact: the column of each key's value."),
     ):
         command = option(command)

@@ -59,7 +59,7 @@ jobs_option = click.option(
     default=10_000,
     show_default=True,
     metavar="N",
-    help="Retrievals a point.",
+    help="Retrievals per point.",
 )
 @click.option("--csv", "csv_file", metavar="FILE", help="Write a row for each point, as soon as it is finished.")
 @click.option(
@@ -87,7 +87,7 @@ def sweep(
     A rule is a function NAME(weights, active). It gets the (c, l, c, l) weights and, for n probes, the (n, c, l)
     booleans of the nodes that fit each probe. It returns the (n, c, l) booleans of the nodes that end active.
 
-    Arch exact is a plain list of keys. By default its capacity holds the messages, and --wrong equals --corrupt.
+    --arch exact is a plain list of keys. By default its capacity holds the messages, and --wrong equals --corrupt.
     Each architecture or rule takes only the options that it has.
 
     \b

@@ -32,7 +32,7 @@ def workload(source: str | None, **values: Any) -> None:
     MESSAGES is a file of messages, or - for standard input. Without it the messages are random. The file sets the shape
     of the network, unless an option does. With --arch exact it also sets the capacity and the value bits.
 
-    With --masks the file may hold prefixes and other masked keys. Each made-up probe then lies in a random entry.
+    With --masks the file may hold prefixes and other masked keys. Each made-up probe then fits a random entry.
 
     \b
     Examples:

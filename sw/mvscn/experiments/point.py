@@ -31,7 +31,7 @@ def error_rate(
     faults: float = 0.0,
     keys: Iterable[Given] | None = None,
 ) -> Estimate:
-    """Measure the message error rate: one point of `mvscn sweep`, whose options the keywords are.
+    """Measure the message error rate at one point. The keywords are the options of `mvscn sweep`.
 
     The result has `mer`, and its 95% interval from `low` to `high`. For Architecture IV it also counts the `guesses`
     and the `wrong_guesses`.

@@ -120,7 +120,7 @@ class Memory:
     def contains(self, message: Given) -> Result:
         """Answer `found` if all the message's links exist. Other messages may have made those links.
 
-        The exact core answers `found`, with the `value`, only if it holds the key, and with just that mask.
+        The exact core answers `found`, with the `value`, only if it holds the key (with masks: with the same mask).
         """
         return self._one(Operation("contains", *self._codec.entry(message)))
 
@@ -144,8 +144,8 @@ class Memory:
     def retrieve(self, probe: Given, *, iterations: int | None = None, wrong: int | None = None) -> Result:
         """Recall a message from part of it. `found` is the decoder's best answer, not proof that it was stored.
 
-        The exact core looks for the keys with the fewest wrong units. It allows `Config.wrong` of them, or `wrong`,
-        which may only be lower. With masks, it looks for the entries with the highest priority that fit the probe.
+        The exact core looks for the keys with the fewest wrong units. It allows up to `Config.wrong` of them; give
+        `wrong` to allow fewer. With masks, it looks for the fitting entries with the highest priority.
         """
         limit = retrieve_argument(self.config, iterations, wrong)
         return self._one(Operation("retrieve", *self._codec.probe(probe), limit=limit))
@@ -216,8 +216,8 @@ class Memory:
     def trace(self, probe: Given) -> builtins.list[ActiveNodes]:
         """Return the active nodes of a retrieval at its start and after each iteration, each as in `Result.active`.
 
-        In I, II and IV, an erased cluster starts with no active node, unless `erased_vote` is set. IV's nodes are
-        those after its choice. The transport must give `tuser`, and the exact core refuses this.
+        In I, II and IV, an erased cluster starts with no active node, unless `erased_vote` is set. On IV, each step
+        shows the nodes after its choice. The transport must give `tuser`. The exact core has no trace, and refuses.
         """
         return self._engine.trace(*self._codec.probe(probe))
 

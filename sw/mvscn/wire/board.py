@@ -32,8 +32,8 @@ class RegisterTransport:
     """A transport to a core made with `--bus axi-lite`. It keeps as many commands in flight as the core holds.
 
     registers  any object with `read(offset)` and `write(offset, value)`; the caller must close it
-    config     the core must answer as one with these options does; by default, the options that it states
-    timeout    raise `CoreError` if the core takes no command and gives no response for so many seconds
+    config     the options that the core must have, apart from speed and area; by default, those that it reports
+    timeout    raise `CoreError` if the core takes no command and gives no response for this many seconds
 
     Connecting tests the bus, and changes no contents. A bus that repeats its writes raises `CoreError`.
     """
@@ -62,7 +62,7 @@ class RegisterTransport:
         self._check_bus()
 
     def exchange(self, commands: Sequence[int]) -> list[Reply]:
-        """Send each command word, and return the replies. Responses that an interrupted call left are dropped first."""
+        """Send each command word, and return the replies. Responses left by an interrupted call are dropped."""
         if not self._bus_checked:
             self._check_bus()
         self._drain()

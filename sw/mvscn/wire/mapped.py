@@ -15,7 +15,7 @@ _OFFSETS = range(0, _SIZE, 4)
 class MappedRegisters:
     """The 4 KiB at byte `base` of a device file, for `RegisterTransport`. Each call makes one 32-bit access.
 
-    Assigning to a slice of an `mmap` stores each word twice, so words go through a typed view instead.
+    Use this in place of a bare `mmap`: assigning to a slice of one writes each word twice.
     """
 
     def __init__(self, path: str | os.PathLike[str], base: int = 0) -> None:
@@ -39,9 +39,11 @@ class MappedRegisters:
         self._words = memoryview(self._mapping)[skipped:].cast("I")
 
     def read(self, offset: int) -> int:
+        """Return the 32-bit word at byte `offset`."""
         return self._words[self._index(offset)]
 
     def write(self, offset: int, value: int) -> None:
+        """Write a 32-bit word at byte `offset`."""
         index = self._index(offset)
         try:
             self._words[index] = value
@@ -49,6 +51,7 @@ class MappedRegisters:
             raise InputError(f"a register takes a whole number of 32 bits, not {quoted(value)}") from None
 
     def close(self) -> None:
+        """Unmap the registers."""
         self._words.release()
         self._mapping.close()
 

@@ -69,7 +69,7 @@ class Result:
                   the others; an entry that has a mask is always text
     value         exact core: the key's value, if retrieve or contains is `found`; for replace, the old value
     priority      core with masks: the entry's priority, wherever there is a `value`
-    wrong         retrieve on the exact core: in how many units the matches, if any, differ from the probe
+    wrong         retrieve on the exact core: the number of units in which a match differs from the probe
     active        retrieve: the decoder's active nodes in each cluster
     iterations    retrieve: the iterations run
     guessed       retrieve on Architecture IV: whether the decoder had to choose among several nodes of the message
