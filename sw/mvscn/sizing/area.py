@@ -35,23 +35,23 @@ Check = Callable[[Config], Circuit]  # raises `InputError` for a core that canno
 WEIGHTS = {
     "control": 1220.0,
     "key bit": 20.8,
-    "lane": 7.43,
-    "compared bit": 2.36,
-    "counted bit": 0.877,
+    "lane": 7.46,
+    "compared bit": 2.34,
+    "counted bit": 0.878,
     "mask bit": 17.2,
-    "priority bit": 16.5,
-    "stacked memory bit": 1.09,
-    "message bit": 41.1,
-    "node": 20.4,
-    "link bit": 2.81,
-    "summed link bit": 2.44,
-    "score bit": 2.49,
-    "compact control": 79.3,
-    "compact message bit": 40.1,
-    "compact node": 2.15,
-    "counter bit": 0.464,
-    "compact vote bit": 4.21,
-    "choosing bit": 7.53,
+    "priority bit": 16.9,
+    "stacked memory bit": 1.01,
+    "message bit": 40.5,
+    "node": 20.3,
+    "link bit": 2.87,
+    "summed link bit": 2.41,
+    "score bit": 2.5,
+    "compact lane": 19.8,
+    "compact message bit": 27.2,
+    "folding": 498.0,
+    "counter bit": 2.9,
+    "compact vote bit": 3.09,
+    "choosing": 445.0,
 }
 
 
@@ -106,12 +106,12 @@ def _compact_parts(config: Config) -> dict[str, float]:
     lanes = config.nodes // config.fold
     counters = config.total_clusters * lanes  # read in a cycle
     return {
-        "compact control": 1,
+        "compact lane": lanes,
         "compact message bit": config.message_bits,
-        "compact node": config.total_nodes,
         "counter bit": counters * config.weight_bits,
         "compact vote bit": 0 if decoder.only_removes else counters * config.link_bits,
-        "choosing bit": decoder.chooses * lanes * config.weight_bits,
+        "folding": config.fold > 1,
+        "choosing": decoder.chooses,
     }
 
 
