@@ -32,7 +32,7 @@ from mvscn_hw.verilog.names import DEFAULT_NAME
     help="ecp5 routes on an ECP5-85F. ice40 names the smallest iCE40 that holds the core. xc7 is an estimate.",
 )
 @click.option("--speed", type=click.Choice(SPEEDS), help="The ECP5's speed grade; 8 is the fastest.  [default: 8]")
-@click.option("--route/--no-route", default=True, help="Without routing there is area but no Fmax, much sooner.")
+@click.option("--route/--no-route", default=True, help="--no-route is much quicker, but gives no Fmax.")
 @click.option(
     "--seed", type=click.IntRange(1, MAX_SEED), default=1, show_default=True, metavar="N", help="The placer's seed."
 )
