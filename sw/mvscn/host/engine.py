@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import groupby, islice, repeat
 from typing import Any, cast
 
@@ -29,7 +30,7 @@ from mvscn.workloads.statements import checked_priority
 
 __all__ = ["MAX_SEARCH_LIMIT", "REMEMBERED", "Engine"]
 
-_READ_ONLY = ("retrieve", "contains")
+_READ_ONLY = frozenset(("retrieve", "contains"))
 
 
 def _timing(replies: Sequence[Reply]) -> dict[str, Any]:
@@ -72,6 +73,7 @@ class Engine:
         self._searches = SEARCHES[self._channel.layout.family](self._channel, limit)
         self.resolve = resolve and self._searches.can_resolve
         self._words = Words(codec)
+        self._retrieval = lru_cache(REMEMBERED)(partial(self._words.command, "retrieve"))
         self._clocked = False
         on_model = type(transport) is Emulator and self.config.exact and transport.keys.plain
         self._key_list = cast(Emulator, transport).keys if on_model else None
@@ -162,30 +164,30 @@ class Engine:
     def _commands(self, batch: list[Operation]) -> Iterator[int]:
         command = self._words.command
         for operation in batch:
-            if operation.kind == "store":
+            if operation.kind == "retrieve":
+                yield self._retrieval(operation.key, operation.erased, operation.limit)
+            elif operation.kind == "store":
                 yield self._store(operation.key, operation.erased, operation)
             elif operation.kind == "update":
                 assert operation.other is not None
                 yield command("delete", operation.key, operation.erased)
                 yield self._store(operation.other, operation.other_erased, operation)
             else:
-                yield command(operation.kind, operation.key, operation.erased, operation.limit, operation.value)
+                yield command(operation.kind, operation.key, operation.erased, 0, operation.value)
 
     def _store(self, key: int, mask: int, operation: Operation) -> int:
         priority = checked_priority(operation.priority, mask, self.codec)
         return self._words.command("store", key, mask, 0, operation.value, priority)
 
     def _stream(self, batch: list[Operation]) -> Iterator[Result]:
-        if any(operation.kind not in _READ_ONLY for operation in batch):
+        kinds = [operation.kind for operation in batch]
+        if not _READ_ONLY.issuperset(kinds):
             self._searches.forget()
         replies = self._channel.exchange(list(self._commands(batch)))
-        for operation in batch:
-            reply = next(replies)
+        result = self._words.result
+        for kind, reply in zip(kinds, replies, strict=True):
             self._clocked = reply.accepted is not None
-            if operation.kind == "update":
-                yield self._update(reply, next(replies))
-            else:
-                yield self._words.result(operation.kind, reply)
+            yield self._update(reply, next(replies)) if kind == "update" else result(kind, reply)
 
     def _update(self, delete: Reply, store: Reply) -> Result:
         """The status is the delete's, unless that is `ok` or the store found no room."""

@@ -1,19 +1,21 @@
 """Operations as command words, and response words as results."""
 
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple, SupportsInt
 
 from mvscn.config import Config, whole
 from mvscn.errors import InputError, quoted
-from mvscn.formats.codecs import Codec, Given, Message, codec_class
+from mvscn.formats.codecs import Codec, Given, codec_class
 from mvscn.model.decoders import DECODERS
 from mvscn.wire.checks import with_checks, without_checks
 from mvscn.wire.protocol import ARGUMENT, ECHO, STATUSES, TAG, WORD, Layout, Opcode, family_of
 from mvscn.wire.transport import Reply
-from mvscn.workloads.operations import KINDS, WITH_MESSAGE, ActiveNodes, Result, ResultDraft
+from mvscn.workloads.operations import KINDS, WITH_MESSAGE, Result, ResultDraft
 from mvscn.workloads.statements import check_kind, checked_priority, checked_value
 
 REMEMBERED = 16384  # answers that are kept once read, as the same ones come again and again
+_FIELDS = attrgetter(*ResultDraft.__slots__)
 _UNTAGGED = ~(255 << TAG)
 _OPCODES = {opcode.name.lower(): opcode.value for opcode in Opcode}
 _NAMES = {code: name for name, code in _OPCODES.items()}
@@ -49,8 +51,7 @@ class Words:
         self.config = codec.config
         self.layout = Layout(codec.config)
         self._codec = codec
-        self._read = lru_cache(REMEMBERED)(self._answer_and_message)
-        self._active = lru_cache(REMEMBERED)(self._active_nodes)
+        self._read = lru_cache(REMEMBERED)(self._untimed_fields)
         self._ones = (1 << self.config.message_bits) - 1
         self._guesses = not self.config.exact and DECODERS[self.config.arch].chooses
 
@@ -72,29 +73,30 @@ class Words:
         return self._decoded(status, tdata) if kind == "retrieve" else Answer(status)
 
     def result(self, kind: str, reply: Reply) -> Result:
-        answer, message = self._read(kind, int(reply.tdata) & _UNTAGGED)
-        draft = ResultDraft(kind, answer.status, message)
-        draft.value = answer.value
-        draft.priority = answer.priority
-        draft.wrong = answer.wrong
-        draft.iterations = answer.iterations
-        draft.guessed = answer.guessed
-        if reply.tuser is not None and kind == "retrieve" and self.layout.user_bits:
-            draft.active = self._active(int(reply.tuser))
-        if reply.accepted is not None and reply.offered is not None:
-            draft.latency = reply.offered - reply.accepted
-            draft.start = reply.accepted
+        tuser, accepted, offered = reply.tuser, reply.accepted, reply.offered
+        draft = ResultDraft(*self._read(kind, int(reply.tdata) & _UNTAGGED, None if tuser is None else int(tuser)))
+        if accepted is not None and offered is not None:
+            draft.latency = offered - accepted
+            draft.start = accepted
             draft.end = reply.taken
         draft.__class__ = Result
         result: Result = draft
         return result
 
-    def _answer_and_message(self, kind: str, tdata: int) -> tuple[Answer, Message | None]:
+    def _untimed_fields(self, kind: str, tdata: int, tuser: int | None) -> tuple[object, ...]:
+        """Return the fields of a `Result` in their order, with None for the times."""
         answer = self.answer(kind, tdata)
-        return answer, None if answer.key is None else self._codec.native(answer.key, answer.mask)
-
-    def _active_nodes(self, tuser: int) -> ActiveNodes:
-        return self.layout.active_nodes(tuser)[: self.config.clusters]
+        draft = ResultDraft(kind, answer.status)
+        draft.value = answer.value
+        draft.priority = answer.priority
+        draft.wrong = answer.wrong
+        draft.iterations = answer.iterations
+        draft.guessed = answer.guessed
+        if answer.key is not None:
+            draft.message = self._codec.native(answer.key, answer.mask)
+        if tuser is not None and kind == "retrieve" and self.layout.user_bits:
+            draft.active = self.layout.active_nodes(tuser)[: self.config.clusters]
+        return _FIELDS(draft)
 
     def _exact_answer(self, kind: str, status: str, tdata: int) -> Answer:
         layout = self.layout

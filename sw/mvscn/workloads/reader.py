@@ -1,7 +1,7 @@
 """Reading a workload file. All of it is checked before any operation runs."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import IO, Any, NamedTuple
 
 from mvscn.errors import InputError
@@ -29,10 +29,10 @@ def _settle(given: Settings, image: Image | None) -> Codec:
     return select(override(settings_of(image.codec), given))
 
 
-def _noting_probes(lines: Iterable[Line], probes: IO[str]) -> Iterator[Line]:
-    for line in lines:
-        probes.write(f"{written_probe(line[1])}\n")
-        yield line
+def _noting_probes(lines: Iterator[Line], probes: IO[str]) -> Iterator[list[Line]]:
+    while some := list(islice(lines, 1024)):
+        probes.write("\n".join([written_probe(text) for _, text in some]) + "\n")
+        yield some
 
 
 def read_workload(
@@ -57,7 +57,7 @@ def read_workload(
     except InputError as error:
         raise (located(error, name, line) if line else error) from None
     if probes is not None:
-        lines = _noting_probes(lines, probes)
+        lines = chain.from_iterable(_noting_probes(lines, probes))
     operations = Operations(parse_statements(lines, codec, f"{name}:"))
     if first is None and image is None:
         raise InputError(f"{name} is empty; expected statements such as 'store 3 7 0 15'")
