@@ -4,6 +4,7 @@ Every codec sees a message as `width` units of `unit_bits` bits, the first the m
 for `numbers` and a character for the others; it is what `?` erases.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Set
 from numbers import Integral
@@ -18,6 +19,7 @@ Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, el
 Given = str | Iterable[int | None]  # as users give it: text, or a symbol for each cluster with None for an erased one
 
 MAX_WIDTH = RANGES["clusters"][1] * (RANGES["nodes"][1] - 1).bit_length()  # the bits of the widest message
+_BIT_BY_BIT = re.compile(r"bits:([01?]+)")
 
 
 class Codec(ABC):
@@ -131,6 +133,23 @@ class Characters(Codec):
         if value >> self.width * self.unit_bits or max(self.units(value)) > self.alphabet[-1]:
             raise InputError(f"the symbols {quoted(given)} spell no message of {self.width} {self.unit_name}")
         return value, erased
+
+    def entry(self, given: Given) -> tuple[int, int]:
+        spelled = isinstance(given, str) and self.config.masks and _BIT_BY_BIT.fullmatch(given.strip())
+        if not spelled or len(bits := spelled[1]) != self.width * self.unit_bits:
+            return super().entry(given)
+        key = int(bits.replace("?", "0"), 2)
+        if max(self.units(key)) > self.alphabet[-1]:
+            raise InputError(f"{quoted(given)} spells no message of {self.width} {self.unit_name}")
+        return key, join((bit == "?" for bit in bits), 1)
+
+    def format_entry(self, key: int, mask: int) -> str:
+        """A mask that covers only part of a character is written bit by bit, as in `bits:0110??01`."""
+        text = self.format(key, mask)
+        if not mask or self.parse(text) == (key, mask):
+            return text
+        places = reversed(range(self.width * self.unit_bits))
+        return "bits:" + "".join("?" if mask >> place & 1 else str(key >> place & 1) for place in places)
 
     def _filling(self, room: int) -> int:
         """Return the width of a message that has `room` bits to itself."""

@@ -78,7 +78,7 @@ class Ip(Characters):
     def format_entry(self, key: int, mask: int) -> str:
         """A whole address has no `/32`, so that it is printed alike with and without masks."""
         is_prefix = mask and not mask & mask + 1
-        return f"{self.format(key)}/{self.default_priority(mask)}" if is_prefix else self.format(key, mask)
+        return f"{self.format(key)}/{self.default_priority(mask)}" if is_prefix else super().format_entry(key, mask)
 
     def format(self, value: int, erased: int = 0) -> str:
         tail = (erased ^ erased + 1).bit_length() - 1  # erased bits at the end

@@ -1,0 +1,36 @@
+"""Whatever mask an entry has, the text that names it is exact."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mvscn import Config, InputError, Memory
+
+WIDTHS = {"numbers": None, "hex": 7, "letters": 6, "ip": 4, "dna": 15, "bits": 31, "text": 5, "decimal": 30}
+
+
+def memory_of(codec):
+    return Memory(Config(arch="exact", masks=True, value_bits=2, capacity=4), codec=codec, width=WIDTHS[codec])
+
+
+@pytest.mark.parametrize("codec", WIDTHS)
+@given(mask=st.integers(0, 2**32 - 1))
+def test_a_listed_entry_names_the_entry_that_was_stored(codec, mask):
+    memory = memory_of(codec)
+    memory.store_many([0x0104_1041], [3], masks=mask)
+    (listed,) = memory.list().messages
+    assert memory.contains(listed).value == 3
+    assert memory.delete(listed).status == "ok"
+
+
+def test_only_a_mask_within_a_character_is_written_bit_by_bit():
+    memory = memory_of("hex")
+    memory.run(["store bits:1010??" + "0" * 22 + " = 1 @ 9", "store b?00000"])
+    assert memory.list().messages == ("bits:1010??" + "0" * 22, "b?00000")
+    assert memory.retrieve("a400000").priority == 9
+    assert not memory.retrieve("a100000")
+
+
+def test_bits_that_spell_no_letter_are_refused():
+    with pytest.raises(InputError, match="spells no message"):
+        memory_of("letters").store("bits:" + "1" * 29 + "?")
