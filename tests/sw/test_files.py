@@ -14,6 +14,7 @@ from mvscn import InputError, Memory, MvscnError
 from mvscn.formats.files import MAX_UNPACKED, is_same_file, replacing, together, write_text
 from mvscn.formats.lines import read_lines
 from mvscn.formats.messages import read_messages
+from mvscn.workloads.reader import read_workload
 
 CLEAN = "3 7 0 15\n1 2 3 4\n"
 PACKED = gzip.compress(CLEAN.encode())
@@ -74,6 +75,18 @@ def test_a_gzip_past_a_limit_is_refused_before_a_line_is_read_and_in_little_memo
         with pytest.raises(InputError, match=cause):
             read_messages(tmp_path / "keys", {})
         assert tracemalloc.get_traced_memory()[1] < 2**24
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_gzipped_workload_has_no_limit_and_is_never_held_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("mvscn.formats.lines.MAX_PIPED_LINES", 10)
+    monkeypatch.setattr("mvscn.formats.files.MAX_UNPACKED", 10)
+    (tmp_path / "work").write_bytes(gzip.compress(b"#" * 9999 + b"\n") * 2000 + gzip.compress(b"list\n"))
+    tracemalloc.start()
+    try:
+        assert [(each.line, each.kind) for each in read_workload(tmp_path / "work").operations] == [(2001, "list")]
+        assert tracemalloc.get_traced_memory()[1] < 2**21
     finally:
         tracemalloc.stop()
 
@@ -216,7 +229,7 @@ def test_a_full_temporary_folder_is_not_blamed_on_the_input(tmp_path, monkeypatc
     (tmp_path / "keys").write_bytes(PACKED)
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda: open("/dev/full", "r+b"))  # noqa: SIM115
     with pytest.raises(MvscnError, match=r"temporary folder .*No space.*TMPDIR"):
-        list(read_lines(tmp_path / "keys"))
+        read_messages(tmp_path / "keys", {})
 
 
 def test_a_folder_in_the_place_of_one_file_stops_them_all(folder):

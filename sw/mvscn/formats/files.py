@@ -35,11 +35,14 @@ def source_name(path: StrPath) -> str:
     return "<stdin>" if name == "-" else name if name and name.isprintable() else repr(name)
 
 
-def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -> io.BufferedReader:
+def open_input(
+    path: StrPath, stack: ExitStack, most_lines: int | None = None, streamed: bool = False
+) -> io.BufferedReader:
     """Open a file until `stack` closes, and unpack it if it is gzipped. `-` is standard input, which stays open.
 
     A pipe or a gzipped file is first copied whole, which is quick, so that one past its limit is refused at once.
-    For text, `most_lines` is a further limit on that copy.
+    For text, `most_lines` is a further limit on that copy. A caller that never holds the whole input says `streamed`:
+    a gzipped file is then unpacked as it is read, and has no limit.
     """
     stream: Any
     if os.fspath(path) != "-":
@@ -52,8 +55,15 @@ def open_input(path: StrPath, stack: ExitStack, most_lines: int | None = None) -
     piped = not isinstance(reader.raw, io.FileIO) or not stat.S_ISREG(os.fstat(reader.fileno()).st_mode)
     if not reader.peek(2).startswith(GZIP):
         return _copy(reader, stack, MAX_PIPED, most_lines) if piped else reader
+    stack.enter_context(_unpacking())
+    unpacked = gzip.GzipFile(fileobj=reader)
+    return io.BufferedReader(unpacked) if streamed and not piped else _copy(unpacked, stack, MAX_UNPACKED, most_lines)
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
     try:
-        return _copy(gzip.GzipFile(fileobj=reader), stack, MAX_UNPACKED, most_lines)
+        yield
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         cause = "cut short" if isinstance(error, EOFError) else "damaged"
         raise OSError(errno.EIO, f"its gzip data is {cause}") from None

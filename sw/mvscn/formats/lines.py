@@ -65,11 +65,11 @@ def bare(line: str) -> str:
 
 
 @contextmanager
-def _opened(path: StrPath, most_piped: int) -> Iterator[io.TextIOWrapper]:
+def _opened(path: StrPath, most_piped: int, streamed: bool = False) -> Iterator[io.TextIOWrapper]:
     name = source_name(path)
     try:
         with ExitStack() as stack:
-            stream = open_input(path, stack, most_piped)
+            stream = open_input(path, stack, most_piped, streamed)
             head = stream.peek(8)
             if packing := next((packing for mark, packing in _PACKINGS.items() if head.startswith(mark)), None):
                 raise InputError(f"{name} is {packing}; expected text, plain or gzipped once")
@@ -82,7 +82,7 @@ def _opened(path: StrPath, most_piped: int) -> Iterator[io.TextIOWrapper]:
 
 def read_lines(path: StrPath) -> Iterator[Line]:
     """Yield the number and the bare text of each line that has any. `-` is standard input."""
-    with _opened(path, MAX_PIPED_LINES) as stream:
+    with _opened(path, MAX_PIPED_LINES, streamed=True) as stream:
         for number, line in enumerate(iter(partial(stream.readline, MAX_LINE + 2), ""), 1):
             if "\0" in line:
                 raise ReadError(_BINARY, None, source_name(path), number)
