@@ -317,7 +317,7 @@ class Config:
 def messages_at(density: float, nodes: int) -> int:
     """Return the number of random messages that link the share `density` of all pairs of nodes."""
     if not 0 <= density < 1:
-        raise InputError(f"density must be at least 0 and below 1, not {density}")
+        raise InputError(f"density must be at least 0 and below 1, not {quoted(density)}")
     return math.floor(math.log1p(-density) / math.log1p(-1 / nodes**2) + 0.5)
 
 

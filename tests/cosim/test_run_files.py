@@ -164,3 +164,10 @@ def test_a_command_whose_last_picture_fails_leaves_no_file(tmp_path, monkeypatch
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", savefig)
     done = CliRunner().invoke(main, command.split())
     assert done.exit_code == 2 and "No space left" in done.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("option", ["--backend", "--search-limit", "--nodes", "--load", "--csv", "--plot"])
+def test_thousands_of_digits_give_a_short_line(option):
+    result = CliRunner().invoke(main, ["run", "--backend", "model", option, "9" * 5000])
+    assert result.exit_code == 2
+    assert len(result.output) < 200

@@ -116,3 +116,14 @@ def test_probes_of_keys_are_damaged_as_a_workloads_are(name, nodes, erase, corru
     for key, *probe in zip(keys, *(join_rows(each, codec.config.symbol_bits) for each in arrays), strict=True):
         written = random_probe(codec, key, erase, corrupt, rng)
         assert damage(key, *probe) == damage(key, written.key, written.erased)
+
+
+@pytest.mark.parametrize("name", ["trials", "seed", "messages", "density", "delete", "add", "churn", "faults", "erase"])
+def test_a_number_of_thousands_of_digits_is_refused(name):
+    with pytest.raises(InputError, match=f"{name} must be .* thousands of digits"):
+        error_rate(Config(), **{name: 10**5000})
+
+
+def test_wrong_bits_are_not_measured_as_wrong_symbols():
+    with pytest.raises(InputError, match="corrupts whole symbols"):
+        error_rate(Config(arch="exact", wrong=1, unit="bit"), corrupt=1)

@@ -1,5 +1,6 @@
 """The `mvscn` command. Each subcommand has a file of its own."""
 
+import re
 import signal
 import sys
 import threading
@@ -20,6 +21,11 @@ from mvscn_cosim.commands.synth import synth
 from mvscn_cosim.commands.workload import workload
 
 
+def _usage_error(message: str) -> click.UsageError:
+    """Cut any word that is longer than a file's path can sensibly be, such as a number of 5,000 digits."""
+    return click.UsageError(re.sub(r"(\S{40})\S{400,}(\S{5})", r"\1...\2", message))
+
+
 class _Commands(click.Group):
     """Gives every foreseen failure as one line: status 2 for bad input or usage, 1 for the rest."""
 
@@ -27,11 +33,11 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except click.UsageError as error:
-            raise click.UsageError(error.format_message()) from None
+            raise _usage_error(error.format_message()) from None
         except InputError as error:
             command = self.commands.get(ctx.invoked_subcommand or "", self)
             flags = {name for each in command.params for name in each.opts + each.secondary_opts}
-            raise click.UsageError(without_foreign_advice(str(error), flags, self.commands)) from None
+            raise _usage_error(without_foreign_advice(str(error), flags, self.commands)) from None
         except MvscnError as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:

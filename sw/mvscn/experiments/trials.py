@@ -14,7 +14,7 @@ from mvscn.experiments.lists import Lists
 from mvscn.experiments.networks import Networks
 from mvscn.experiments.rules import Rule
 from mvscn.experiments.sources import Chances, KeyPool, Source, Symbols
-from mvscn.workloads.generator import MAX_COUNT, Recipe
+from mvscn.workloads.generator import MAX_COUNT, Recipe, flips_bits
 
 MAX_TRIALS = 10**9
 LEAST_NETWORKS = 40  # unless there are fewer trials
@@ -53,7 +53,7 @@ class Experiment:
         if self.ties not in ("error", "random"):
             raise InputError(f"ties must be error or random, not {quoted(self.ties)}")
         if not 0 <= self.faults <= 1:
-            raise InputError(f"faults must be a share from 0 to 1, such as 0.01, not {self.faults}")
+            raise InputError(f"faults must be a share from 0 to 1, such as 0.01, not {quoted(self.faults)}")
         if self.config.exact and (self.faults or self.rule):
             raise InputError(f"{'faults' if self.faults else 'a rule'} is for I, II, III and IV, not for arch exact")
         if self.rule is not None and not callable(self.rule):
@@ -68,7 +68,7 @@ class Experiment:
 
 def check_churn(churn: float, stored: int) -> None:
     if not 0 <= churn * max(stored, 1) <= MAX_COUNT:
-        raise InputError(f"churn must be 0 or more and give at most {MAX_COUNT:,} updates, not {churn}")
+        raise InputError(f"churn must be 0 or more and give at most {MAX_COUNT:,} updates, not {quoted(churn)}")
 
 
 def run_experiment(
@@ -79,6 +79,8 @@ def run_experiment(
     source = source or (Source(config) if experiment.keys is None else experiment.keys.source(config))
     stored, deleted, added = recipe.counts(config.nodes, source.size)
     recipe.check_damage(source.codec)
+    if recipe.corrupt and flips_bits(source.codec):
+        raise InputError("an experiment corrupts whole symbols; to flip bits, use mvscn workload and mvscn run")
     drawn = source.size if experiment.churn and source.size else stored + added
     total = max(-(-trials // recipe.queries), min(trials, least_networks))
     group = min(max(_GROUP_CELLS // (len(config.pairs) * config.nodes**2 + drawn * config.total_clusters), 1), 100)

@@ -147,7 +147,9 @@ def check_writable(path: StrPath) -> None:
     if os.fspath(path) == "-" or _is_device(path):
         return
     target = Path(os.path.realpath(path))
-    if target.is_dir() or not os.path.basename(path):
+    with _writing(path):  # a name that is too long fails here
+        is_folder = target.is_dir()
+    if is_folder or not os.path.basename(path):
         raise InputError(f"cannot write {source_name(path)}: expected the name of a file, not of a directory")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {source_name(path)}: its directory does not exist")

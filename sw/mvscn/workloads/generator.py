@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mvscn.config import DEFAULT_DENSITY, messages_at, share_of, whole
 from mvscn.entry import Entry
-from mvscn.errors import InputError
+from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import Codec
 from mvscn.load_order import load_order
 from mvscn.wire.protocol import family_of, join
@@ -41,9 +41,9 @@ class Recipe:
         whole("queries", self.queries, 0, MAX_COUNT)
         whole("seed", self.seed, 0, 2**63 - 1)
         if not 0 <= self.delete <= 1:
-            raise InputError(f"delete must be a share from 0 to 1, such as 0.6, not {self.delete}")
+            raise InputError(f"delete must be a share from 0 to 1, such as 0.6, not {quoted(self.delete)}")
         if not 0 <= self.add <= MAX_ADD:
-            raise InputError(f"add must be a share from 0 to {MAX_ADD}, such as 0.5, not {self.add}")
+            raise InputError(f"add must be a share from 0 to {MAX_ADD}, such as 0.5, not {quoted(self.add)}")
 
     def counts(self, nodes: int, available: int | None = None) -> tuple[int, int, int]:
         """Return how many messages are stored, deleted and added. `available` is the size of the user's file."""
@@ -84,7 +84,7 @@ class Recipe:
             raise InputError(f"a {codec.name} probe erases all of a key or nothing; give --erase 0")
         if self.corrupt and len(codec.alphabet) < 2:
             raise InputError("--corrupt needs an alphabet of two characters or more")
-        if not _flips_bits(codec):
+        if not flips_bits(codec):
             replace(self, erase=erase).damage(codec.width)
             return
         left = (codec.width - replace(self, erase=erase, corrupt=0).damage(codec.width)[0]) * codec.unit_bits
@@ -100,7 +100,7 @@ def _keeps_keys(codec: Codec) -> bool:
     return family_of(codec.config).has_values
 
 
-def _flips_bits(codec: Codec) -> bool:
+def flips_bits(codec: Codec) -> bool:
     return codec.config.unit == 1 and codec.unit_bits > 1
 
 
@@ -136,7 +136,7 @@ def random_probe(codec: Codec, message: int, erase: int | None, corrupt: int, rn
     masks = [0] * codec.width
     own = codec.places(message)
     erase = _default_erase(codec) if erase is None else erase
-    if _flips_bits(codec) and corrupt:
+    if flips_bits(codec) and corrupt:
         _, most = own_damage(codec.width, len(own), 0, codec.width)
         erase, _ = own_damage(codec.width, len(own), erase, -(-corrupt // codec.unit_bits))
         places = rng.sample(own, most)
