@@ -97,22 +97,19 @@ def test_the_bound_for_one_iteration_is_reached(arch):
 
 
 @pytest.mark.parametrize("arch", ["I", "II", "III"])
-def test_the_papers_experiment_has_the_parallel_cores_answers(arch):
+@pytest.mark.parametrize(
+    ("source", "options", "operations"),
+    [((), (), 310), ((EXAMPLES / "words-1000.txt", "--codec", "letters", "--erase", "2"), ("--fold", "2"), 1700)],
+    ids=["the-papers-experiment", "words"],
+)
+def test_the_verilog_has_the_parallel_models_answers_with_most_deleted(arch, source, options, operations):
+    workload = mvscn("workload", *source, "--delete", "0.6").stdout
     compact, parallel = (
-        json.loads(mvscn("run", "--arch", arch, *options, "--json", "-").stdout)["results"]
-        for options in (["--compact", "--backend", "verilator"], ["--backend", "model"])
+        json.loads(mvscn("run", "-", "--arch", arch, *core, "--json", "-", stdin=workload).stdout)["results"]
+        for core in (["--compact", *options, "--backend", "verilator"], ["--backend", "model"])
     )
-    assert len(compact) == 310 and all(result.pop("latency") for result in compact)
+    assert len(compact) == operations and all(result.pop("latency") for result in compact)
     assert compact == [{key: value for key, value in each.items() if key != "latency"} for each in parallel]
-
-
-@pytest.mark.parametrize("arch", ["I", "II", "III"])
-def test_a_thousand_words_with_most_deleted_have_the_models_answers(arch):
-    options = ("--codec", "letters", "--delete", "0.6", "--erase", "2", "--max-weight", "15", "--fold", "4")
-    workload = mvscn("workload", EXAMPLES / "words-1000.txt", *options).stdout
-    run = mvscn("run", "-", "--arch", arch, "--compact", "--backend", "verilator", "--json", "-", stdin=workload)
-    summary = json.loads(run.stdout)["summary"]
-    assert (summary["operations"], summary["mismatches"]) == (1700, 0) and 0 < summary["mer"] < 1
 
 
 def test_an_image_moves_between_a_parallel_and_a_compact_core(tmp_path):

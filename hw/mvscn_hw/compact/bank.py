@@ -109,6 +109,7 @@ def bank(
     lanes = geometry.lanes
     width = geometry.banks.width
     bits = len(weight)
+    most = geometry.config.max_weight
 
     read_address = like(address)
     arrives = bit()  # the beat has reached the memory
@@ -140,6 +141,9 @@ def bank(
 
     @always(aclk.posedge)
     def select() -> None:
+        if __debug__:
+            assert weight <= most, "a weight above its limit"
+            assert not (write and not clears) or bin(late_lane).count("1") == 1, "a change that is not to one link"
         selected = intbv(0)[bits:]
         for low in range(0, width, lanes):
             selected[low // lanes] = (captured[low + lanes : low] & lane) != 0

@@ -163,6 +163,8 @@ def chooser(
             if ranked.ends and ranked.last:
                 state.next = KEEPING
         elif state == KEEPING:
+            if __debug__:
+                assert not scored.valid, "the scorer and the chooser give a verdict at once"
             if verdict.last_slice:
                 state.next = SETTLING
         elif state == SETTLING:

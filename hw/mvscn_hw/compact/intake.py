@@ -83,6 +83,8 @@ def intake(
 
     @always(aclk.posedge)
     def decode() -> None:
+        if __debug__:
+            assert not (command.retrieves and command.clears), "two commands at once"
         action.stores.next = well_formed and command.opcode == codes.STORE
         action.deletes.next = well_formed and command.opcode == codes.DELETE
         action.discards.next = well_formed and command.opcode == codes.DISCARD

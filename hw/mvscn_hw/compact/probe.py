@@ -41,6 +41,8 @@ def fitting_nodes(aclk: Sig, restart: Sig, retrieves: Sig, symbol: Symbol, silen
 
     @always(aclk.posedge)
     def step() -> None:
+        if __debug__:
+            assert restart or flipped & ~symbol.erased == 0, "a voter that differs in a known bit"
         counted = intbv(0)[bits:]
         carry = True  # it passes over the known bits
         for k in range(bits):

@@ -61,6 +61,8 @@ def row_counter(
 
     @always(aclk.posedge)
     def count() -> None:
+        if __debug__:
+            assert beat.valid or beat.last_row or not aresetn, "rows go on between passes"
         if not beat.valid:
             several.next = begins_several
             beat.last_row.next = not begins_several

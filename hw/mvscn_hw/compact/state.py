@@ -25,6 +25,8 @@ def cluster_nodes(aclk: Sig, idle: Sig, verdict: Verdict, judged: Sig, active: S
 
     @always(aclk.posedge)
     def load() -> None:
+        if __debug__:
+            assert not judged or verdict.fresh, "a cluster's first verdict must be fresh"
         if idle:
             active.next = 0
         elif judged:

@@ -155,6 +155,9 @@ def summary(
 
     @always(aclk.posedge)
     def remember() -> None:
+        if __debug__:
+            assert not totals.valid or totals.several == (totals.size > 1), "the size and the tie disagree"
+            assert not totals.valid or totals.several == (totals.ones & totals.zeros != 0), "a tie with no unsure bit"
         if phase.began:
             changed.next = needs_all_votes and silent != 0
             recall.tied.next = False

@@ -113,6 +113,8 @@ def list_end(aclk: Sig, aresetn: Sig, verdict: Verdict, end: ListEnd) -> Block:
 
     @always(aclk.posedge)
     def remember() -> None:
+        if __debug__:
+            assert not verdict.valid or end.length <= int(verdict.slice) + 1, "a list with more entries than slices"
         if verdict.valid:
             length_before.next = end.length
         if verdict.valid and verdict.last_slice and verdict.last_target:

@@ -76,9 +76,9 @@ def highest_scores(
         left = like(candidates)
         highest = vector(count)
         steps.append(narrow(known.candidates, known.planes[-count:], left, highest))
-        known = record(candidates=left, planes=known.planes[:-count], best=[highest, *known.best])
+        known = record(candidates=left, planes=known.planes[:-count], best=[gather([highest, *known.best])])
     return named(
-        narrow=steps, stage=registers, survivors=wire(known.candidates, survivors), best=wire(gather(known.best), best)
+        narrow=steps, stage=registers, survivors=wire(known.candidates, survivors), best=wire(known.best[0], best)
     )
 
 
