@@ -159,3 +159,11 @@ def test_points_are_resumed_only_on_the_same_keys():
     assert "2 of 2 points" in sweep("keys.txt", "--csv", "mer.csv", "--nodes", "11,32").stderr
     Path("keys.txt").write_text("".join(f"{b} {a} {c}\n" for a, b, c in keys))
     assert "points are in" not in sweep("keys.txt", "--csv", "mer.csv", "--nodes", "11,32").stderr
+
+
+def test_a_list_allows_for_a_wrong_letter_that_lies_in_two_clusters(tmp_path):
+    (tmp_path / "words").write_text("".join(f"{letter * 7}\n" for letter in "aejotz"))
+    options = "--codec letters --arch exact --nodes 16 --erase 0 --corrupt 1 --trials 200 -j1 --csv -"
+    result = CliRunner().invoke(main, ["sweep", str(tmp_path / "words"), *options.split()])
+    (row,) = csv.DictReader(result.stdout.splitlines())
+    assert (row["wrong"], row["errors"]) == ("2", "0")

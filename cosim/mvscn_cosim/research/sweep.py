@@ -8,13 +8,13 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from mvscn.config import EXACT, NOT_EXACT, ONLY_EXACT, density_of
+from mvscn.config import EXACT, NOT_EXACT, ONLY_EXACT, RANGES, density_of
 from mvscn.errors import InputError
 from mvscn.experiments.intervals import Estimate
 from mvscn.experiments.rules import RuleFile
 from mvscn.experiments.sources import KeyPool
 from mvscn.experiments.trials import Experiment
-from mvscn.formats.codecs import Numbers
+from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import StrPath
 from mvscn.formats.lines import read_lines
 from mvscn.formats.settings import DEFAULTS, select
@@ -64,11 +64,20 @@ def experiment_of(keys: KeyPool | None = None, /, **values: Any) -> Experiment:
         told = {name: values[name] for name in ONLY_EXACT if name in values}
         if config.symbol_bits % codec.unit_bits == 0 and config.symbol_bits != codec.unit_bits:
             told["unit"] = codec.unit_bits  # so that W counts characters, as --corrupt does
+        elif config.symbol_bits != codec.unit_bits:
+            reach = recipe.corrupt * _clusters_of_a_character(codec)
+            told.setdefault("wrong", min(reach, config.clusters - 1, RANGES["wrong"][1]))
         held = recipe.most_held(config.nodes, len(keys.keys) if keys else None)
         fitted: dict[str, Any] = exact_settings(told, held, recipe.corrupt, 0)
         config = replace(config, **fitted)
     own = {name: values[name] for name in _OWN if name in values}
     return Experiment(config=config, recipe=recipe, rule=rule, keys=keys, **own)
+
+
+def _clusters_of_a_character(codec: Codec) -> int:
+    """Return the most clusters that one wrong character can change."""
+    bits, symbol_bits = codec.unit_bits, codec.config.symbol_bits
+    return max((place * bits % symbol_bits + bits - 1) // symbol_bits + 1 for place in range(codec.width))
 
 
 def grid(choices: Mapping[str, Sequence[Any]], keys: KeyPool | None = None) -> list[Experiment]:

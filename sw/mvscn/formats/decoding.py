@@ -7,6 +7,7 @@ from typing import TypeVar
 from mvscn.config import RANGES
 from mvscn.errors import InputError, quoted
 from mvscn.formats.codecs import MAX_WIDTH, Bits, Characters, Codec, Decimal, Dna, Hex, Numbers, codec_class
+from mvscn.formats.codecs.base import BIT_BY_BIT
 from mvscn.formats.key_text import KeyText
 from mvscn.formats.notations import Reading, read_joined, reader_of
 from mvscn.formats.refusals import ReadError, WidthError, located
@@ -90,6 +91,9 @@ class Decoding:
             raise InputError(entry.fault)
         if entry.hashed and self.kind.padded:
             raise InputError("# is no character of a key; expected a blank before a comment")
+        if self.settings.get("masks") and issubclass(self.kind, Characters) and BIT_BY_BIT.fullmatch(entry.text):
+            bits = len(entry.text.removeprefix("bits:"))
+            return Reading(entry.text, -(-bits // self.kind.character_bits(self.settings.get("alphabet"))))
         reading = read_joined(self.kind.name, self._reader, entry.cells) if entry.cells else self._reader(entry.text)
         if self.probing:
             return reading
@@ -168,7 +172,8 @@ class Decoding:
             if (stated or self.probing) if reading.prefixed else (stated and unpadded and not self.skip):
                 text = text.zfill(width)
                 remark = f"was filled up to {width} digits with leading zeros"
-        parsed = self.codec.parse(text)
+        spelled = self.codec.bit_by_bit(text) if isinstance(self.codec, Characters) and ":" in text else None
+        parsed = spelled or self.codec.parse(text)
         if parsed[1] and not self._may_erase:
             raise self.kind.not_whole(entry.text)
         if remark:

@@ -19,7 +19,7 @@ Message = str | tuple[int, ...]  # as results give it: symbols for `numbers`, el
 Given = str | Iterable[int | None]  # as users give it: text, or a symbol for each cluster with None for an erased one
 
 MAX_WIDTH = RANGES["clusters"][1] * (RANGES["nodes"][1] - 1).bit_length()  # the bits of the widest message
-_BIT_BY_BIT = re.compile(r"bits:([01?]+)")
+BIT_BY_BIT = re.compile(r"bits:([01?]+)")
 
 
 class Codec(ABC):
@@ -135,12 +135,17 @@ class Characters(Codec):
         return value, erased
 
     def entry(self, given: Given) -> tuple[int, int]:
-        spelled = isinstance(given, str) and self.config.masks and _BIT_BY_BIT.fullmatch(given.strip())
+        spelled = self.bit_by_bit(given) if isinstance(given, str) and self.config.masks else None
+        return spelled or super().entry(given)
+
+    def bit_by_bit(self, text: str) -> tuple[int, int] | None:
+        """Return the key and the mask of an entry such as `bits:0110??01`, if it is written so."""
+        spelled = BIT_BY_BIT.fullmatch(text.strip())
         if not spelled or len(bits := spelled[1]) != self.width * self.unit_bits:
-            return super().entry(given)
+            return None
         key = int(bits.replace("?", "0"), 2)
         if max(self.units(key)) > self.alphabet[-1]:
-            raise InputError(f"{quoted(given)} spells no message of {self.width} {self.unit_name}")
+            raise InputError(f"{quoted(text)} spells no message of {self.width} {self.unit_name}")
         return key, join((bit == "?" for bit in bits), 1)
 
     def format_entry(self, key: int, mask: int) -> str:
