@@ -193,7 +193,7 @@ class RunReport:
                 edges = np.append(np.arange(0, span - window + 1, window), span) + 0.5
                 done, _ = np.histogram(np.asarray(self._ends) - (self._start or 0), edges)
                 rate.stairs(done / np.diff(edges), edges, baseline=None, color=arch_colour, lw=1.8)
-            rate.set(xlabel="Time (cycles)", ylabel="Throughput (operations a cycle)", ylim=(0, 1.05))
+            rate.set(xlabel="Time (cycles)", ylabel="Throughput (operations a cycle)", ylim=(0, None))
 
     def _network(self) -> str:
         shown = notable(settings_of(self.codec))
