@@ -74,6 +74,14 @@ def test_full_below_the_capacity_stops_a_run_at_its_line(monkeypatch):
     assert "<stdin>:3: store: the hardware differs from the model: expected ok" in done.stderr
 
 
+def test_a_fault_keeps_its_line_though_the_next_batch_has_been_sent(monkeypatch):
+    monkeypatch.setitem(SIMULATORS, "myhdl", cramped)
+    monkeypatch.setattr("mvscn.host.engine.BATCH", 4)
+    lines = ["network arch=exact clusters=2 capacity=8 value-bits=4", *["store 1 1"] * 3, "store 2 2", *["clear"] * 5]
+    done = CliRunner().invoke(main, ["run", "-"], input="\n".join(lines))
+    assert "<stdin>:5: store: the hardware differs from the model: expected ok" in done.stderr
+
+
 def test_a_load_that_loses_keys_says_so(tmp_path):
     holding_three()[2].save(tmp_path / "keys.img")
     board = cramped()

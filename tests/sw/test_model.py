@@ -116,3 +116,19 @@ def test_scores_never_wrap():
     model.network.weights[256:, :2] = 128, 127  # sums of 65,536 and 65,024
     assert model.network.retrieve((0, 0, 0), (255,) * 3).active[0].nonzero()[0].tolist() == [0]
     assert Memory(transport=model).retrieve("? ? ?").active[0] == (0,)
+
+
+def test_a_repeated_retrieval_has_its_own_tag_and_sees_each_change():
+    model = Emulator(Config(clusters=2))
+    store = 0x12 << 32 | Opcode.STORE
+    delete = 0x12 << 32 | Opcode.DELETE
+    retrieve = 0x0F << 64 | 0x10 << 32 | Opcode.RETRIEVE
+
+    def answers(*words):
+        responses = [model.layout.unpack_response(reply.tdata) for reply in model.exchange(words)]
+        return [(STATUSES[each.status], each.tag) for each in responses if each.opcode == Opcode.RETRIEVE]
+
+    assert answers(retrieve, store, retrieve, retrieve | 7 << 24) == [("not_found", 0), ("found", 0), ("found", 7)]
+    assert answers(retrieve, delete, retrieve, store, retrieve) == [("found", 0), ("not_found", 0), ("found", 0)]
+    model.reset()
+    assert answers(retrieve) == [("not_found", 0)]

@@ -27,6 +27,9 @@ class Checker:
     def stream(self, commands: Sequence[int]) -> Iterator[Reply]:
         """As `exchange`, but each reply is given as it comes, and so are all before a fault. Read them all."""
         replies = self.core.stream(commands) if isinstance(self.core, Simulator) else iter(self.core.exchange(commands))
+        return self._checked(commands, replies)
+
+    def _checked(self, commands: Sequence[int], replies: Iterator[Reply]) -> Iterator[Reply]:
         for command, expected in zip(commands, self.model.stream(commands), strict=True):
             try:
                 reply = next(replies)

@@ -3,10 +3,9 @@
 import ctypes
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_void_p
-from functools import partial
 from importlib.resources import files
 from itertools import repeat
 
@@ -20,7 +19,7 @@ from mvscn_cosim.backends.builds import build_library
 from mvscn_cosim.backends.simulator import TRACE, Simulator
 
 _LONG_BATCH = 512
-_Outcome = tuple[list[Reply], int]  # and the code of the fault that followed them, or 0
+_Outcome = tuple[int, float]  # the code of the fault that ended a batch, or 0; and the seconds that it took
 
 
 class VerilatorSimulator(Simulator):
@@ -57,29 +56,35 @@ class VerilatorSimulator(Simulator):
             self._running.exception()  # which waits until the batch is done
 
     def _drive(self, commands: Sequence[int], timeout: int, cycles: int | None) -> Iterator[Reply]:
-        """A long batch runs in a thread of its own, so that the model can work out its answers meanwhile."""
+        """A long batch runs in a thread of its own, so that the host and the model can work meanwhile."""
         self._wait()
-        if len(commands) < _LONG_BATCH:
-            return self._replies(partial(self._simulate, commands, timeout, cycles), timeout)
-        worker = ThreadPoolExecutor(1)
-        self._running = worker.submit(self._simulate, commands, timeout, cycles)
-        worker.shutdown(wait=False)
-        return self._replies(self._running.result, timeout)
-
-    def _replies(self, outcome: Callable[[], _Outcome], timeout: int) -> Iterator[Reply]:
-        replies, fault = outcome()
-        yield from replies
-        if fault:
-            raise self.fault(fault, timeout)
-
-    def _simulate(self, commands: Sequence[int], timeout: int, cycles: int | None) -> _Outcome:
         began = time.thread_time()
-        words, user_bytes = as_rows(commands, self.geometry.layout.data_bits // 8), self._library.user_bytes()
-        data, user = np.zeros_like(words), np.zeros((len(words), user_bytes), np.uint8)
-        edges, done, budget = np.zeros((len(words), 3), np.int64), c_int64(), -1 if cycles is None else cycles
+        words = as_rows(commands, self.geometry.layout.data_bits // 8)
+        data = np.zeros_like(words)
+        user = np.zeros((len(words), self._library.user_bytes()), np.uint8)
+        edges = np.zeros((len(words), 3), np.int64)
+        done = c_int64()
+        inputs = words.ctypes, len(words), timeout, -1 if cycles is None else cycles
         outputs = data.ctypes, user.ctypes, edges.ctypes, ctypes.byref(done)
-        fault = self._library.drive(self._bench, words.ctypes, len(words), timeout, budget, *outputs)
-        tuser = as_words(user) if user_bytes else repeat(None)
-        replies = list(map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist()))
         self.seconds += time.thread_time() - began
-        return replies, fault
+
+        def clock() -> _Outcome:
+            began = time.thread_time()
+            return self._library.drive(self._bench, *inputs, *outputs), time.thread_time() - began
+
+        def replies(outcome: _Outcome | Future[_Outcome]) -> Iterator[Reply]:
+            fault, seconds = outcome.result() if isinstance(outcome, Future) else outcome
+            began = time.thread_time()
+            tuser = as_words(user) if user.size else repeat(None)
+            whole = list(map(Reply, as_words(data[: done.value]), tuser, *edges.T.tolist()))
+            self.seconds += seconds + time.thread_time() - began
+            yield from whole
+            if fault:
+                raise self.fault(fault, timeout)
+
+        if len(commands) < _LONG_BATCH:
+            return replies(clock())
+        worker = ThreadPoolExecutor(1)
+        self._running = worker.submit(clock)
+        worker.shutdown(wait=False)
+        return replies(self._running)

@@ -1,8 +1,6 @@
 """The options that describe a user's files of keys and probes, and reading those files for a command."""
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import click
@@ -16,6 +14,7 @@ from mvscn.formats.messages import SHAPE, for_reading, read_entries, read_messag
 from mvscn.formats.refusals import Advice, ReadError, flag
 from mvscn.formats.settings import Settings, select
 from mvscn.formats.structure import Warn
+from mvscn.host.engine import collector_paused
 from mvscn_cosim.commands.options import F, given, warn
 
 _FILE_OPTIONS = ("column", "value_column", "value_row", "priority_column", "first_match", "skip_invalid")
@@ -95,7 +94,7 @@ def load_keys(source: str | None, settings: Settings, values: dict[str, Any], an
     """Read the keys, and any probes. The exact core holds a key once, so for it repeated keys are dropped."""
     _check_options(source, settings, values)
     warnings: list[str] = []  # they wait, so that a refusal is the only line
-    with _without_garbage_collection():
+    with collector_paused():
         keys = _keys(source, settings, values, any_shape, warnings.append)
         if values.get("probes") is not None:
             keys = keys._replace(probes=_probes(keys, settings, values, warnings.append))
@@ -162,13 +161,3 @@ def _probes(keys: Keys, settings: Settings, values: dict[str, Any], warn: Warn) 
         cut=values.get("probe_cut"),
         keys=set(keys.pool or ()),
     )
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A million keys make no garbage, and searching them for some would take as long as reading them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

@@ -28,7 +28,7 @@ from mvscn.wire.transport import Reply, Transport
 from mvscn.workloads.operations import ActiveNodes, Operation, Result
 from mvscn.workloads.statements import checked_priority
 
-__all__ = ["MAX_SEARCH_LIMIT", "REMEMBERED", "Engine"]
+__all__ = ["MAX_SEARCH_LIMIT", "REMEMBERED", "Engine", "collector_paused"]
 
 _READ_ONLY = frozenset(("retrieve", "contains"))
 
@@ -44,8 +44,8 @@ def _timing(replies: Sequence[Reply]) -> dict[str, Any]:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Python's cycle collector would scan a large table's entries again and again, and double the time to move it."""
+def collector_paused() -> Iterator[None]:
+    """Python's cycle collector would scan a large table's entries again and again, and double the time to fill it."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -74,6 +74,7 @@ class Engine:
         self.resolve = resolve and self._searches.can_resolve
         self._words = Words(codec)
         self._retrieval = lru_cache(REMEMBERED)(partial(self._words.command, "retrieve"))
+        self._lazy = lazy
         self._clocked = False
         on_model = type(transport) is Emulator and self.config.exact and transport.keys.plain
         self._key_list = cast(Emulator, transport).keys if on_model else None
@@ -85,11 +86,16 @@ class Engine:
         for searches, group in groupby(operations, lambda operation: operation.kind in searching):
             if searches:
                 yield from map(self._search, group)
-            else:
-                while batch := list(islice(group, BATCH // 2)):
-                    yield from self._stream(batch)
+                continue
+            unread: Iterable[Result] = ()
+            while batch := list(islice(group, BATCH // 2)):
+                started = self._stream(batch)
+                if self._lazy:  # the simulator works on this batch while the one before it is read
+                    started, unread = iter(unread), started
+                yield from started
+            yield from unread
 
-    @_collector_paused()
+    @collector_paused()
     def store_many(self, entries: Iterable[Entry]) -> Results:
         """As `run`, without an object for each operation."""
         self._searches.forget()
@@ -139,13 +145,13 @@ class Engine:
         start = tuple(tuple(np.flatnonzero(nodes).tolist()) for nodes in active)
         return [start, *(result.active or () for result in earlier), last.active]
 
-    @_collector_paused()
+    @collector_paused()
     def read_contents(self) -> tuple[Contents, int | None]:
         """Return all weights, or all of the exact core's entries, and the cycles it took."""
         self._channel.replies.clear()
         return self._searches.port.read_all(), self._host_cycles()
 
-    @_collector_paused()
+    @collector_paused()
     def write_contents(self, contents: Contents) -> int | None:
         """Replace all weights, or all of the exact core's entries; return the cycles it took."""
         self._searches.forget()
@@ -183,7 +189,9 @@ class Engine:
         kinds = [operation.kind for operation in batch]
         if not _READ_ONLY.issuperset(kinds):
             self._searches.forget()
-        replies = self._channel.exchange(list(self._commands(batch)))
+        return self._results(kinds, self._channel.exchange(list(self._commands(batch))))
+
+    def _results(self, kinds: list[str], replies: Iterator[Reply]) -> Iterator[Result]:
         result = self._words.result
         for kind, reply in zip(kinds, replies, strict=True):
             self._clocked = reply.accepted is not None

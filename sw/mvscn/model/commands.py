@@ -15,6 +15,7 @@ from mvscn.wire.protocol import ARGUMENT, CODES, ECHO, TAG, Layout, Opcode
 from mvscn.wire.transport import Reply
 
 _DECODED = 255 << ECHO | 255  # a command's opcode and reserved byte: with a reserved bit set, it equals no opcode
+_TAG_BITS = 255 << TAG
 _RETRIEVE = Opcode.RETRIEVE.value
 _READ_ONLY = {_RETRIEVE, Opcode.CONTAINS.value, Opcode.READ_WEIGHTS.value, Opcode.IDENTIFY.value}
 _INVALID = CODES["invalid"]
@@ -46,7 +47,7 @@ class Commands(ABC):
     def _execute(self, word: int) -> int:
         method = self._methods.get(word & _DECODED)
         response = method(word) if method else _INVALID
-        return response | (word & 255) << ECHO | word & 255 << TAG
+        return response | (word & 255) << ECHO | word & _TAG_BITS
 
     def _key(self, word: int, mask: int = 0) -> int | None:
         """Return a command's message, with 0 in the bits of `mask`, unless one of its symbols names no node."""
@@ -142,7 +143,6 @@ class PaperCommands(Commands):
 
     def stream(self, words: Sequence[int]) -> Iterator[Reply]:
         """Retrievals are put aside and decoded together, which is many times as quick."""
-        self._retrievals = Retrievals(self.layout, self.network)
         responses = []
         for word in words:
             opcode = word & _DECODED
@@ -152,8 +152,8 @@ class PaperCommands(Commands):
         answers = self._retrievals.answers()
         for word, response in zip(words, responses, strict=True):
             if word & _DECODED == _RETRIEVE:
-                reply, self.row_reads = next(answers)
-                yield reply
+                tdata, tuser, self.row_reads = answers[response]
+                yield Reply(tdata | word & _TAG_BITS, tuser)
             else:
                 yield Reply(response, 0)
 
@@ -170,10 +170,10 @@ class PaperCommands(Commands):
         return self._on_links(self.network.contains, word)
 
     def retrieve(self, word: int) -> int:
-        self._retrievals.add(word)
-        return 0  # `stream` puts the answer in its place
+        return self._retrievals.add(word & ~_TAG_BITS)  # `stream` puts the answer in the place of this number
 
     def clear(self, word: int) -> int:
+        self._retrievals.before_change()  # a reset comes here without `stream`
         return CODES[self.network.clear()]
 
     def read_weights(self, word: int) -> int:

@@ -1,24 +1,20 @@
 """Retrieval commands for I to IV, put aside so that many are unpacked, decoded and packed together."""
 
-from collections.abc import Iterator
-from functools import partial
-from itertools import repeat
-
 import numpy as np
 from numpy.typing import NDArray
 
 from mvscn.model.decoder import decode
 from mvscn.model.decoders import Nodes, Numbers
 from mvscn.model.network import Network
-from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG, Layout, Opcode
+from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, Layout, Opcode
 from mvscn.wire.rows import as_rows, as_words
-from mvscn.wire.transport import Reply
 
 _MOST_NODES = 2**17  # probes × nodes that are decoded together
 _MOST_COPIED = 2**23  # bytes of past weights that are kept
 _FEWEST_COPIES = 16  # a network so large that fewer fit is quicker to decode on than to copy
+_MOST_REMEMBERED = 2**14  # answers to the present weights
 
-_reply = partial(tuple.__new__, Reply)  # twice as quick as `Reply(...)`
+Answers = list[tuple[int, int, list[int]]]  # each is a response without its tag, its `tuser` and its row reads
 
 
 class Retrievals:
@@ -31,26 +27,36 @@ class Retrievals:
         self._words: list[int] = []
         self._seen: list[int] = []  # for each word, its place in `_past`, or the length of that for the present
         self._past: list[NDArray[np.uint8]] = []
-        self._answers: list[tuple[Reply, list[int]]] = []
+        self._answers: Answers = []
+        self._numbers: dict[int, int] = {}  # the place in `_answers` of each word since the last change
 
-    def add(self, word: int) -> None:
-        self._words.append(word)
-        self._seen.append(len(self._past))
-        if len(self._words) == self._most_waiting:
-            self._answer()
+    def add(self, word: int) -> int:
+        """Take a word without its tag, and return its place in `answers`. A repeat is not decoded again."""
+        number = self._numbers.get(word)
+        if number is None:
+            number = self._numbers[word] = len(self._answers) + len(self._words)
+            self._words.append(word)
+            self._seen.append(len(self._past))
+            if len(self._words) == self._most_waiting:
+                self._answer()
+        return number
 
     def before_change(self) -> None:
+        self._numbers.clear()
         if self._seen and self._seen[-1] == len(self._past):
             if self._most_copies >= _FEWEST_COPIES and len(self._past) < self._most_copies:
                 self._past.append(self._network.weights.copy())
             else:
                 self._answer()
 
-    def answers(self) -> Iterator[tuple[Reply, list[int]]]:
-        """Give the reply to each word added, and its row reads."""
+    def answers(self) -> Answers:
         if self._words:
             self._answer()
-        return iter(self._answers)
+        answers = self._answers
+        if len(answers) > _MOST_REMEMBERED:
+            self._answers = []
+            self._numbers.clear()
+        return answers
 
     def _answer(self) -> None:
         layout, config, present = self._layout, self._layout.config, self._network.weights
@@ -72,13 +78,11 @@ class Retrievals:
         wires[fields[0]] = ~any_zero
         responses = np.packbits(wires, axis=1, bitorder="little")
         responses[:, CODE // 8], responses[:, ARGUMENT // 8] = decoded.statuses, decoded.iterations
-        responses[:, ECHO // 8], responses[:, TAG // 8] = Opcode.RETRIEVE, commands[:, TAG // 8]
+        responses[:, ECHO // 8] = Opcode.RETRIEVE
         tuser = np.packbits(decoded.active.reshape(count, -1), axis=1, bitorder="little")
-        unclocked = (repeat(None),) * 3
-        replies = map(_reply, zip(as_words(responses), as_words(tuser), *unclocked, strict=False))
         runs = zip(decoded.row_reads.tolist(), decoded.iterations.tolist(), strict=True)
         row_reads = [reads[:iterations] for reads, iterations in runs]
-        self._answers += zip(replies, row_reads, strict=True)
+        self._answers += zip(as_words(responses), as_words(tuser), row_reads, strict=True)
         self._words, self._seen, self._past = [], [], []
 
 

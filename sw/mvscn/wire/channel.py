@@ -40,11 +40,11 @@ class Channel:
 
     def exchange(self, words: Sequence[int]) -> Iterator[Reply]:
         """Send one batch of packed commands, which have no tags yet."""
-        if not words:
-            return
         words = [word | (number & 255) << TAG for number, word in enumerate(words, self._sent)]
         self._sent += len(words)
-        replies = iter(self._exchange(words))
+        return self._checked(words, iter(self._exchange(words) if words else ()))
+
+    def _checked(self, words: list[int], replies: Iterator[Reply]) -> Iterator[Reply]:
         for word in words:
             reply = next(replies, None)
             if reply is None:
