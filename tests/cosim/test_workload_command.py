@@ -107,3 +107,9 @@ def test_ctrl_c_during_the_imports_gets_one_line():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (1, "Aborted!\n")
+
+
+def test_a_margin_that_no_shape_allows_is_named_as_the_cause():
+    options = "--codec letters --arch exact --unit character --wrong 4 --margin 4"
+    refused = CliRunner().invoke(main, ["workload", "-", *options.split()], input="example\n")
+    assert "wrong + margin - 1 must be below the 7 clusters, not 7; give --wrong 3" in refused.stderr

@@ -112,7 +112,7 @@ def _refusal(like: Codec, settings: Settings, check: Check, made_up: bool) -> In
             reasons.append(error.args[0])  # its own remedy knows nothing of the other options
         except InputError as error:
             reasons.append(str(error))
-    reason = reasons[len(reasons) // 2]
+    reason = reasons[(len(reasons) - 1) // 2]
     given = [name for name in _YIELDING if name in settings]
     dropped = [names for count in range(len(given) + 1) for names in combinations(given, count)]
     for wrong, names in product(range(settings["wrong"], -1, -1), dropped):
