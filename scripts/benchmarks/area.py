@@ -25,6 +25,7 @@ from mvscn_hw.verilog.names import DEFAULT_NAME
 
 _LUT_TICKS = (2000, 3000, 5000, 10000, 20000)
 _RATE_TICKS = (1, 2, 5, 10, 20)
+_LABEL_OFFSETS = {"I": (0, -14), "II": (13, 0), "III": (15, 0), "IV": (0, 12)}  # so that no label covers a point
 
 
 def measured(
@@ -101,8 +102,9 @@ def draw(path: Path, cores: Sequence[Core]) -> None:
             for axes, place in ((latency, core.lone_ns), (throughput, core.millions_a_second)):
                 point = (place, core.area.luts)
                 axes.plot(*point, ARCH_MARKERS[arch], ms=9, mew=2, color=ARCH_COLOURS[arch], mfc=fill)
-                axes.annotate(arch, point, xytext=(0, 8), textcoords="offset points", ha="center")
-        latency.set(xlabel="Latency of a lone retrieval (ns; less is better)", ylabel="LUTs", xlim=(0, None))
+                offset = _LABEL_OFFSETS[arch]
+                axes.annotate(arch, point, xytext=offset, textcoords="offset points", ha="center", va="center")
+        latency.set(xlabel="Latency of a lone retrieval (ns; less is better)", ylabel="LUTs", xlim=(0, 550))
         latency.set(yscale="log", ylim=(1500, 28000))
         latency.set_yticks(_LUT_TICKS, [f"{luts:,}" for luts in _LUT_TICKS])
         throughput.set(xlabel="Million retrievals a second (more is better)", xscale="log", xlim=(1, 40))
