@@ -74,7 +74,11 @@ def test_ctrl_c_among_the_renames_or_a_closed_pipe_leaves_the_new_core(monkeypat
 
     real = Path.replace
     monkeypatch.setattr(Path, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), real(*paths))[1])
-    convert(f"new.csv {OPTIONS} -o interrupted", status=1)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
+    try:
+        convert(f"new.csv {OPTIONS} -o interrupted", status=1)
+    finally:
+        signal.signal(signal.SIGINT, usual)
     assert files_in("interrupted") == files_in("piped") == files_in("whole")
 
 

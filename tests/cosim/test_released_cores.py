@@ -11,6 +11,7 @@ import pytest
 from boards import EXACT
 from c_calls import Driver
 from mvscn import Config, CoreError, Memory, RegisterTransport
+from mvscn.wire.protocol import Opcode
 from mvscn_cosim import tools
 from mvscn_cosim.backends.checker import Checker
 from mvscn_cosim.backends.verilated_bus import VerilatedBus
@@ -55,7 +56,8 @@ def test_a_released_core_answers_as_the_model(name):
     with board(name) as bus:
         transport = RegisterTransport(bus)
         assert transport.config == config
-        assert len(list(Checker(config, transport).exchange(traffic(config, 1, 500)))) == 500
+        words = [word for word in traffic(config, 1, 700) if word & 255 != Opcode.REPLACE][:500]  # which they lack
+        assert len(list(Checker(config, transport).exchange(words))) == 500
 
 
 def test_keys_move_to_a_released_exact_core_and_back(tmp_path):
