@@ -1,5 +1,6 @@
 """The whole compact core: its cycles, which are exact, and the paper's experiments on its Verilog."""
 
+import csv
 import json
 import re
 from contextlib import closing
@@ -150,3 +151,11 @@ def test_a_longer_stage_is_refused_or_built_and_counted(config, stage):
         expected = [timing.plain_latency(geometry)] * 5 + [retrieval_cycles(geometry, decoding)]
         latencies = lone_latencies(config, [layout.pack_command(each) for each in commands])
     assert latencies is None or (latencies == expected and expected[-1] > before)
+
+
+def test_bench_measures_a_compact_core_against_its_own_bound(tmp_path):
+    mvscn("bench", "--compact", "--arch", "III", "--clusters", 2, "--nodes", 8, "--operations", 100, "-o", tmp_path)
+    rows = csv.DictReader((tmp_path / "throughput.csv").read_text().splitlines())
+    updates = next(row for row in rows if (row["axis"], row["value"]) == ("updates", "1"))
+    assert float(updates["bound_cycles_per_operation"]) == 2 * 2  # two passes over two clusters
+    assert float(updates["cycles_per_operation"]) == pytest.approx(2 * (7 + 1), abs=0.1)

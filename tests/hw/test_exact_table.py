@@ -8,6 +8,7 @@ import pytest
 
 from clocked import as_bits, clocked
 from exact_blocks import geometry, get, put
+from mvscn.depths import QUEUE_DEPTH
 from mvscn.model.exact import KeyList
 from mvscn.wire.protocol import STATUSES, Opcode
 from mvscn_hw import stream_ports
@@ -18,7 +19,6 @@ from mvscn_hw.exact.merge import merge
 from mvscn_hw.exact.responder import responder
 from mvscn_hw.exact.signals import Change, Command, KeyRow, Matches, Result, RowRead, Sweep
 from mvscn_hw.exact.value_table import value_queue, value_table
-from mvscn_hw.parts.flow import QUEUE_DEPTH
 from mvscn_hw.parts.wiring import bit, vector
 
 SMALL = geometry(clusters=3, nodes=4, capacity=16, block=4, wrong=1, value_bits=4)

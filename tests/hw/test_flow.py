@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from clocked import as_bits, clocked
 from exact_blocks import members
+from mvscn.depths import QUEUE_DEPTH
 from mvscn_hw.parts.counting import count_flags, registered_levels
-from mvscn_hw.parts.flow import QUEUE_DEPTH, Picks, credits, picker
+from mvscn_hw.parts.flow import Picks, credits, picker
 from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.wiring import bit, vector
 

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mvscn.depths import BLOCK_RAM_DEPTH
 from mvscn.sizing import block_rams
 from mvscn_hw.limits import Memories
-from mvscn_hw.verilog.text import BLOCK_RAM_DEPTH, Module
+from mvscn_hw.verilog.text import Module
 
 # The depths and widths that one block RAM can have, with one read port and one write port.
 _ICE40_SHAPES = ((256, 16), (512, 8), (1024, 4), (2048, 2))

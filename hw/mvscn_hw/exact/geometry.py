@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from mvscn.blocks import BLOCK_SIZES, BlockShape
 from mvscn.config import Config
-from mvscn.depths import job_depth
+from mvscn.depths import QUEUE_DEPTH, job_depth
 from mvscn.wire.protocol import Layout
 from mvscn_hw.limits import MAX_MEMORY_BITS, Memories, check_buildable, total_bits
 from mvscn_hw.parts.counting import registered_levels
-from mvscn_hw.parts.flow import PICKER, QUEUE_DEPTH
+from mvscn_hw.parts.flow import PICKER
 from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.wiring import index_bits
 

@@ -2,9 +2,10 @@
 
 from myhdl import always, always_comb, block
 
+from mvscn.depths import QUEUE_DEPTH
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Turn
-from mvscn_hw.parts.flow import PICKER, QUEUE_DEPTH, Picks, credits, picker, ring_buffer
+from mvscn_hw.parts.flow import PICKER, Picks, credits, picker, ring_buffer
 from mvscn_hw.parts.interface import In, Interface, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import record

@@ -4,6 +4,7 @@ from typing import Any
 
 from myhdl import always, always_comb, block
 
+from mvscn.depths import QUEUE_DEPTH
 from mvscn.wire.identity import PAGES
 from mvscn.wire.protocol import ARGUMENT, CODE, ECHO, TAG
 from mvscn_hw.exact.geometry import ExactGeometry
@@ -21,7 +22,7 @@ from mvscn_hw.front.codes import (
     STORE,
 )
 from mvscn_hw.front.ports import Stream
-from mvscn_hw.parts.flow import QUEUE_DEPTH, credits
+from mvscn_hw.parts.flow import credits
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.records import record

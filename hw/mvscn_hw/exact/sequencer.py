@@ -4,10 +4,11 @@ from typing import Any
 
 from myhdl import always, always_comb, block, intbv, modbv
 
+from mvscn.depths import QUEUE_DEPTH
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Command, LinkRead, Plan, Step, Turn
 from mvscn_hw.front.codes import RETRIEVE
-from mvscn_hw.parts.flow import QUEUE_DEPTH, credits
+from mvscn_hw.parts.flow import credits
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module
 from mvscn_hw.parts.queues import fifo

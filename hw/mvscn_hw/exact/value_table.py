@@ -2,11 +2,12 @@
 
 from myhdl import always, always_comb
 
+from mvscn.depths import QUEUE_DEPTH
 from mvscn_hw.exact.contents import Preload, contents_of
 from mvscn_hw.exact.geometry import ExactGeometry
 from mvscn_hw.exact.signals import Change, Command, Result
 from mvscn_hw.front.codes import REPLACE, STORE
-from mvscn_hw.parts.flow import QUEUE_DEPTH, ring_buffer
+from mvscn_hw.parts.flow import ring_buffer
 from mvscn_hw.parts.interface import In, Out
 from mvscn_hw.parts.module import module, power_up
 from mvscn_hw.parts.ram import ram

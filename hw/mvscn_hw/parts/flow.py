@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from myhdl import always, always_comb, block, modbv
 
-from mvscn.depths import QUEUE_DEPTH as QUEUE_DEPTH
+from mvscn.depths import QUEUE_DEPTH
 from mvscn_hw.parts.interface import Interface, Out
 from mvscn_hw.parts.pipeline import Pipeline
 from mvscn_hw.parts.queues import fifo, lut_ram, occupancy, pointer

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mvscn.depths import BLOCK_RAM_DEPTH as BLOCK_RAM_DEPTH
+from mvscn.depths import BLOCK_RAM_DEPTH
 
 # For every memory: add no logic to order a read and a write of one address. For a deep one: use block RAM, since Yosys
 # otherwise prices a narrow memory as LUT RAM, and spends a third of the paper's core on its counters.
