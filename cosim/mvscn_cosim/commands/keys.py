@@ -90,6 +90,11 @@ def reading_flags(values: dict[str, Any]) -> list[str]:
     return [flag(name, values[name]) for name in _FILE_OPTIONS if values.get(name)]
 
 
+def check_corrupt(settings: Settings, corrupt: int | None) -> None:
+    if settings.get("masks") and corrupt:
+        raise InputError("a core with masks allows no wrong part in a probe; leave out --corrupt")
+
+
 def load_keys(source: str | None, settings: Settings, values: dict[str, Any], any_shape: bool = False) -> Keys:
     """Read the keys, and any probes. The exact core holds a key once, so for it repeated keys are dropped."""
     _check_options(source, settings, values)

@@ -24,7 +24,7 @@ from mvscn.sizing.networks import as_compact, candidates, meets, search
 from mvscn.sizing.shapes import exact_settings, warn_of_clusters
 from mvscn.sizing.wording import counted
 from mvscn.workloads.generator import Recipe, random_message
-from mvscn_cosim.commands.keys import Keys, key_options, load_keys
+from mvscn_cosim.commands.keys import Keys, check_corrupt, key_options, load_keys
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, Doing, given, note, options, signs_of_life, warn
 from mvscn_cosim.reports.tables import aligned
 from mvscn_hw.exact.geometry import ExactGeometry
@@ -95,8 +95,7 @@ def size(
         raise InputError(f"cycles must be a number of 1 or more, not {cycles:g}")
     if brams is not None and brams < 0:
         raise InputError(f"brams must be a whole number of 0 or more, not {brams}")
-    if settings.get("masks") and values["corrupt"]:
-        raise InputError("a core with masks allows no wrong part in a probe; leave out --corrupt")
+    check_corrupt(settings, values["corrupt"])
     if source is None and (values["messages"] is None or "width" not in settings):
         raise InputError("give a file of messages, or --messages and --width")
     check_target(target)

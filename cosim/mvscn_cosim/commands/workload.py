@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from mvscn.config import EXACT
-from mvscn.errors import InputError
 from mvscn.formats.codecs import Codec, Numbers
 from mvscn.formats.files import replacing
 from mvscn.formats.settings import Settings, select, settings_of, spelling_of
@@ -15,7 +14,7 @@ from mvscn.sizing import Load, choose_core
 from mvscn.workloads.generator import Recipe, generate, generate_entries
 from mvscn.workloads.operations import Operation
 from mvscn.workloads.statements import format_network, format_statement
-from mvscn_cosim.commands.keys import Keys, key_options, load_keys
+from mvscn_cosim.commands.keys import Keys, check_corrupt, key_options, load_keys
 from mvscn_cosim.commands.options import CODING, DECODING, HARDWARE, RECIPE, given, options, warn
 from mvscn_hw.geometry import geometry_of
 
@@ -42,8 +41,7 @@ def workload(source: str | None, **values: Any) -> None:
     """
     recipe = Recipe(**given(values, RECIPE))
     settings = given(values)
-    if settings.get("masks") and recipe.corrupt:
-        raise InputError("a core with masks allows no wrong part in a probe; leave out --corrupt")
+    check_corrupt(settings, recipe.corrupt)
     keys = load_keys(source, settings, values)
     if keys.probes is not None:
         recipe = replace(recipe, queries=0, erase=0)
