@@ -60,8 +60,8 @@ class CompactGeometry:
         check_buildable(config, self.memories)
         self.clear_cycles = self.clusters * config.nodes * config.fold
 
-        self.page_bits = min(self.layout.page_weights, len(config.pairs)) * config.weight_bits
-        self.extra_bits = max(config.message_bits, self.page_bits)  # the bits used of a command's second field
+        self.page_bits = self.layout.page_bits
+        self.extra_bits = self.layout.extra_bits
         self.answer_bits = max(self.extra_bits, WORD)  # the bits used of a response's first field
 
         self.most_votes = (self.clusters - 1) * (config.max_weight if self.decoder.reads_weights else 1)  # in a cycle

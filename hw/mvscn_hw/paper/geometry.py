@@ -44,8 +44,8 @@ class Geometry:
         check_buildable(config, self.memories)
         self.clear_cycles = max(self.links.depth, self.counters.depth)
 
-        self.page_bits = min(self.layout.page_weights, pairs) * config.weight_bits
-        self.extra_bits = max(config.message_bits, self.page_bits)  # the used bits of a command's second field
+        self.page_bits = self.layout.page_bits
+        self.extra_bits = self.layout.extra_bits
         self.answer_bits = max(self.page_bits, WORD)  # a page of weights or of the identity
 
         self.kinds = {  # any other opcode is invalid

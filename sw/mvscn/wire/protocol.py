@@ -137,6 +137,8 @@ class Layout:
         self.user_bits = config.total_nodes if self.family.has_active_nodes else 0  # of `m_axis_tuser`
         self.page_weights = self.field_bits // config.weight_bits
         self.pages = -(-len(config.pairs) // self.page_weights)
+        self.page_bits = min(self.page_weights, len(config.pairs)) * config.weight_bits  # of the fullest page
+        self.extra_bits = max(config.message_bits, self.page_bits)  # the bits used of a command's second field
         self.ways, self.rows = table_shape(config.capacity or 1)  # the exact core's, as `read_slot` numbers them
         self.slots = self.ways * self.rows
         self._field_mask = (1 << self.field_bits) - 1
