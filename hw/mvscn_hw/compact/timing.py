@@ -7,6 +7,7 @@ The core accepts the next command one edge after the response is taken.
 from collections.abc import Sequence
 
 from mvscn_hw.compact.geometry import SHALLOW_ROWS, CompactGeometry
+from mvscn_hw.row_reads import most_row_reads
 
 START = 1  # the command is decoded
 ANSWER = 1  # the response is offered
@@ -70,13 +71,8 @@ def retrieve_latency(geometry: CompactGeometry, row_reads: Sequence[int], ties: 
     return retrieve_base(geometry) + iterating + choosing
 
 
-def most_first_reads(geometry: CompactGeometry) -> int:
-    """The most rows of a first iteration: half a cluster, since one bit is known, unless erased clusters vote too."""
-    return geometry.nodes if geometry.config.erased_vote else geometry.nodes // 2
-
-
 def worst_retrieve_latency(geometry: CompactGeometry, limit: int) -> int:
-    row_reads = [most_first_reads(geometry)] + [geometry.nodes] * (limit - 1)
+    row_reads = most_row_reads(geometry.config, limit)
     ties = [geometry.nodes] * geometry.clusters if geometry.decoder.chooses else []
     return retrieve_latency(geometry, row_reads, ties)
 

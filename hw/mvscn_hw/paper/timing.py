@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from mvscn_hw.paper.geometry import Geometry
 from mvscn_hw.paper.retrieval.decoders import decoder_of
 from mvscn_hw.parts.pipeline import Pipeline
+from mvscn_hw.row_reads import most_row_reads
 
 INTAKE = Pipeline(buffer=1)
 LEARNING = Pipeline(
@@ -53,13 +54,8 @@ def retrieve_latency(geometry: Geometry, row_reads: Sequence[int]) -> int:
     return RETRIEVE_BASE + sum(iteration_overhead(geometry) + fold * max(rows, 1) for rows in row_reads)
 
 
-def most_first_reads(geometry: Geometry) -> int:
-    """The most rows of a first iteration: half a cluster, since one bit is known, unless erased clusters vote too."""
-    return geometry.nodes if geometry.config.erased_vote else geometry.nodes // 2
-
-
 def worst_retrieve_latency(geometry: Geometry, limit: int) -> int:
-    return retrieve_latency(geometry, [most_first_reads(geometry)] + [geometry.nodes] * (limit - 1))
+    return retrieve_latency(geometry, most_row_reads(geometry.config, limit))
 
 
 def timeout(geometry: Geometry, limit: int) -> int:
